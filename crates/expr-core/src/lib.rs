@@ -1,0 +1,2 @@
+//! What to compute: the lazy nodes of exprmat.
+#![no_std]

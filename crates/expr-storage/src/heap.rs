@@ -1,0 +1,119 @@
+//! Room for entries on the heap, aligned to a cache line.
+//!
+//! The memory is an ordinary `Vec` with a little slack, and the entries start at its first
+//! 64-byte boundary. So a `Vec` can be adopted, or handed back, with no allocation.
+
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+use core::ptr::NonNull;
+
+use crate::sealed::Sealed;
+use crate::store::Store;
+use crate::{Entry, LayoutError, Shape};
+
+/// The memory of a matrix with a `Dyn` dimension. Without `alloc` it can only be empty.
+pub struct Heap<T> {
+    first: NonNull<T>,
+    /// Owns the memory. Its length stays zero, and `first` points into its capacity.
+    #[cfg(feature = "alloc")]
+    vec: Vec<T>,
+    /// How many entries of `vec` lie before `first`.
+    #[cfg(feature = "alloc")]
+    skipped: usize,
+}
+
+impl<T> Sealed for Heap<T> {}
+impl<T> Unpin for Heap<T> {}
+// SAFETY: `first` points into memory that this value owns.
+unsafe impl<T: Send> Send for Heap<T> {}
+// SAFETY: as for `Send`, and a shared `Heap` gives out no way to write.
+unsafe impl<T: Sync> Sync for Heap<T> {}
+
+#[cfg(feature = "alloc")]
+impl<T: Entry> Heap<T> {
+    const LINE: usize = 64;
+
+    fn allocate(shape: Shape) -> Result<Self, LayoutError> {
+        let len = shape.len();
+        core::alloc::Layout::array::<T>(len).map_err(|_| LayoutError::Overflow { shape })?;
+        let slack = if len == 0 { 0 } else { (Self::LINE - 1) / size_of::<T>().max(1) };
+        let mut vec = Vec::new();
+        vec.try_reserve_exact(len + slack).map_err(|_| LayoutError::OutOfMemory { shape })?;
+        let mut heap = Self::from_vec(vec);
+        // An entry of an odd size may never reach a boundary. It then stays where it is.
+        let skipped = heap.first.align_offset(Self::LINE);
+        if skipped <= slack {
+            // SAFETY: the capacity is at least `len + slack`.
+            heap.first = unsafe { heap.first.add(skipped) };
+            heap.skipped = skipped;
+        }
+        Ok(heap)
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.vec.capacity() - self.skipped
+    }
+}
+
+#[cfg(not(feature = "alloc"))]
+impl<T: Entry> Heap<T> {
+    fn allocate(shape: Shape) -> Result<Self, LayoutError> {
+        if shape.is_empty() {
+            Ok(Self { first: NonNull::dangling() })
+        } else {
+            Err(LayoutError::NoAllocator { shape })
+        }
+    }
+
+    fn room(&self) -> usize {
+        0
+    }
+}
+
+impl<T: Entry> Store<T> for Heap<T> {
+    const INLINE: bool = false;
+
+    #[inline]
+    fn reserve(shape: Shape) -> Result<Self, LayoutError> {
+        Self::allocate(shape)
+    }
+
+    #[inline(always)]
+    fn capacity(&self) -> usize {
+        self.room()
+    }
+
+    #[inline(always)]
+    fn as_ptr(&self) -> *const T {
+        self.first.as_ptr()
+    }
+
+    #[inline(always)]
+    fn as_mut_ptr(&mut self) -> *mut T {
+        self.first.as_ptr()
+    }
+
+    #[cfg(feature = "alloc")]
+    fn from_vec(mut vec: Vec<T>) -> Self {
+        // SAFETY: zero is within any capacity, and entries need no drop. Their bytes stay.
+        unsafe { vec.set_len(0) };
+        // SAFETY: the pointer of a `Vec` is never null.
+        Self { first: unsafe { NonNull::new_unchecked(vec.as_mut_ptr()) }, vec, skipped: 0 }
+    }
+
+    #[cfg(feature = "alloc")]
+    unsafe fn into_vec(self, len: usize) -> Vec<T> {
+        let Self { mut vec, skipped, .. } = self;
+        // SAFETY: `skipped + len` is within the capacity, `copy_from` allows the overlap, and the
+        // caller vouches for the entries.
+        unsafe {
+            let start = vec.as_mut_ptr();
+            if skipped != 0 {
+                start.copy_from(start.add(skipped), len);
+            }
+            vec.set_len(len);
+        }
+        vec
+    }
+}

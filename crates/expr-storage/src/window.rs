@@ -1,0 +1,151 @@
+//! Affine maps of indices: blocks, transposes, steps, reversals, diagonals and broadcasts.
+//!
+//! They compose into one another and into strides, so any stack of them costs nothing per entry.
+
+use crate::{Rect, Shape};
+
+/// One coordinate as a function of an index: `start + per_row * i + per_col * j`.
+///
+/// The arithmetic wraps. The true value fits wherever the index is one that gets read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Axis {
+    /// The value at `(0, 0)`.
+    pub start: isize,
+    /// The change from one row to the next.
+    pub per_row: isize,
+    /// The change from one column to the next.
+    pub per_col: isize,
+}
+
+impl Axis {
+    /// `start + per_row * i + per_col * j`.
+    #[inline(always)]
+    pub const fn new(start: isize, per_row: isize, per_col: isize) -> Self {
+        Self { start, per_row, per_col }
+    }
+
+    /// `start + step * i`.
+    #[inline(always)]
+    pub const fn down(start: usize, step: isize) -> Self {
+        Self::new(start as isize, step, 0)
+    }
+
+    /// `start + step * j`.
+    #[inline(always)]
+    pub const fn across(start: usize, step: isize) -> Self {
+        Self::new(start as isize, 0, step)
+    }
+
+    #[inline(always)]
+    const fn change(self, i: isize, j: isize) -> isize {
+        self.per_row.wrapping_mul(i).wrapping_add(self.per_col.wrapping_mul(j))
+    }
+
+    /// The value at `(i, j)`.
+    #[inline(always)]
+    pub const fn at(self, i: usize, j: usize) -> isize {
+        self.start.wrapping_add(self.change(i as isize, j as isize))
+    }
+
+    /// The same coordinate as a function of the indices of `window`.
+    #[inline(always)]
+    pub const fn through(self, window: Window) -> Self {
+        let Window { row, col, .. } = window;
+        Self::new(
+            self.start.wrapping_add(self.change(row.start, col.start)),
+            self.change(row.per_row, col.per_row),
+            self.change(row.per_col, col.per_col),
+        )
+    }
+}
+
+/// A matrix of `shape` whose entry `(i, j)` is entry `(row(i, j), col(i, j))` of another.
+///
+/// Each of `row` and `col` follows at most one of `i` and `j`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// The row that an index shows.
+    pub row: Axis,
+    /// The column that an index shows.
+    pub col: Axis,
+    /// The shape of what is shown.
+    pub shape: Shape,
+}
+
+impl Window {
+    /// A window from its parts.
+    #[inline(always)]
+    pub const fn new(row: Axis, col: Axis, shape: Shape) -> Self {
+        Self { row, col, shape }
+    }
+
+    /// Shows `rect`.
+    #[inline(always)]
+    pub const fn block(rect: Rect) -> Self {
+        Self::new(Axis::down(rect.row, 1), Axis::across(rect.col, 1), rect.shape())
+    }
+
+    /// Shows all of a matrix of `shape`, as it is.
+    #[inline(always)]
+    pub const fn whole(shape: Shape) -> Self {
+        Self::block(Rect::whole(shape))
+    }
+
+    /// Shows the transpose of what `self` shows.
+    #[inline(always)]
+    pub const fn t(self) -> Self {
+        self.through(Self::new(Axis::across(0, 1), Axis::down(0, 1), self.shape.t()))
+    }
+
+    /// Shows what `outer` shows of what `self` shows.
+    #[inline(always)]
+    pub const fn through(self, outer: Self) -> Self {
+        Self::new(self.row.through(outer), self.col.through(outer), outer.shape)
+    }
+
+    /// The index that `(i, j)` shows.
+    #[inline(always)]
+    pub const fn at(self, i: usize, j: usize) -> (usize, usize) {
+        (self.row.at(i, j) as usize, self.col.at(i, j) as usize)
+    }
+
+    /// Whether the row index `i` has any effect.
+    #[inline(always)]
+    pub const fn follows_rows(self) -> bool {
+        self.row.per_row != 0 || self.col.per_row != 0
+    }
+
+    /// Whether the column index `j` has any effect.
+    #[inline(always)]
+    pub const fn follows_cols(self) -> bool {
+        self.row.per_col != 0 || self.col.per_col != 0
+    }
+
+    /// Whether some entry is shown more than once.
+    #[inline(always)]
+    pub const fn repeats(self) -> bool {
+        !self.shape.is_empty()
+            && ((self.shape.rows > 1 && !self.follows_rows())
+                || (self.shape.cols > 1 && !self.follows_cols()))
+    }
+
+    /// Whether the window is well formed and shows only indices of `inner`.
+    #[inline(always)]
+    pub fn fits(self, inner: Shape) -> bool {
+        #[inline(always)]
+        fn axis_fits(axis: Axis, shape: Shape, size: usize) -> bool {
+            let (step, count) = match (axis.per_row, axis.per_col) {
+                (step, 0) => (step, shape.rows),
+                (0, step) => (step, shape.cols),
+                _ => return false,
+            };
+            let span = step.checked_mul(count as isize - 1);
+            let last = span.and_then(|span| span.checked_add(axis.start));
+            (axis.start as usize) < size && matches!(last, Some(last) if (last as usize) < size)
+        }
+        self.shape.checked_len().is_some()
+            && (self.shape.is_empty()
+                || (axis_fits(self.row, self.shape, inner.rows)
+                    && axis_fits(self.col, self.shape, inner.cols)))
+    }
+}

@@ -1,0 +1,2 @@
+//! Lazy matrix expressions.
+#![no_std]
