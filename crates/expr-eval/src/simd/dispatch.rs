@@ -1,14 +1,8 @@
 //! Runs a loop, written once, as code compiled for the level at hand.
 
-use super::{Level, SimdLevel};
-
-/// What a loop may know about the level that it is compiled for.
-pub trait Isa: 'static {
-    /// The size of a vector register in bytes.
-    const BYTES: usize;
-    /// Whether a fused multiply-add is one instruction.
-    const FMA: bool;
-}
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use super::{Avx2, Avx512};
+use super::{Baseline, Isa, Level, Scalar, SimdLevel};
 
 /// A loop, generic over the level.
 pub trait Kernel {
@@ -24,27 +18,6 @@ pub trait Kernel {
     unsafe fn run<I: Isa>(self) -> Self::Output;
 }
 
-macro_rules! isa {
-    ($(#[$attribute:meta])* $name:ident, $bytes:expr, $fma:expr) => {
-        $(#[$attribute])*
-        pub enum $name {}
-
-        impl Isa for $name {
-            const BYTES: usize = $bytes;
-            const FMA: bool = $fma;
-        }
-    };
-}
-
-isa!(
-    /// The 128-bit vectors of the build's target.
-    Baseline, 16, cfg!(any(target_arch = "aarch64", target_feature = "fma"))
-);
-#[cfg(target_arch = "x86_64")]
-isa!(Avx2, 32, true);
-#[cfg(target_arch = "x86_64")]
-isa!(Avx512, 64, true);
-
 /// Runs a kernel that uses vector types at `level`.
 ///
 /// # Safety
@@ -52,8 +25,13 @@ isa!(Avx512, 64, true);
 /// The duties that the kernel's type lists must be met.
 #[inline(always)]
 pub unsafe fn dispatch<K: Kernel>(level: Level, kernel: K) -> K::Output {
-    // SAFETY: the duties are the same.
-    unsafe { dispatch_loop(level, kernel) }
+    // SAFETY: the duties are the same, and every CPU has the scalar level.
+    unsafe {
+        match level.get() {
+            SimdLevel::Scalar => run_scalar(kernel),
+            _ => dispatch_loop(level, kernel),
+        }
+    }
 }
 
 /// Runs a plain loop that the compiler vectorises for `level`.
@@ -70,13 +48,19 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
     // baseline. The caller meets the kernel's duties.
     unsafe {
         match level.get() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             SimdLevel::Avx2 => run_avx2(kernel),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             SimdLevel::Avx512 => run_avx512(kernel),
             _ => run_baseline(kernel),
         }
     }
+}
+
+#[inline(never)]
+unsafe fn run_scalar<K: Kernel>(kernel: K) -> K::Output {
+    // SAFETY: passed on from the dispatcher.
+    unsafe { kernel.run::<Scalar>() }
 }
 
 #[inline(never)]
@@ -85,14 +69,14 @@ unsafe fn run_baseline<K: Kernel>(kernel: K) -> K::Output {
     unsafe { kernel.run::<Baseline>() }
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[target_feature(enable = "avx2,fma")]
 unsafe fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
     // SAFETY: passed on from the dispatcher.
     unsafe { kernel.run::<Avx2>() }
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")]
 unsafe fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
     // SAFETY: passed on from the dispatcher.

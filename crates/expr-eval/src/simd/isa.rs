@@ -1,0 +1,91 @@
+//! The instruction sets that a loop can be compiled for.
+
+use super::vector::sealed::Sealed;
+use super::{Portable, Vector};
+
+/// What a loop may know about the level that it is compiled for.
+pub trait Isa: Sealed + 'static {
+    /// The widest vector of `f32`.
+    type F32: Vector<Lane = f32>;
+    /// The widest vector of `f64`.
+    type F64: Vector<Lane = f64>;
+    /// The size of a vector register in bytes.
+    const BYTES: usize = 8 * <Self::F64 as Vector>::LANES;
+    /// The number of vector registers.
+    const REGISTERS: usize;
+    /// Whether a fused multiply-add is one instruction.
+    const FMA: bool;
+}
+
+macro_rules! isa {
+    ($(#[$doc:meta])* $name:ident, $f32:ty, $f64:ty, $registers:expr, $fma:expr) => {
+        $(#[$doc])*
+        pub enum $name {}
+
+        impl Sealed for $name {}
+
+        impl Isa for $name {
+            type F32 = $f32;
+            type F64 = $f64;
+            const REGISTERS: usize = $registers;
+            const FMA: bool = $fma;
+        }
+    };
+}
+
+isa!(
+    /// One lane at a time.
+    Scalar, Portable<f32, 1>, Portable<f64, 1>, 16, false
+);
+isa!(
+    /// The lanes and registers of AVX-512 in arrays, so that tests can run its shapes on any CPU.
+    Portable512, Portable<f32, 16>, Portable<f64, 8>, 32, false
+);
+isa!(
+    /// The 128-bit vectors of the build's target.
+    Baseline, native::F32, native::F64, native::REGISTERS, native::FMA
+);
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+isa!(
+    /// AVX2 with FMA.
+    Avx2, super::x86::F32x8, super::x86::F64x4, 16, true
+);
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+isa!(
+    /// AVX-512: F, DQ, BW and VL.
+    Avx512, super::x86::F32x16, super::x86::F64x8, 32, true
+);
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod native {
+    pub type F32 = crate::simd::x86::F32x4<FMA>;
+    pub type F64 = crate::simd::x86::F64x2<FMA>;
+    pub const REGISTERS: usize = 16;
+    pub const FMA: bool = cfg!(target_feature = "fma");
+}
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod native {
+    pub use crate::simd::neon::{F32x4 as F32, F64x2 as F64};
+    pub const REGISTERS: usize = 32;
+    pub const FMA: bool = true;
+}
+
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod native {
+    pub use crate::simd::wasm::{F32x4 as F32, F64x2 as F64};
+    pub const REGISTERS: usize = 16;
+    pub const FMA: bool = false;
+}
+
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+)))]
+mod native {
+    pub type F32 = super::Portable<f32, 4>;
+    pub type F64 = super::Portable<f64, 2>;
+    pub const REGISTERS: usize = 16;
+    pub const FMA: bool = false;
+}
