@@ -1,0 +1,70 @@
+//! Races the workers turn about and prints a table of ratios. `../run` builds and starts it.
+
+mod chart;
+mod limits;
+mod options;
+mod race;
+mod report;
+mod rows;
+mod score;
+mod workers;
+
+use std::process::ExitCode;
+
+use crate::limits::Limits;
+use crate::options::Options;
+use crate::workers::Workers;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> ExitCode {
+    run().unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::FAILURE
+    })
+}
+
+fn run() -> Result<ExitCode> {
+    let options = Options::parse()?;
+    let rows = rows::select(&options)?;
+    if options.list {
+        rows.iter().for_each(|row| println!("{}", row.name()));
+        return Ok(ExitCode::SUCCESS);
+    }
+
+    let mut workers = Workers::start(&options, &rows)?;
+    let limits = Limits::measure(&rows);
+    report::header(&workers, &limits);
+    let every_row = !options.sweep || options.verbose;
+    if every_row {
+        report::table_head();
+    }
+    let (mut scores, mut absent, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for row in &rows {
+        match race::race(row, &mut workers, &options) {
+            Ok(Some(outcome)) => {
+                let new = score::scores(row, &outcome, &limits);
+                if every_row {
+                    new.iter().for_each(report::score);
+                }
+                if options.verbose {
+                    report::lanes(row, &outcome, &limits);
+                }
+                scores.extend(new);
+            }
+            Ok(None) => absent.push(row.case.work.name()),
+            Err(error) => failures.push(format!("{}: {error}", row.name())),
+        }
+    }
+    if options.sweep {
+        report::worst(&scores);
+    }
+    report::summary(&scores, absent);
+    if let Some(path) = &options.chart {
+        let svg = chart::draw(&scores, &report::machine(&workers))?;
+        std::fs::write(path, svg)
+            .map_err(|why| format!("cannot write {}: {why}", path.display()))?;
+    }
+    failures.iter().for_each(|failure| eprintln!("error: {failure}"));
+    Ok(if failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

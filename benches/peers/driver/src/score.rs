@@ -1,0 +1,144 @@
+//! Turns timings into ratios and verdicts.
+
+use harness::{Case, Form, Precision, Size, Work};
+
+use crate::limits::Limits;
+use crate::race::Timing;
+use crate::rows::{Contest, Row};
+
+/// Operands of this many bytes are taken to come from main memory.
+const BEYOND_CACHE: usize = 60 << 20;
+
+/// What a case asks of the part of the hardware that bounds it.
+pub enum Demand {
+    Flops(f64),
+    Bytes { bytes: f64, writes: bool },
+}
+
+pub fn demand(case: &Case) -> Option<Demand> {
+    let Size { m, k, n } = case.size;
+    let [m, k, n] = [m, k, n].map(|len| len as f64);
+    let width = if case.precision == Precision::F32 { 4 } else { 8 };
+    let written = case.output_shape().0 * case.output_shape().1 * width;
+    let bytes = written + case.input_shapes().iter().map(|(r, c)| r * c * width).sum::<usize>();
+    Some(match case.work {
+        _ if case.form != Form::Dynamic => return None,
+        Work::Gemm | Work::SumProduct | Work::Layer => Demand::Flops(2.0 * m * k * n),
+        Work::Lu => Demand::Flops(n * n * n * 2.0 / 3.0),
+        Work::Cholesky => Demand::Flops(n * n * n / 3.0),
+        Work::Qr => Demand::Flops(n * n * n * 4.0 / 3.0),
+        _ if bytes >= BEYOND_CACHE => {
+            Demand::Bytes { bytes: bytes as f64, writes: written > bytes / 8 }
+        }
+        Work::Gemv | Work::GemvT => Demand::Flops(2.0 * m * n),
+        Work::Abx => Demand::Flops(2.0 * k * (m + n)),
+        _ => return None,
+    })
+}
+
+/// How fast a lane went, and what share of one core's limit that is.
+#[derive(Clone, Copy)]
+pub struct Rate {
+    pub giga: f64,
+    pub unit: &'static str,
+    pub share: f64,
+}
+
+/// One lane's figures.
+#[derive(Clone)]
+pub struct Figures {
+    pub name: String,
+    pub min: f64,
+    pub median: f64,
+    pub rate: Option<Rate>,
+}
+
+impl Figures {
+    pub fn new(case: &Case, timing: &Timing, limits: &Limits) -> Self {
+        let min = timing.min();
+        let rate = |amount: f64, unit, limit: f64| Rate {
+            giga: amount / min / 1e9,
+            unit,
+            share: amount / min / limit,
+        };
+        let lanes = if case.precision == Precision::F32 { 2.0 } else { 1.0 };
+        let rate = match (demand(case), limits.bandwidth) {
+            (Some(Demand::Flops(flops)), _) => Some(rate(flops, "GFLOP/s", limits.flops * lanes)),
+            (Some(Demand::Bytes { bytes, writes }), Some(limit)) => {
+                Some(rate(bytes, "GB/s", if writes { limit.triad } else { limit.read }))
+            }
+            _ => None,
+        };
+        Self { name: timing.name.clone(), min, median: timing.median(), rate }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Target,
+    /// Short of Target, but we and the best peer are both within 5% of the hardware's limit.
+    Limit,
+    First,
+    Short,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 4] = [Self::Target, Self::Limit, Self::First, Self::Short];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Target => "target",
+            Self::Limit => "limit",
+            Self::First => "first",
+            Self::Short => "SHORT",
+        }
+    }
+}
+
+/// One line of the table: one of our lanes against the best peer.
+pub struct Score {
+    pub row: Row,
+    pub name: String,
+    pub ours: Option<Figures>,
+    pub peer: Figures,
+}
+
+impl Score {
+    /// The best peer's minimum over ours.
+    pub fn ratio(&self) -> Option<f64> {
+        Some(self.peer.min / self.ours.as_ref()?.min)
+    }
+
+    pub fn verdict(&self) -> Option<Verdict> {
+        // Judge the ratio as it is printed.
+        let ratio = (self.ratio()? * 100.0).round() / 100.0;
+        let at_limit =
+            |lane: &Figures| lane.rate.is_some_and(|rate| (rate.share - 1.0).abs() <= 0.05);
+        let one_core = self.row.contest != Contest::Parallel;
+        Some(if ratio >= self.row.target {
+            Verdict::Target
+        } else if one_core && at_limit(self.ours.as_ref()?) && at_limit(&self.peer) {
+            Verdict::Limit
+        } else if ratio >= self.row.first {
+            Verdict::First
+        } else {
+            Verdict::Short
+        })
+    }
+}
+
+/// A score for each of our lanes, or the best peer alone if we did not race.
+pub fn scores(row: &Row, timings: &[Timing], limits: &Limits) -> Vec<Score> {
+    let figures = |timing| Figures::new(&row.case, timing, limits);
+    let (ours, peers): (Vec<_>, Vec<_>) = timings.iter().partition(|timing| timing.ours);
+    let best = peers.into_iter().min_by(|a, b| a.min().total_cmp(&b.min()));
+    let peer = figures(best.expect("a race has a peer"));
+    let score = |name, ours| Score { row: *row, name, ours, peer: peer.clone() };
+    match ours[..] {
+        [] => vec![score(row.name(), None)],
+        [only] => vec![score(row.name(), Some(figures(only)))],
+        _ => (ours.iter())
+            .map(|lane| score(format!("{}, {}", row.name(), lane.name), Some(figures(lane))))
+            .collect(),
+    }
+}

@@ -1,0 +1,53 @@
+//! The worker's side of the line protocol. A worker sleeps on its input between requests.
+//!
+//! | Request | Reply |
+//! | --- | --- |
+//! | (at start) | A line about the worker's libraries |
+//! | `case gemm/f64/256` | `lanes`, then a tab and a name for each checked lane; or `wrong <why>` |
+//! | `time <lane> <warm-up runs> <runs>` | The seconds that the runs took |
+
+use std::io::stdin;
+use std::time::Instant;
+
+use crate::check::Expected;
+use crate::{Job, Lane};
+
+/// Answers the driver until it hangs up. `build` gives this worker's lanes for a job, if any.
+pub fn serve(about: &str, build: fn(&Job) -> Vec<Lane>) {
+    println!("{about}");
+    let mut lanes = Vec::new();
+    for request in stdin().lines().map_while(Result::ok) {
+        match request.split(' ').collect::<Vec<_>>()[..] {
+            ["case", case] => {
+                lanes.clear();
+                let job = Job::new(case.parse().expect("the driver sends valid cases"));
+                lanes = build(&job);
+                match check(&job, &mut lanes) {
+                    Ok(names) => println!("lanes{names}"),
+                    Err(why) => println!("wrong {why}"),
+                }
+            }
+            ["time", lane, warm_up, runs] => {
+                let number = |text: &str| text.parse::<u64>().expect("the driver sends numbers");
+                let (runner, runs) = (&mut lanes[number(lane) as usize].runner, number(runs));
+                runner.run(number(warm_up));
+                let start = Instant::now();
+                runner.run(runs);
+                println!("{:e}", start.elapsed().as_secs_f64());
+            }
+            _ => panic!("unknown request `{request}`"),
+        }
+    }
+}
+
+/// Runs each lane once and checks its result. Gives the names, each after a tab.
+fn check(job: &Job, lanes: &mut [Lane]) -> Result<String, String> {
+    let (mut names, mut expected) = (String::new(), None);
+    for Lane { name, runner } in lanes {
+        runner.run(1);
+        let expected = expected.get_or_insert_with(|| Expected::new(job));
+        expected.check(job, runner.result()).map_err(|why| format!("{name}: {why}"))?;
+        names.extend(["\t", name]);
+    }
+    Ok(names)
+}
