@@ -90,7 +90,8 @@ pub fn draw(scores: &[Score], machine: &str) -> Result<String> {
     for log in (low as i32..=high as i32).map(f64::from) {
         svg +=
             &line((x(log), TOP), (x(log), bottom), if log == 0.0 { "#1f2328" } else { "#d0d7de" });
-        svg += &text(x(log), bottom + 18.0, "middle", grey, &format!("{}×", log.exp2()));
+        let tick = format!("{}{}", if log < 0.0 { "1/" } else { "" }, log.abs().exp2());
+        svg += &text(x(log), bottom + 18.0, "middle", grey, &tick);
     }
     for (index, (label, ratios)) in groups.iter_mut().enumerate() {
         let y = TOP + PITCH * (index as f64 + 0.5);

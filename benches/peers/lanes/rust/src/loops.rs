@@ -91,6 +91,7 @@ fn solver(job: &Job, solve: impl Fn(&mut [f64], &mut [f64]) + 'static) -> Option
     })
 }
 
+#[allow(clippy::redundant_closure, reason = "only a closure can be forced inline here")]
 pub fn lane(job: &Job) -> Option<Lane> {
     let Size { m, k, n } = job.case.size;
     let single = job.case.precision == Precision::F32;
@@ -152,9 +153,21 @@ pub fn lane(job: &Job) -> Option<Lane> {
                 gemm(out, a, &bx, m, k);
             })
         }
-        Work::Lu => solver(job, lu)?,
-        Work::Cholesky => solver(job, cholesky)?,
-        Work::Qr => solver(job, qr)?,
+        Work::Lu => solver(
+            job,
+            #[inline(always)]
+            |a, x| lu(a, x),
+        )?,
+        Work::Cholesky => solver(
+            job,
+            #[inline(always)]
+            |a, x| cholesky(a, x),
+        )?,
+        Work::Qr => solver(
+            job,
+            #[inline(always)]
+            |a, x| qr(a, x),
+        )?,
         _ => return None,
     })
 }
