@@ -29,6 +29,13 @@ pub trait Scalar: Entry + PartialEq + Debug + Zero + One + Sub<Output = Self> {
     fn conjugate(self) -> Self {
         self
     }
+
+    /// `self` with no imaginary part, for the diagonal of a self-adjoint view.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn made_real(self) -> Self {
+        self
+    }
 }
 
 /// Which built-in type a scalar is.
@@ -101,5 +108,10 @@ impl<T: Scalar + Num + Neg<Output = T>> Scalar for Complex<T> {
     #[inline(always)]
     fn conjugate(self) -> Self {
         Complex::new(self.re, -self.im)
+    }
+
+    #[inline(always)]
+    fn made_real(self) -> Self {
+        Complex::new(self.re, T::zero())
     }
 }

@@ -1,5 +1,6 @@
 //! A factor of a product, with its expression type erased.
 
+pub use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 
 use crate::context::Context;
@@ -16,50 +17,6 @@ pub trait Fill<T> {
     /// `rect` must be a non-empty part of the expression. `out` must have a row stride of 1 and be
     /// valid to write over the rectangle's shape, and nothing else may be using that memory.
     unsafe fn fill(&self, rect: Rect, out: Strided<T>, cx: Context);
-}
-
-/// The diagonals on which a matrix may be non-zero: entry `(i, j)` is a structural zero unless
-/// `lowest <= j - i <= highest`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Band {
-    /// The least `j - i`.
-    pub lowest: isize,
-    /// The greatest `j - i`.
-    pub highest: isize,
-}
-
-impl Band {
-    /// No structural zeros.
-    pub const DENSE: Self = Self { lowest: -isize::MAX, highest: isize::MAX };
-
-    /// Whether there are no structural zeros.
-    #[inline(always)]
-    pub const fn is_dense(self) -> bool {
-        self.lowest == Self::DENSE.lowest && self.highest == Self::DENSE.highest
-    }
-
-    /// Whether `(i, j)` may be non-zero.
-    #[inline(always)]
-    pub const fn contains(self, i: usize, j: usize) -> bool {
-        self.lowest <= j as isize - i as isize && j as isize - i as isize <= self.highest
-    }
-
-    /// The band of the transpose.
-    #[inline(always)]
-    pub const fn t(self) -> Self {
-        Self { lowest: -self.highest, highest: -self.lowest }
-    }
-
-    /// The band of the entries from `(i, j)` on.
-    #[inline(always)]
-    pub const fn from(self, i: usize, j: usize) -> Self {
-        const fn shift(bound: isize, by: isize) -> isize {
-            let unbounded = bound.abs() == isize::MAX;
-            if unbounded { bound } else { bound.saturating_add(by) }
-        }
-        let by = i as isize - j as isize;
-        Self { lowest: shift(self.lowest, by), highest: shift(self.highest, by) }
-    }
 }
 
 /// Where the entries of an [`Operand`] come from.

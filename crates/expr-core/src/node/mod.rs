@@ -1,0 +1,41 @@
+//! The nodes of an expression tree.
+//!
+//! Views and buffers are the leaves. Above them, every operation is an entrywise function, a map
+//! of indices, a seam between two operands, a product or a fold.
+
+mod costly;
+mod entrywise;
+mod leaf;
+mod remap;
+mod seam;
+
+pub use costly::{Lines, Product};
+pub use entrywise::{Generate, InPlace, Map, Zip};
+use expr_storage::{Entry, Shape};
+pub use remap::{Gather, Part, Remap, RemapKind, Spread, Transpose};
+pub use seam::{Mirror, Seam, Split};
+
+use crate::sealed::Sealed;
+use crate::{Band, Profile, ShapeError};
+
+/// A matrix that is described but not computed.
+pub trait Node: Sealed {
+    /// The type of an entry.
+    type Item: Entry;
+
+    /// What follows from the type of the tree.
+    const PROFILE: Profile;
+
+    /// The shape. It means little until [`check`](Self::check) has passed.
+    fn shape(&self) -> Shape;
+
+    /// The shape gate. If it passes, every index that the tree can form is in range, and the
+    /// number of entries of each node fits in `isize`.
+    fn check(&self) -> Result<Shape, ShapeError>;
+
+    /// Where the structural zeros are.
+    #[inline(always)]
+    fn band(&self) -> Band {
+        Band::DENSE
+    }
+}

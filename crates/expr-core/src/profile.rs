@@ -1,0 +1,125 @@
+//! What the compiler knows about a tree, so that the planner's choices for fixed sizes fold away.
+
+use crate::order::Order;
+
+/// Facts about a tree that follow from its type.
+#[derive(Clone, Copy, Debug)]
+pub struct Profile {
+    /// Whether it holds a product, or a reduction per row or column.
+    pub costly: bool,
+    /// Whether the types bound the sizes of all of those, so that it must not allocate.
+    pub bounded: bool,
+    /// Whether all of it can run as inline code.
+    pub inline: bool,
+    /// The multiplications in its inline products.
+    pub work: usize,
+    /// Whether it reads the destination of an `update`.
+    pub shared: bool,
+    /// The factors, if the root is an inline product.
+    pub chain: Chain,
+}
+
+impl Profile {
+    /// The longest side of a product that runs inline.
+    pub const INLINE_SIDE: usize = 16;
+
+    /// A node that costs nothing to read.
+    pub const LEAF: Self = Self {
+        costly: false,
+        bounded: true,
+        inline: true,
+        work: 0,
+        shared: false,
+        chain: Chain::NONE,
+    };
+
+    /// A node over `self` and `other`.
+    pub const fn and(self, other: Self) -> Self {
+        Self {
+            costly: self.costly || other.costly,
+            bounded: self.bounded && other.bounded,
+            inline: self.inline && other.inline,
+            work: self.work + other.work,
+            shared: self.shared || other.shared,
+            chain: Chain::NONE,
+        }
+    }
+
+    /// A node over `self` that is not a product.
+    pub const fn opaque(self) -> Self {
+        Self { chain: Chain::NONE, ..self }
+    }
+
+    /// A node that reads only a part of `self`. Inline products are formed whole, so only tiny
+    /// ones stay inline.
+    pub const fn partial(self) -> Self {
+        Self { inline: self.inline && self.work <= 128, ..self.opaque() }
+    }
+}
+
+/// The sizes in a product of fixed factors: factor `k` is `sizes[k]` by `sizes[k + 1]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Chain {
+    /// The number of factors, or zero for what is not a product.
+    pub len: usize,
+    /// The sizes.
+    pub sizes: [usize; Self::MAX + 1],
+    /// Whether the scalars commute, so that a transpose may reverse the factors.
+    pub commutes: bool,
+    /// The multiplications that the order as written takes.
+    written: u128,
+}
+
+impl Chain {
+    /// The most factors that are ordered together.
+    pub const MAX: usize = 8;
+
+    /// Not a product.
+    pub const NONE: Self = Self { len: 0, sizes: [0; Self::MAX + 1], commutes: false, written: 0 };
+
+    /// Whether the factors of `left` and `right` fit in one chain.
+    pub const fn can_join(left: Self, right: Self) -> bool {
+        left.factors() + right.factors() <= Self::MAX
+    }
+
+    /// The number of factors that this adds to an outer chain.
+    pub const fn factors(self) -> usize {
+        if self.len == 0 { 1 } else { self.len }
+    }
+
+    /// The `rows x depth` chain `left` times the `depth x cols` chain `right`.
+    pub const fn join(left: Self, right: Self, [rows, depth, cols]: [usize; 3]) -> Self {
+        let (left, right) =
+            if Self::can_join(left, right) { (left, right) } else { (Self::NONE, Self::NONE) };
+        let (split, mut joined) = (left.factors(), left);
+        joined.len = split + right.factors();
+        let mut k = 0;
+        while k < right.len {
+            joined.sizes[split + k] = right.sizes[k];
+            k += 1;
+        }
+        (joined.sizes[0], joined.sizes[split], joined.sizes[joined.len]) = (rows, depth, cols);
+        joined.written += right.written + (rows * depth * cols) as u128;
+        joined
+    }
+
+    /// The chain of the transpose.
+    pub const fn t(self) -> Self {
+        let (mut reversed, mut k) = (self, 0);
+        while k <= self.len {
+            reversed.sizes[k] = self.sizes[self.len - k];
+            k += 1;
+        }
+        reversed
+    }
+
+    /// The cheapest order.
+    pub const fn order(&self) -> Order {
+        Order::cheapest(self.sizes.split_at(self.len + 1).0)
+    }
+
+    /// Whether some order is cheaper than the one written.
+    pub const fn gains_from_reordering(&self) -> bool {
+        self.len > 2 && self.order().cost < self.written
+    }
+}

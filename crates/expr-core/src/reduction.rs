@@ -1,0 +1,338 @@
+//! Folds of many entries into one value.
+
+use expr_storage::{Entry, Field, Real, Scalar};
+use num_traits::{Float, NumCast, Zero};
+
+use crate::op::{Binary, Closure, Extreme, Op, Plain};
+
+/// A fold over entries. It starts from the first entry, so it needs no neutral value.
+pub trait Reduction<T>: Op {
+    /// The running state.
+    type Acc: Copy;
+    /// The result.
+    type Out: Copy;
+    /// Whether entries may be taken in any order and grouping. If not, they are taken one by one,
+    /// column after column, and [`merge`](Self::merge) is never called.
+    const REORDER: bool;
+
+    /// The state after one entry.
+    fn first(&self, value: T) -> Self::Acc;
+    /// The state after one more entry.
+    #[inline(always)]
+    fn step(&self, acc: Self::Acc, value: T) -> Self::Acc {
+        self.merge(acc, self.first(value))
+    }
+    /// The state after the entries of both.
+    fn merge(&self, left: Self::Acc, right: Self::Acc) -> Self::Acc;
+    /// The result for `count` entries, at least one.
+    fn finish(&self, acc: Self::Acc, count: usize) -> Self::Out;
+    /// The result for no entries, if there is one.
+    fn empty(&self) -> Option<Self::Out>;
+}
+
+/// Stamps out a reduction whose state is a plain value, from one expression for each method.
+macro_rules! reduction {
+    (
+        $(#[$doc:meta])* $name:ident [$($generics:tt)*] $item:ty => $acc:ty, reorder: $reorder:expr,
+        first: |$x:pat_param| $first:expr, merge: |$a:ident, $b:ident| $merge:expr,
+        finish: |$sum:ident, $count:pat_param| $finish:expr, empty: $empty:expr
+    ) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy)]
+        pub struct $name;
+
+        impl Plain for $name {}
+
+        impl<$($generics)*> Reduction<$item> for $name {
+            type Acc = $acc;
+            type Out = $acc;
+            const REORDER: bool = $reorder;
+
+            #[inline(always)]
+            fn first(&self, $x: $item) -> $acc { $first }
+            #[inline(always)]
+            fn merge(&self, $a: $acc, $b: $acc) -> $acc { $merge }
+            #[inline(always)]
+            fn finish(&self, $sum: $acc, $count: usize) -> $acc { $finish }
+            #[inline(always)]
+            fn empty(&self) -> Option<$acc> { Some($empty) }
+        }
+    };
+}
+
+/// Integers keep their order, so that they overflow exactly where a plain loop would.
+const fn is_float<T: Scalar>() -> bool {
+    T::KIND.class().is_float()
+}
+
+/// `count` as a real number.
+#[inline(always)]
+pub fn real_count<T: Real>(count: usize) -> T {
+    NumCast::from(count).unwrap_or_else(T::infinity)
+}
+
+reduction! {
+    /// The sum.
+    Sum [T: Scalar] T => T, reorder: is_float::<T>(),
+    first: |x| x, merge: |a, b| a + b, finish: |sum, _| sum, empty: T::zero()
+}
+
+reduction! {
+    /// The product. It keeps its order, since regrouping can overflow where the plain loop does not.
+    Prod [T: Scalar] T => T, reorder: false,
+    first: |x| x, merge: |a, b| a * b, finish: |product, _| product, empty: T::one()
+}
+
+reduction! {
+    /// The sum over the count.
+    Mean [T: Field] T => T, reorder: true,
+    first: |x| x, merge: |a, b| a + b,
+    finish: |sum, count| sum.over_real(real_count(count)), empty: T::from_real(Float::nan())
+}
+
+reduction! {
+    /// The sum of the conjugate of each left entry times the right one.
+    Dot [T: Scalar] (T, T) => T, reorder: is_float::<T>(),
+    first: |(left, right)| left.conjugate() * right, merge: |a, b| a + b,
+    finish: |sum, _| sum, empty: T::zero()
+}
+
+reduction! {
+    /// The sum of the squared moduli.
+    SumOfSquares [T: Field] T => T::Real, reorder: true,
+    first: |x| x.modulus_squared(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
+}
+
+reduction! {
+    /// The sum of the moduli.
+    SumOfModuli [T: Field] T => T::Real, reorder: true,
+    first: |x| x.modulus(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
+}
+
+reduction! {
+    /// The greatest modulus.
+    MaxModulus [T: Field] T => T::Real, reorder: true,
+    first: |x| x.modulus(), merge: |a, b| Extreme::<true>.apply(a, b),
+    finish: |max, _| max, empty: Zero::zero()
+}
+
+reduction! {
+    /// The number of entries that are true.
+    Count [] bool => usize, reorder: false,
+    first: |x| x as usize, merge: |a, b| a + b, finish: |count, _| count, empty: 0
+}
+
+reduction! {
+    /// Whether every entry is true.
+    All [] bool => bool, reorder: false,
+    first: |x| x, merge: |a, b| a & b, finish: |all, _| all, empty: true
+}
+
+reduction! {
+    /// Whether any entry is true.
+    Any [] bool => bool, reorder: false,
+    first: |x| x, merge: |a, b| a | b, finish: |any, _| any, empty: false
+}
+
+impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Extreme<MAX> {
+    type Acc = T;
+    type Out = T;
+    const REORDER: bool = is_float::<T>();
+
+    #[inline(always)]
+    fn first(&self, value: T) -> T {
+        value
+    }
+
+    #[inline(always)]
+    fn merge(&self, left: T, right: T) -> T {
+        self.apply(left, right)
+    }
+
+    #[inline(always)]
+    fn finish(&self, acc: T, _count: usize) -> T {
+        acc
+    }
+
+    fn empty(&self) -> Option<T> {
+        None
+    }
+}
+
+/// The position of the first least entry, or with `MAX` the first greatest. The first NaN wins.
+#[derive(Clone, Copy)]
+pub struct Position<const MAX: bool>;
+
+impl<const MAX: bool> Plain for Position<MAX> {}
+
+impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Position<MAX> {
+    /// The best value, its position, and the number of entries seen.
+    type Acc = (T, usize, usize);
+    type Out = usize;
+    const REORDER: bool = false;
+
+    #[inline(always)]
+    fn first(&self, value: T) -> Self::Acc {
+        (value, 0, 1)
+    }
+
+    #[inline(always)]
+    #[allow(clippy::eq_op)]
+    fn merge(&self, (held, at, seen): Self::Acc, (new, new_at, more): Self::Acc) -> Self::Acc {
+        if Extreme::<MAX>::prefers(held, new) && held == held {
+            (new, seen + new_at, seen + more)
+        } else {
+            (held, at, seen + more)
+        }
+    }
+
+    fn finish(&self, (_, at, _): Self::Acc, _count: usize) -> usize {
+        at
+    }
+
+    fn empty(&self) -> Option<usize> {
+        None
+    }
+}
+
+/// A user's fold: a starting value and a function.
+impl<T, Acc: Entry, F: Fn(Acc, T) -> Acc> Reduction<T> for Closure<(Acc, F)> {
+    type Acc = Acc;
+    type Out = Acc;
+    const REORDER: bool = false;
+
+    #[inline(always)]
+    fn first(&self, value: T) -> Acc {
+        self.step(self.0.0, value)
+    }
+
+    #[inline(always)]
+    fn step(&self, acc: Acc, value: T) -> Acc {
+        (self.0.1)(acc, value)
+    }
+
+    fn merge(&self, _left: Acc, _right: Acc) -> Acc {
+        unreachable!("a fold that keeps its order is never merged")
+    }
+
+    #[inline(always)]
+    fn finish(&self, acc: Acc, _count: usize) -> Acc {
+        acc
+    }
+
+    fn empty(&self) -> Option<Acc> {
+        Some(self.0.0)
+    }
+}
+
+/// The Euclidean norm in one pass, with no overflow or underflow.
+///
+/// This is Blue's method: small, ordinary and large parts are squared into three sums, the outer
+/// two after scaling by a power of two.
+#[derive(Clone, Copy)]
+pub struct Norm;
+
+impl Plain for Norm {}
+
+impl Norm {
+    /// Below this, a square underflows.
+    #[inline(always)]
+    fn small<T: Real>() -> T {
+        T::min_positive_value().sqrt()
+    }
+
+    /// The factor on large parts. Small parts are divided by it.
+    #[inline(always)]
+    fn shrink<T: Real>() -> T {
+        Self::small::<T>() * T::epsilon()
+    }
+
+    #[inline(always)]
+    fn squares<T: Real>(part: T) -> [T; 3] {
+        let (size, zero) = (part.abs(), T::zero());
+        let (small, large) = (size < Self::small(), size > T::epsilon() / Self::small());
+        // Choosing before multiplying keeps subnormals, which are slow, out of the unused sums.
+        let low = (if small { size } else { zero }) * Self::shrink::<T>().recip();
+        let high = (if large { size } else { zero }) * Self::shrink();
+        let middle = if small | large { zero } else { size };
+        [low * low, middle * middle, high * high]
+    }
+
+    /// Whether a plain sum of squares lost nothing to overflow or underflow.
+    #[inline(always)]
+    pub fn can_trust<T: Real>(sum: T) -> bool {
+        sum >= Self::small::<T>() && sum <= T::max_value()
+    }
+}
+
+impl<T: Field> Reduction<T> for Norm {
+    type Acc = [T::Real; 3];
+    type Out = T::Real;
+    const REORDER: bool = true;
+
+    #[inline(always)]
+    fn first(&self, value: T) -> Self::Acc {
+        let real = Self::squares(value.real_part());
+        if T::IS_COMPLEX {
+            Reduction::<T>::merge(self, real, Self::squares(value.imag_part()))
+        } else {
+            real
+        }
+    }
+
+    #[inline(always)]
+    fn merge(&self, a: Self::Acc, b: Self::Acc) -> Self::Acc {
+        [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+    }
+
+    #[inline]
+    fn finish(&self, [low, middle, high]: Self::Acc, _count: usize) -> T::Real {
+        let (shrink, zero) = (Self::shrink::<T::Real>(), Zero::zero());
+        if high > zero {
+            (high + middle * shrink * shrink).sqrt() / shrink
+        } else if low > zero {
+            middle.sqrt().hypot(low.sqrt() * shrink)
+        } else {
+            middle.sqrt()
+        }
+    }
+
+    fn empty(&self) -> Option<T::Real> {
+        Some(Zero::zero())
+    }
+}
+
+/// The `p`-norm for a finite `p`. Powers are taken relative to the greatest modulus so far, so
+/// they neither overflow nor underflow.
+#[derive(Clone, Copy)]
+pub struct PowerNorm<T>(pub T);
+
+impl<T: Real> Plain for PowerNorm<T> {}
+
+impl<T: Field> Reduction<T> for PowerNorm<T::Real> {
+    /// The greatest modulus, and the sum of the powers of each modulus over it.
+    type Acc = (T::Real, T::Real);
+    type Out = T::Real;
+    const REORDER: bool = true;
+
+    #[inline(always)]
+    fn first(&self, value: T) -> Self::Acc {
+        (value.modulus(), num_traits::one())
+    }
+
+    #[inline]
+    fn merge(&self, a: Self::Acc, b: Self::Acc) -> Self::Acc {
+        let (large, small) = if Extreme::<true>::prefers(a.0, b.0) { (b, a) } else { (a, b) };
+        let weight =
+            if large.0 == small.0 { small.1 } else { (small.0 / large.0).powf(self.0) * small.1 };
+        (large.0, large.1 + weight)
+    }
+
+    fn finish(&self, (scale, sum): Self::Acc, _count: usize) -> T::Real {
+        scale * sum.powf(self.0.recip())
+    }
+
+    fn empty(&self) -> Option<T::Real> {
+        Some(Zero::zero())
+    }
+}
