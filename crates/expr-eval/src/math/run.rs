@@ -1,0 +1,167 @@
+//! Takes a formula over a run of entries, at the level at hand.
+//!
+//! [`simd::dispatch`](crate::simd::dispatch) knows vectors only as `Vector`. The formulas need
+//! [`Bits`] too, so the level is matched here, where the vector types are concrete.
+
+use super::Function;
+use super::bits::Bits;
+use super::constants::Constants;
+use super::exp::{Exp, Tanh};
+use super::ln::Ln;
+use super::pack::Pack;
+use super::trig::{Cos, Sin};
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use crate::simd::{Avx2, Avx512};
+use crate::simd::{Baseline, Lane, Level, Scalar, SimdLevel};
+
+/// A function of each lane, in a quick form and a complete one. Where both apply they give the
+/// same bits, or a value's result would depend on its neighbours.
+pub trait Formula {
+    /// Whether [`ordinary`](Self::ordinary) is right for every lane.
+    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool;
+
+    /// The function of arguments that need no special care.
+    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N>;
+
+    /// The function of any arguments.
+    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1>;
+}
+
+/// How many vectors go through the quick form in step.
+const IN_STEP: usize = 4;
+
+/// Stamps out the entry for one type. It is not generic, so it is compiled in this crate alone.
+macro_rules! entry {
+    ($name:ident, $float:ty) => {
+        /// Replaces each value with `function` of it.
+        #[inline(never)]
+        pub fn $name(function: Function, values: &mut [$float], level: Level) {
+            match function {
+                Function::Exp => at_level::<Exp, _>(values, level),
+                Function::Ln => at_level::<Ln, _>(values, level),
+                Function::Tanh => at_level::<Tanh, _>(values, level),
+                Function::Sin => at_level::<Sin, _>(values, level),
+                Function::Cos => at_level::<Cos, _>(values, level),
+            }
+        }
+    };
+}
+
+entry!(apply_f32, f32);
+entry!(apply_f64, f64);
+
+/// A float whose vectors have [`Bits`] at every level.
+trait Vectors: Constants {
+    type Scalar: Bits<Lane = Self>;
+    type Baseline: Bits<Lane = Self>;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    type Avx2: Bits<Lane = Self>;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    type Avx512: Bits<Lane = Self>;
+}
+
+macro_rules! vectors {
+    ($($float:ty)*) => {
+        $(impl Vectors for $float {
+            type Scalar = <$float as Lane>::Vector<Scalar>;
+            type Baseline = <$float as Lane>::Vector<Baseline>;
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            type Avx2 = <$float as Lane>::Vector<Avx2>;
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            type Avx512 = <$float as Lane>::Vector<Avx512>;
+        })*
+    };
+}
+
+vectors!(f32 f64);
+
+#[inline(always)]
+fn at_level<F: Formula, T: Vectors>(values: &mut [T], level: Level) {
+    // SAFETY: holding `level` proves that the CPU has it, and each arm uses that level's vector.
+    unsafe {
+        match level.get() {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            SimdLevel::Avx512 => run_avx512::<F, T::Avx512>(values),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            SimdLevel::Avx2 => run_avx2::<F, T::Avx2>(values),
+            // The guard drops this copy from builds for CPUs without vectors.
+            SimdLevel::Baseline if SimdLevel::BUILD != SimdLevel::Scalar => {
+                run_plain::<F, T::Baseline>(values)
+            }
+            _ => run_plain::<F, T::Scalar>(values),
+        }
+    }
+}
+
+/// Stamps out [`run`] as compiled for one level.
+macro_rules! compiled {
+    ($(#[$attribute:meta])* $name:ident) => {
+        /// # Safety
+        ///
+        /// The CPU must have `V`, and the features that this function enables.
+        $(#[$attribute])*
+        #[inline(never)]
+        pub(super) unsafe fn $name<F: Formula, V: Bits>(values: &mut [V::Lane]) {
+            // SAFETY: the caller vouches for the CPU.
+            unsafe { run::<F, V>(values) }
+        }
+    };
+}
+
+compiled!(run_plain);
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+compiled!(
+    #[target_feature(enable = "avx2,fma")]
+    run_avx2
+);
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+compiled!(
+    #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")]
+    run_avx512
+);
+
+/// Whole packs of ordinary arguments take the quick form. Any other pack, and the tail, take the
+/// complete form a vector at a time.
+///
+/// # Safety
+///
+/// The CPU must have `V`.
+#[inline(always)]
+unsafe fn run<F: Formula, V: Bits>(values: &mut [V::Lane]) {
+    if let [value] = values {
+        // A lone value was probably just written, and a masked load would wait for that store.
+        // SAFETY: the caller vouches for the CPU.
+        let x = Pack([unsafe { V::splat(*value) }]);
+        if F::is_ordinary(x) {
+            // SAFETY: one lane is written, to `value`.
+            return unsafe { F::ordinary(x).0[0].store_first(value, 1) };
+        }
+    }
+    let (start, len, pack) = (values.as_mut_ptr(), values.len(), IN_STEP * V::LANES);
+    let mut done = 0;
+    while done < len {
+        while len - done >= pack {
+            // SAFETY: the caller vouches for the CPU, and a whole pack is left.
+            unsafe {
+                let x = Pack::<V, IN_STEP>::load(start.add(done));
+                if !F::is_ordinary(x) {
+                    break;
+                }
+                F::ordinary(x).store(start.add(done));
+            }
+            done += pack;
+        }
+        let end = len.min(done + pack);
+        while done < end {
+            let n = V::LANES.min(end - done);
+            // SAFETY: the caller vouches for the CPU, `n` entries are left, and `1 <= n <= LANES`.
+            unsafe {
+                let (at, whole) = (start.add(done), n == V::LANES);
+                let x = if whole { V::load(at) } else { V::load_first(at, n) };
+                let Pack([result]) = F::general(Pack([x]));
+                if whole { result.store(at) } else { result.store_first(at, n) }
+            }
+            done += n;
+        }
+    }
+}

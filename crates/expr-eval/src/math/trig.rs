@@ -1,0 +1,75 @@
+//! The sine and the cosine.
+
+use core::f64::consts::FRAC_2_PI;
+
+use num_traits::Zero;
+
+use super::bits::Bits;
+use super::constants::Constants;
+use super::pack::Pack;
+use super::run::Formula;
+
+/// With `|x| = k π/2 + r`, the result is `±sin(r)` or `±cos(r)`, as the quadrant `k` says.
+pub enum Wave<const COSINE: bool> {}
+
+/// The sine.
+pub type Sin = Wave<false>;
+/// The cosine.
+pub type Cos = Wave<true>;
+
+impl<const COSINE: bool> Formula for Wave<COSINE> {
+    #[inline(always)]
+    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool {
+        x.within(V::Lane::LARGEST_ANGLE)
+    }
+
+    #[inline(always)]
+    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+        let (size, rounder) = (x.abs(), x.constant(V::Lane::ROUNDER));
+        let rounded = size.mul_add(x.constant(FRAC_2_PI), rounder);
+        let k = rounded - rounder;
+        // Near a multiple of π/2 these steps cancel exactly, so `r` keeps its relative accuracy.
+        let [first, second, third, fourth] = V::Lane::HALF_PI;
+        let r = k.mul_add(x.splat(-second), k.mul_add(x.splat(-first), size));
+        let r = k.mul_add(x.splat(-fourth), k.mul_add(x.splat(-third), r));
+
+        let square = r * r;
+        let sin = square.polynomial(V::Lane::SIN).mul_add(square * r, r);
+        let cos = square.polynomial(V::Lane::COS);
+
+        // The cosine is the sine one quadrant on. The quadrant's lowest bit picks the polynomial,
+        // and the next one the sign.
+        let quadrant = if COSINE { rounded + x.constant(1.0) } else { rounded };
+        let odd = rounder.less(quadrant & x.constant(V::Lane::ROUNDER + 1.0));
+        let result = odd.select(cos, sin) ^ (quadrant << (V::Lane::BITS - 2)).sign();
+        if COSINE { result } else { result ^ x.sign() }
+    }
+
+    #[inline(always)]
+    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1> {
+        let result = Self::ordinary(x);
+        if Self::is_ordinary(x) {
+            return result;
+        }
+        let scalar = if COSINE { V::Lane::SCALAR_COS } else { V::Lane::SCALAR_SIN };
+        let [mut angles, mut results] = [[V::Lane::zero(); 16]; 2];
+        // SAFETY: `x` proves the CPU, and a vector has at most 16 lanes.
+        unsafe {
+            x.store(angles.as_mut_ptr());
+            result.store(results.as_mut_ptr());
+            redo_huge(scalar, &angles[..V::LANES], &mut results);
+            Pack::load(results.as_ptr())
+        }
+    }
+}
+
+/// Replaces the results of huge and infinite angles with those of `scalar`.
+#[cold]
+#[inline(never)]
+fn redo_huge<T: Constants>(scalar: fn(T) -> T, angles: &[T], results: &mut [T]) {
+    for (&angle, result) in angles.iter().zip(results) {
+        if angle.abs() > T::nearest(T::LARGEST_ANGLE) {
+            *result = scalar(angle);
+        }
+    }
+}
