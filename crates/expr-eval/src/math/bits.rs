@@ -7,6 +7,8 @@ use crate::simd::{Portable, Vector};
 pub trait Bits: Vector<Lane: Constants> {
     /// `self / other`.
     fn div(self, other: Self) -> Self;
+    /// The lesser of `self` and `other`, or NaN if `self` is. `other` must not be NaN or zero.
+    fn at_most(self, other: Self) -> Self;
     /// All ones where `self < other`, and zero elsewhere, NaN included.
     fn less(self, other: Self) -> Self;
     /// `self & other`.
@@ -35,6 +37,7 @@ macro_rules! portable {
             Self: Vector<Lane = $float>,
         {
             portable!($float, div, |a, b| (a / b).to_bits());
+            portable!($float, at_most, |a, b| if b < a { b.to_bits() } else { a.to_bits() });
             portable!($float, less, |a, b| if a < b { $unsigned::MAX } else { 0 });
             portable!($float, and, |a, b| a.to_bits() & b.to_bits());
             portable!($float, or, |a, b| a.to_bits() | b.to_bits());
@@ -123,6 +126,7 @@ mod x86 {
     register! {
         [impl<const FMA: bool> Bits for F32x4<FMA>] |a, b, n|
         div: _mm_div_ps(a, b),
+        at_most: _mm_min_ps(b, a),
         less: _mm_cmplt_ps(a, b),
         and: _mm_and_ps(a, b),
         or: _mm_or_ps(a, b),
@@ -137,6 +141,7 @@ mod x86 {
     register! {
         [impl<const FMA: bool> Bits for F64x2<FMA>] |a, b, n|
         div: _mm_div_pd(a, b),
+        at_most: _mm_min_pd(b, a),
         less: _mm_cmplt_pd(a, b),
         and: _mm_and_pd(a, b),
         or: _mm_or_pd(a, b),
@@ -151,6 +156,7 @@ mod x86 {
     register! {
         [impl Bits for F32x8] |a, b, n|
         div: _mm256_div_ps(a, b),
+        at_most: _mm256_min_ps(b, a),
         less: _mm256_cmp_ps::<_CMP_LT_OQ>(a, b),
         and: _mm256_and_ps(a, b),
         or: _mm256_or_ps(a, b),
@@ -165,6 +171,7 @@ mod x86 {
     register! {
         [impl Bits for F64x4] |a, b, n|
         div: _mm256_div_pd(a, b),
+        at_most: _mm256_min_pd(b, a),
         less: _mm256_cmp_pd::<_CMP_LT_OQ>(a, b),
         and: _mm256_and_pd(a, b),
         or: _mm256_or_pd(a, b),
@@ -179,6 +186,7 @@ mod x86 {
     register! {
         [impl Bits for F32x16] |a, b, n|
         div: _mm512_div_ps(a, b),
+        at_most: _mm512_min_ps(b, a),
         less: _mm512_movm_epi32(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, b)),
         and: _mm512_and_ps(a, b),
         or: _mm512_or_ps(a, b),
@@ -193,6 +201,7 @@ mod x86 {
     register! {
         [impl Bits for F64x8] |a, b, n|
         div: _mm512_div_pd(a, b),
+        at_most: _mm512_min_pd(b, a),
         less: _mm512_movm_epi64(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b)),
         and: _mm512_and_pd(a, b),
         or: _mm512_or_pd(a, b),
@@ -216,6 +225,7 @@ mod neon {
     register! {
         [impl Bits for F32x4] |a, b, n|
         div: vdivq_f32(a, b),
+        at_most: vminq_f32(a, b),
         less: vcltq_f32(a, b),
         and: vandq_u32(cast(a), cast(b)),
         or: vorrq_u32(cast(a), cast(b)),
@@ -230,6 +240,7 @@ mod neon {
     register! {
         [impl Bits for F64x2] |a, b, n|
         div: vdivq_f64(a, b),
+        at_most: vminq_f64(a, b),
         less: vcltq_f64(a, b),
         and: vandq_u64(cast(a), cast(b)),
         or: vorrq_u64(cast(a), cast(b)),
@@ -253,6 +264,7 @@ mod wasm {
     register! {
         [impl Bits for F32x4] |a, b, n|
         div: f32x4_div(a, b),
+        at_most: f32x4_pmin(a, b),
         less: f32x4_lt(a, b),
         and: v128_and(a, b),
         or: v128_or(a, b),
@@ -267,6 +279,7 @@ mod wasm {
     register! {
         [impl Bits for F64x2] |a, b, n|
         div: f64x2_div(a, b),
+        at_most: f64x2_pmin(a, b),
         less: f64x2_lt(a, b),
         and: v128_and(a, b),
         or: v128_or(a, b),

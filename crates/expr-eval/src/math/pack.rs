@@ -158,7 +158,7 @@ impl<V: Bits, const N: usize> Pack<V, N> {
     #[inline(always)]
     pub fn at_most(self, limit: f64) -> Self {
         let limit = self.constant(limit);
-        limit.less(self).select(limit, self)
+        each!(self, i => self.0[i].at_most(limit.0[i]))
     }
 
     /// Whether any lane has its sign bit set.
