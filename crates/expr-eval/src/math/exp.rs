@@ -34,18 +34,11 @@ pub enum Exp {}
 
 impl Formula for Exp {
     #[inline(always)]
-    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool {
-        x.within(V::Lane::EXP_NORMAL)
-    }
-
-    #[inline(always)]
-    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
-        let (rounded, r) = reduce(x);
-        scale(exp_reduced(r), rounded)
-    }
-
-    #[inline(always)]
-    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1> {
+    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+        if x.within(V::Lane::EXP_NORMAL) {
+            let (rounded, r) = reduce(x);
+            return scale(exp_reduced(r), rounded);
+        }
         let (zero, one) = (x.constant(0.0), x.constant(1.0));
         // Lanes that come to zero are masked, not computed: underflow is slow on many CPUs.
         let vanishes = x.less(x.constant(-V::Lane::EXP_SATURATED));
@@ -69,22 +62,12 @@ impl Tanh {
 
 impl Formula for Tanh {
     #[inline(always)]
-    fn is_ordinary<V: Bits, const N: usize>(_: Pack<V, N>) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
         let one = x.constant(1.0);
         let (rounded, r) = reduce(x.abs().at_most(Self::SATURATED) * x.constant(-2.0));
         // `e` is kept as `power + rest`, so that `1 - e` loses nothing when `x` is small.
         let power = scale(one, rounded);
         let rest = power * r.polynomial(V::Lane::EXP_M1).mul_add(r * r, r);
         ((one - power - rest) / (one + power + rest)) | x.sign()
-    }
-
-    #[inline(always)]
-    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1> {
-        Self::ordinary(x)
     }
 }

@@ -32,20 +32,13 @@ fn ln_shifted<V: Bits, const N: usize>(x: Pack<V, N>, shift: Pack<V, N>) -> Pack
 
 impl Formula for Ln {
     #[inline(always)]
-    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool {
+    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
         // One step down or up in the exponent field reaches the sign bit from an empty or a full
         // field, and a negative number keeps its sign in at least one of the two.
         let step = x.constant(V::Lane::LEAST_NORMAL);
-        !(x.sub_bits(step) | x.add_bits(step)).any_sign()
-    }
-
-    #[inline(always)]
-    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
-        ln_shifted(x, x.constant(0.0))
-    }
-
-    #[inline(always)]
-    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1> {
+        if !(x.sub_bits(step) | x.add_bits(step)).any_sign() {
+            return ln_shifted(x, x.constant(0.0));
+        }
         let (zero, infinity) = (x.constant(0.0), x.constant(f64::INFINITY));
         let subnormal = x.less(x.constant(V::Lane::LEAST_NORMAL));
         let normal = subnormal.select(x * x.constant(V::Lane::INTEGERS), x);

@@ -3,6 +3,7 @@
 //! A polynomial is one long chain of dependent instructions. Working on a few vectors at once
 //! keeps the CPU busy while each waits, and the operators let a formula read as one.
 
+use core::hint::black_box;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Shl, Shr, Sub};
 
 use super::bits::Bits;
@@ -109,6 +110,9 @@ impl<V: Bits, const N: usize> Pack<V, N> {
     /// The polynomial with these coefficients, constant term first, by Horner's rule.
     #[inline(always)]
     pub fn polynomial(self, coefficients: &[V::Lane]) -> Self {
+        // Given the length, the compiler unrolls the loop and then sorts the steps by vector to save
+        // registers, which undoes the point of a pack.
+        let coefficients = if N > 1 { black_box(coefficients) } else { coefficients };
         let mut power = coefficients.len() - 1;
         let mut sum = self.splat(coefficients[power]);
         while power > 0 {

@@ -14,20 +14,14 @@ use super::trig::{Cos, Sin};
 use crate::simd::{Avx2, Avx512};
 use crate::simd::{Baseline, Lane, Level, Scalar, SimdLevel};
 
-/// A function of each lane, in a quick form and a complete one. Where both apply they give the
-/// same bits, or a value's result would depend on its neighbours.
+/// A function of each lane.
 pub trait Formula {
-    /// Whether [`ordinary`](Self::ordinary) is right for every lane.
-    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool;
-
-    /// The function of arguments that need no special care.
-    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N>;
-
-    /// The function of any arguments.
-    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1>;
+    /// The function of any arguments. A shortcut for a pack of ordinary ones must give the same
+    /// bits as the long way, or a value's result would depend on its neighbours.
+    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N>;
 }
 
-/// How many vectors go through the quick form in step.
+/// How many vectors go through a formula in step. More would spill from 16 registers.
 const IN_STEP: usize = 4;
 
 /// Stamps out the entry for one type. It is not generic, so it is compiled in this crate alone.
@@ -120,48 +114,36 @@ compiled!(
     run_avx512
 );
 
-/// Whole packs of ordinary arguments take the quick form. Any other pack, and the tail, take the
-/// complete form a vector at a time.
+/// Takes whole packs first, and then the rest a vector at a time.
 ///
 /// # Safety
 ///
 /// The CPU must have `V`.
 #[inline(always)]
 unsafe fn run<F: Formula, V: Bits>(values: &mut [V::Lane]) {
-    if let [value] = values {
-        // A lone value was probably just written, and a masked load would wait for that store.
-        // SAFETY: the caller vouches for the CPU.
-        let x = Pack([unsafe { V::splat(*value) }]);
-        if F::is_ordinary(x) {
-            // SAFETY: one lane is written, to `value`.
-            return unsafe { F::ordinary(x).0[0].store_first(value, 1) };
+    let (mut at, mut left) = (values.as_mut_ptr(), values.len());
+    while left >= IN_STEP * V::LANES {
+        // SAFETY: the caller vouches for the CPU, and a whole pack is left.
+        unsafe {
+            F::evaluate(Pack::<V, IN_STEP>::load(at)).store(at);
+            at = at.add(IN_STEP * V::LANES);
         }
+        left -= IN_STEP * V::LANES;
     }
-    let (start, len, pack) = (values.as_mut_ptr(), values.len(), IN_STEP * V::LANES);
-    let mut done = 0;
-    while done < len {
-        while len - done >= pack {
-            // SAFETY: the caller vouches for the CPU, and a whole pack is left.
-            unsafe {
-                let x = Pack::<V, IN_STEP>::load(start.add(done));
-                if !F::is_ordinary(x) {
-                    break;
-                }
-                F::ordinary(x).store(start.add(done));
-            }
-            done += pack;
+    while left > 0 {
+        let n = left.min(V::LANES);
+        // SAFETY: the caller vouches for the CPU, `n` entries are left, and `1 <= n <= LANES`.
+        unsafe {
+            let x = match n {
+                // A lone value was probably just written, and a masked load would wait for that.
+                1 => V::splat(*at),
+                _ if n == V::LANES => V::load(at),
+                _ => V::load_first(at, n),
+            };
+            let Pack([result]) = F::evaluate(Pack([x]));
+            result.store_first(at, n);
+            at = at.add(n);
         }
-        let end = len.min(done + pack);
-        while done < end {
-            let n = V::LANES.min(end - done);
-            // SAFETY: the caller vouches for the CPU, `n` entries are left, and `1 <= n <= LANES`.
-            unsafe {
-                let (at, whole) = (start.add(done), n == V::LANES);
-                let x = if whole { V::load(at) } else { V::load_first(at, n) };
-                let Pack([result]) = F::general(Pack([x]));
-                if whole { result.store(at) } else { result.store_first(at, n) }
-            }
-            done += n;
-        }
+        left -= n;
     }
 }

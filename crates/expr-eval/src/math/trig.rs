@@ -19,12 +19,7 @@ pub type Cos = Wave<true>;
 
 impl<const COSINE: bool> Formula for Wave<COSINE> {
     #[inline(always)]
-    fn is_ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> bool {
-        x.within(V::Lane::LARGEST_ANGLE)
-    }
-
-    #[inline(always)]
-    fn ordinary<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
         let (size, rounder) = (x.abs(), x.constant(V::Lane::ROUNDER));
         let rounded = size.mul_add(x.constant(FRAC_2_PI), rounder);
         let k = rounded - rounder;
@@ -42,22 +37,19 @@ impl<const COSINE: bool> Formula for Wave<COSINE> {
         let quadrant = if COSINE { rounded + x.constant(1.0) } else { rounded };
         let odd = rounder.less(quadrant & x.constant(V::Lane::ROUNDER + 1.0));
         let result = odd.select(cos, sin) ^ (quadrant << (V::Lane::BITS - 2)).sign();
-        if COSINE { result } else { result ^ x.sign() }
-    }
-
-    #[inline(always)]
-    fn general<V: Bits>(x: Pack<V, 1>) -> Pack<V, 1> {
-        let result = Self::ordinary(x);
-        if Self::is_ordinary(x) {
+        let result = if COSINE { result } else { result ^ x.sign() };
+        if x.within(V::Lane::LARGEST_ANGLE) {
             return result;
         }
+
         let scalar = if COSINE { V::Lane::SCALAR_COS } else { V::Lane::SCALAR_SIN };
-        let [mut angles, mut results] = [[V::Lane::zero(); 16]; 2];
-        // SAFETY: `x` proves the CPU, and a vector has at most 16 lanes.
+        let [mut angles, mut results] = [[[V::Lane::zero(); 16]; N]; 2];
+        let (angles, results) = (angles.as_flattened_mut(), results.as_flattened_mut());
+        // SAFETY: `x` proves the CPU, and each of the `N` vectors has at most 16 lanes.
         unsafe {
             x.store(angles.as_mut_ptr());
             result.store(results.as_mut_ptr());
-            redo_huge(scalar, &angles[..V::LANES], &mut results);
+            redo_huge(scalar, &angles[..N * V::LANES], results);
             Pack::load(results.as_ptr())
         }
     }
