@@ -148,6 +148,10 @@ fn edges<T: Tested>(function: Function) -> Vec<T> {
         Tanh => multiples(LN_2 / 4.0, 120).chain([20.0]).collect(),
         Sin | Cos => multiples(FRAC_PI_2 / 2.0, 330).chain([T::LARGEST_ANGLE, 1e9]).collect(),
     };
+    if matches!(function, Sin | Cos) && T::BITS == 32 {
+        // The reference for `f32` holds at any size.
+        centres.extend((13..128).map(|power| times_power_of_two(1.37, power)));
+    }
     if function != Ln {
         centres.extend(centres.clone().iter().map(|x| -x));
     }
