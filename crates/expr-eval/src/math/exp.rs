@@ -30,11 +30,11 @@ fn exp_reduced<V: Bits, const N: usize>(r: Pack<V, N>) -> Pack<V, N> {
 }
 
 /// `exp(x) = 2^k exp(r)`.
-pub enum Exp {}
+pub struct Exp;
 
 impl Formula for Exp {
     #[inline(always)]
-    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         if x.within(V::Lane::EXP_NORMAL) {
             let (rounded, r) = reduce(x);
             return scale(exp_reduced(r), rounded);
@@ -53,7 +53,7 @@ impl Formula for Exp {
 }
 
 /// `tanh|x| = (1 - e) / (1 + e)`, where `e = exp(-2|x|)`.
-pub enum Tanh {}
+pub struct Tanh;
 
 impl Tanh {
     /// From here on, `tanh` rounds to 1 in both types.
@@ -62,7 +62,7 @@ impl Tanh {
 
 impl Formula for Tanh {
     #[inline(always)]
-    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         let one = x.constant(1.0);
         let (rounded, r) = reduce(x.abs().at_most(Self::SATURATED) * x.constant(-2.0));
         // `e` is kept as `power + rest`, so that `1 - e` loses nothing when `x` is small.

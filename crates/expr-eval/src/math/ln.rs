@@ -8,7 +8,7 @@ use super::pack::Pack;
 use super::run::Formula;
 
 /// `ln(x) = k ln 2 + ln(m)`, where `x = 2^k m` and `√½ <= m < √2`.
-pub enum Ln {}
+pub struct Ln;
 
 /// `ln(x 2^-shift)` for a positive normal `x` and a small whole `shift`.
 #[inline(always)]
@@ -32,7 +32,7 @@ fn ln_shifted<V: Bits, const N: usize>(x: Pack<V, N>, shift: Pack<V, N>) -> Pack
 
 impl Formula for Ln {
     #[inline(always)]
-    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         // One step down or up in the exponent field reaches the sign bit from an empty or a full
         // field, and a negative number keeps its sign in at least one of the two.
         let step = x.constant(V::Lane::LEAST_NORMAL);

@@ -9,7 +9,7 @@ use super::constants::Constants;
 use super::exp::{Exp, Tanh};
 use super::ln::Ln;
 use super::pack::Pack;
-use super::trig::{Cos, Sin};
+use super::trig::Wave;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use crate::simd::{Avx2, Avx512};
 use crate::simd::{Baseline, Lane, Level, Scalar, SimdLevel};
@@ -18,7 +18,7 @@ use crate::simd::{Baseline, Lane, Level, Scalar, SimdLevel};
 pub trait Formula {
     /// The function of any arguments. A shortcut for a pack of ordinary ones must give the same
     /// bits as the long way, or a value's result would depend on its neighbours.
-    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N>;
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N>;
 }
 
 /// How many vectors go through a formula in step. More would spill from 16 registers.
@@ -31,11 +31,11 @@ macro_rules! entry {
         #[inline(never)]
         pub fn $name(function: Function, values: &mut [$float], level: Level) {
             match function {
-                Function::Exp => at_level::<Exp, _>(values, level),
-                Function::Ln => at_level::<Ln, _>(values, level),
-                Function::Tanh => at_level::<Tanh, _>(values, level),
-                Function::Sin => at_level::<Sin, _>(values, level),
-                Function::Cos => at_level::<Cos, _>(values, level),
+                Function::Exp => at_level(Exp, values, level),
+                Function::Ln => at_level(Ln, values, level),
+                Function::Tanh => at_level(Tanh, values, level),
+                Function::Sin => at_level(Wave { cosine: false }, values, level),
+                Function::Cos => at_level(Wave { cosine: true }, values, level),
             }
         }
     };
@@ -70,19 +70,19 @@ macro_rules! vectors {
 vectors!(f32 f64);
 
 #[inline(always)]
-fn at_level<F: Formula, T: Vectors>(values: &mut [T], level: Level) {
+fn at_level<F: Formula, T: Vectors>(formula: F, values: &mut [T], level: Level) {
     // SAFETY: holding `level` proves that the CPU has it, and each arm uses that level's vector.
     unsafe {
         match level.get() {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            SimdLevel::Avx512 => run_avx512::<F, T::Avx512>(values),
+            SimdLevel::Avx512 => run_avx512::<F, T::Avx512>(formula, values),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            SimdLevel::Avx2 => run_avx2::<F, T::Avx2>(values),
+            SimdLevel::Avx2 => run_avx2::<F, T::Avx2>(formula, values),
             // The guard drops this copy from builds for CPUs without vectors.
             SimdLevel::Baseline if SimdLevel::BUILD != SimdLevel::Scalar => {
-                run_plain::<F, T::Baseline>(values)
+                run_plain::<F, T::Baseline>(formula, values)
             }
-            _ => run_plain::<F, T::Scalar>(values),
+            _ => run_plain::<F, T::Scalar>(formula, values),
         }
     }
 }
@@ -95,9 +95,9 @@ macro_rules! compiled {
         /// The CPU must have `V`, and the features that this function enables.
         $(#[$attribute])*
         #[inline(never)]
-        pub(super) unsafe fn $name<F: Formula, V: Bits>(values: &mut [V::Lane]) {
+        pub(super) unsafe fn $name<F: Formula, V: Bits>(formula: F, values: &mut [V::Lane]) {
             // SAFETY: the caller vouches for the CPU.
-            unsafe { run::<F, V>(values) }
+            unsafe { run::<F, V>(formula, values) }
         }
     };
 }
@@ -120,12 +120,13 @@ compiled!(
 ///
 /// The CPU must have `V`.
 #[inline(always)]
-unsafe fn run<F: Formula, V: Bits>(values: &mut [V::Lane]) {
+unsafe fn run<F: Formula, V: Bits>(formula: F, values: &mut [V::Lane]) {
     let (mut at, mut left) = (values.as_mut_ptr(), values.len());
-    while left >= IN_STEP * V::LANES {
+    // Packs of single lanes would gain little for their compile time.
+    while const { V::LANES > 1 } && left >= IN_STEP * V::LANES {
         // SAFETY: the caller vouches for the CPU, and a whole pack is left.
         unsafe {
-            F::evaluate(Pack::<V, IN_STEP>::load(at)).store(at);
+            formula.evaluate(Pack::<V, IN_STEP>::load(at)).store(at);
             at = at.add(IN_STEP * V::LANES);
         }
         left -= IN_STEP * V::LANES;
@@ -140,7 +141,7 @@ unsafe fn run<F: Formula, V: Bits>(values: &mut [V::Lane]) {
                 _ if n == V::LANES => V::load(at),
                 _ => V::load_first(at, n),
             };
-            let Pack([result]) = F::evaluate(Pack([x]));
+            let Pack([result]) = formula.evaluate(Pack([x]));
             result.store_first(at, n);
             at = at.add(n);
         }

@@ -10,16 +10,16 @@ use super::pack::Pack;
 use super::run::Formula;
 
 /// With `|x| = k π/2 + r`, the result is `±sin(r)` or `±cos(r)`, as the quadrant `k` says.
-pub enum Wave<const COSINE: bool> {}
+///
+/// The two functions share one kernel, to halve its compile time.
+pub struct Wave {
+    /// Whether this is the cosine.
+    pub cosine: bool,
+}
 
-/// The sine.
-pub type Sin = Wave<false>;
-/// The cosine.
-pub type Cos = Wave<true>;
-
-impl<const COSINE: bool> Formula for Wave<COSINE> {
+impl Formula for Wave {
     #[inline(always)]
-    fn evaluate<V: Bits, const N: usize>(x: Pack<V, N>) -> Pack<V, N> {
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         let (size, rounder) = (x.abs(), x.constant(V::Lane::ROUNDER));
         let rounded = size.mul_add(x.constant(FRAC_2_PI), rounder);
         let k = rounded - rounder;
@@ -34,15 +34,16 @@ impl<const COSINE: bool> Formula for Wave<COSINE> {
 
         // The cosine is the sine one quadrant on. The quadrant's lowest bit picks the polynomial,
         // and the next one the sign.
-        let quadrant = if COSINE { rounded + x.constant(1.0) } else { rounded };
+        let (ahead, kept_sign) = if self.cosine { (1.0, 0.0) } else { (0.0, -0.0) };
+        let quadrant = rounded + x.constant(ahead);
         let odd = rounder.less(quadrant & x.constant(V::Lane::ROUNDER + 1.0));
         let result = odd.select(cos, sin) ^ (quadrant << (V::Lane::BITS - 2)).sign();
-        let result = if COSINE { result } else { result ^ x.sign() };
+        let result = result ^ (x & x.constant(kept_sign));
         if x.within(V::Lane::LARGEST_ANGLE) {
             return result;
         }
 
-        let scalar = if COSINE { V::Lane::SCALAR_COS } else { V::Lane::SCALAR_SIN };
+        let scalar = if self.cosine { V::Lane::SCALAR_COS } else { V::Lane::SCALAR_SIN };
         let [mut angles, mut results] = [[[V::Lane::zero(); 16]; N]; 2];
         let (angles, results) = (angles.as_flattened_mut(), results.as_flattened_mut());
         // SAFETY: `x` proves the CPU, and each of the `N` vectors has at most 16 lanes.

@@ -80,11 +80,11 @@ impl Route {
         // SAFETY: every CPU has the portable vectors.
         unsafe {
             match function {
-                Exp => run_plain::<exp::Exp, T::Widest>(values),
-                Ln => run_plain::<ln::Ln, T::Widest>(values),
-                Tanh => run_plain::<exp::Tanh, T::Widest>(values),
-                Sin => run_plain::<trig::Sin, T::Widest>(values),
-                Cos => run_plain::<trig::Cos, T::Widest>(values),
+                Exp => run_plain::<_, T::Widest>(exp::Exp, values),
+                Ln => run_plain::<_, T::Widest>(ln::Ln, values),
+                Tanh => run_plain::<_, T::Widest>(exp::Tanh, values),
+                Sin => run_plain::<_, T::Widest>(trig::Wave { cosine: false }, values),
+                Cos => run_plain::<_, T::Widest>(trig::Wave { cosine: true }, values),
             }
         }
     }
