@@ -9,6 +9,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod cache;
 pub mod context;
 pub mod copy;
 pub mod gemm;

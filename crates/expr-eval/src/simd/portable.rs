@@ -53,7 +53,7 @@ where
     #[inline(always)]
     unsafe fn load(from: *const T) -> Self {
         // SAFETY: the caller vouches for `N` entries.
-        Self(unsafe { *from.cast() })
+        Self(unsafe { from.cast::<[T; N]>().read_unaligned() })
     }
 
     #[inline(always)]

@@ -110,7 +110,7 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
     /// # Safety
     ///
     /// The CPU must have this vector. The entries of `from` must be valid to read and those of
-    /// `to` valid to write, and they must not overlap.
+    /// `to` valid to write, and they must not overlap. They need not be aligned.
     #[inline(always)]
     unsafe fn transpose(
         from: *const Self::Lane,
@@ -122,7 +122,7 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
         // SAFETY: each quarter lies inside the block.
         unsafe {
             if const { Self::LANES == 1 } {
-                to.write(from.read());
+                to.cast::<u8>().copy_from_nonoverlapping(from.cast(), size_of::<Self::Lane>());
             } else {
                 for quarter in 0..4 {
                     let (i, j) = (quarter % 2 * half, quarter / 2 * half);
