@@ -1,10 +1,26 @@
 //! Matrix products of run-time size.
+//!
+//! `plan` picks a method and block sizes, and `nest` walks the blocks. Floats hand each block to
+//! the vector kernels through `float` and `tiles`. Other scalars use the plain loops in `exact`.
 
+mod block;
+mod diagonal;
+mod exact;
+mod float;
+mod kernel;
+mod nest;
 mod operand;
+mod plan;
+#[cfg(all(test, feature = "std"))]
+mod tests;
+mod tiles;
 
-use expr_storage::{Scalar, Shape, Strided};
+use expr_storage::{Class, Scalar, Shape, Strided};
+use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
+use self::plan::Problem;
+use self::tiles::Kernels;
 use crate::context::Context;
 
 /// The product `alpha * (left * right)` of a `rows x depth` and a `depth x cols` operand.
@@ -32,18 +48,16 @@ impl<T: Scalar> Gemm<'_, T> {
     ///
     /// The operands must have the stated shapes. `out` must be valid to write over `rows x cols`,
     /// with distinct entries that nothing else is using, and initialised if `accumulate` is set.
+    #[inline(always)]
     pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
-        for j in 0..self.cols {
-            for i in 0..self.rows {
-                // SAFETY: the index is inside the result.
-                unsafe {
-                    let value = self.dot(i, j, cx);
-                    out.at(i, j).write(if accumulate {
-                        out.at(i, j).read() + value
-                    } else {
-                        value
-                    });
+        // SAFETY: the duties are the same.
+        unsafe {
+            if self.is_empty() {
+                if !accumulate {
+                    (Self::routines().clear)(out, Shape::new(self.rows, self.cols), cx);
                 }
+            } else {
+                (Self::routines().run)(self, out, accumulate, cx);
             }
         }
     }
@@ -56,31 +70,74 @@ impl<T: Scalar> Gemm<'_, T> {
     /// The operands must have the stated shapes, with `rows == cols`. `out` must be valid to write
     /// for `rows` entries that nothing else is using.
     pub unsafe fn run_diagonal(&self, out: *mut T, cx: Context) {
-        for k in 0..self.rows {
-            // SAFETY: the index is inside the result.
-            unsafe { out.add(k).write(self.dot(k, k, cx)) };
-        }
+        // SAFETY: the duties are the same.
+        unsafe { diagonal::run(self, out, cx) }
     }
 
     /// A few words for `explain` on the kernel that [`run`](Self::run) picks for a destination with
     /// these strides. No memory is read.
-    pub fn kernel(&self, _out: Strided<T>, _cx: Context) -> &'static str {
-        "dot products"
+    pub fn kernel(&self, out: Strided<T>, cx: Context) -> &'static str {
+        if self.is_empty() { "zeros" } else { (Self::routines().describe)(self, out, cx) }
     }
 
-    unsafe fn dot(&self, i: usize, j: usize, cx: Context) -> T {
-        let mut sum = T::zero();
-        for k in (0..self.depth)
-            .filter(|&k| self.left.band.contains(i, k) && self.right.band.contains(k, j))
-        {
-            let (mut a, mut b, one) = (T::zero(), T::zero(), Shape::new(1, 1));
-            // SAFETY: the indices are inside the operands.
-            unsafe {
-                self.left.from(i, k).copy_to(one, Strided::columns(&mut a, 1), cx);
-                self.right.from(k, j).copy_to(one, Strided::columns(&mut b, 1), cx);
-            }
-            sum = sum + a * b;
-        }
-        if T::KIND.class().is_float() && self.alpha != T::one() { self.alpha * sum } else { sum }
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.rows == 0 || self.depth == 0 || self.cols == 0
     }
+
+    /// The routines for `T`. Those of a float are compiled in this crate, and not in the user's.
+    #[inline(always)]
+    fn routines() -> &'static Routines<T> {
+        let routines: *const Routines<T> = if const { T::KIND.class().is_float() } {
+            match T::KIND.class() {
+                Class::F32 => (&raw const F32).cast(),
+                Class::F64 => (&raw const F64).cast(),
+                Class::C32 => (&raw const C32).cast(),
+                _ => (&raw const C64).cast(),
+            }
+        } else {
+            const { &Routines::EXACT }
+        };
+        // SAFETY: the class proves that `T` is the type that the routines are for.
+        unsafe { &*routines }
+    }
+}
+
+/// The entry points for one scalar type. `run` and `describe` need sizes that are not zero.
+#[allow(clippy::type_complexity)]
+struct Routines<T> {
+    run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
+    clear: unsafe fn(Strided<T>, Shape, Context),
+    describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> &'static str,
+}
+
+static F32: Routines<f32> = Routines::FLOAT;
+static F64: Routines<f64> = Routines::FLOAT;
+static C32: Routines<Complex<f32>> = Routines::FLOAT;
+static C64: Routines<Complex<f64>> = Routines::FLOAT;
+
+impl<T: float::Float> Routines<T> {
+    const FLOAT: Self = Self {
+        // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
+        run: |gemm, out, accumulate, cx| unsafe {
+            float::run(gemm, out, accumulate, cx, Kernels::of(cx.level));
+        },
+        clear: nest::clear,
+        describe: float::describe,
+    };
+}
+
+impl<T: Scalar> Routines<T> {
+    const EXACT: Self = Self {
+        run: |gemm, out, accumulate, cx| {
+            let plan = Problem::new(gemm, out).plan(None, cx.home);
+            // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
+            unsafe { nest::run(gemm, &plan, None, (out, accumulate), cx) }
+        },
+        clear: nest::clear,
+        describe: |gemm, out, cx| {
+            let problem = Problem::new(gemm, out);
+            problem.plan(None, cx.home).describe(&problem)
+        },
+    };
 }

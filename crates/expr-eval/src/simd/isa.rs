@@ -15,10 +15,34 @@ pub trait Isa: Sealed + 'static {
     const REGISTERS: usize;
     /// Whether a fused multiply-add is one instruction.
     const FMA: bool;
+
+    /// Runs `R` as a function of its own, compiled for this instruction set. Tables of kernels
+    /// point at these.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have this instruction set, and the duties that `R` lists must be met.
+    unsafe fn call<R: Routine>(job: &R::Job);
+}
+
+/// A loop, generic over the level, that is called through a pointer.
+pub trait Routine {
+    /// What the loop works on.
+    type Job;
+
+    /// Runs the loop. Mark this, and all that it calls, `#[inline(always)]`.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `I`, and the duties that the implementing type lists must be met.
+    unsafe fn run<I: Isa>(job: &Self::Job);
 }
 
 macro_rules! isa {
-    ($(#[$doc:meta])* $name:ident, $f32:ty, $f64:ty, $registers:expr, $fma:expr) => {
+    (
+        $(#[$doc:meta])* $name:ident, $f32:ty, $f64:ty, $registers:expr, $fma:expr
+        $(, $features:literal)?
+    ) => {
         $(#[$doc])*
         pub enum $name {}
 
@@ -29,6 +53,12 @@ macro_rules! isa {
             type F64 = $f64;
             const REGISTERS: usize = $registers;
             const FMA: bool = $fma;
+
+            $(#[target_feature(enable = $features)])?
+            unsafe fn call<R: Routine>(job: &R::Job) {
+                // SAFETY: the duties are the same.
+                unsafe { R::run::<Self>(job) }
+            }
         }
     };
 }
@@ -48,12 +78,13 @@ isa!(
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX2 with FMA.
-    Avx2, super::x86::F32x8, super::x86::F64x4, 16, true
+    Avx2, super::x86::F32x8, super::x86::F64x4, 16, true, "avx2,fma"
 );
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX-512: F, DQ, BW and VL.
-    Avx512, super::x86::F32x16, super::x86::F64x8, 32, true
+    Avx512, super::x86::F32x16, super::x86::F64x8, 32, true,
+    "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl"
 );
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

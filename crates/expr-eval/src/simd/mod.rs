@@ -17,7 +17,7 @@ pub mod x86;
 pub use dispatch::{Kernel, dispatch, dispatch_loop};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
-pub use isa::{Baseline, Isa, Portable512, Scalar};
+pub use isa::{Baseline, Isa, Portable512, Routine, Scalar};
 pub use level::{Level, SimdLevel, simd_level};
 #[cfg(feature = "std")]
 pub use level::{available_levels, with_level};

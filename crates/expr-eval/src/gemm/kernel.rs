@@ -1,0 +1,266 @@
+//! The micro-kernels, each written once over [`Vector`].
+//!
+//! None of them touches memory outside its operands or needs them padded. Where the rows do not
+//! fill whole vectors, the last vector of a tile moves up to end at the last row, and computes a
+//! few entries twice.
+
+// The loops below are unrolled over registers, where an index reads better than an iterator.
+#![allow(clippy::needless_range_loop)]
+
+use core::marker::PhantomData;
+
+use expr_storage::Strided;
+
+use super::block::Block;
+use crate::cache::prefetch;
+use crate::simd::{Isa, Lane, Routine, Vector};
+
+/// Covers a block with tiles of `HEIGHT` vectors by `WIDTH` columns, down each panel of columns in
+/// turn. A tile stays in registers for the whole depth.
+///
+/// Its duties:
+/// - The block is valid. `out`, and `left` unless it is packed, have adjacent rows.
+/// - `cols` is a multiple of `WIDTH`.
+/// - `rows` is a multiple of the tile's height, or less than one vector short of one.
+pub(super) struct Tile<T, const HEIGHT: usize, const WIDTH: usize>(PhantomData<T>);
+
+impl<T: Lane, const HEIGHT: usize, const WIDTH: usize> Routine for Tile<T, HEIGHT, WIDTH> {
+    type Job = Block<T>;
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(block: &Block<T>) {
+        // SAFETY: the duties are the same.
+        unsafe { tiles::<T, T::Vector<I>, HEIGHT, WIDTH>(block) }
+    }
+}
+
+/// The depth from which a tile runs long enough to hide a cache miss on its part of `out`.
+const PREFETCH_DEPTH: usize = 48;
+
+#[inline(always)]
+unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: usize>(
+    block: &Block<T>,
+) {
+    let height = HEIGHT * V::LANES;
+    let (step, next) = match block.packed {
+        true => (height as isize, height * block.depth),
+        false => (block.left.col_stride, height),
+    };
+    let (mut panel, mut column) = (block.right.ptr, block.out.ptr);
+    let (across, out_stride) = (block.right.col_stride, block.out.col_stride);
+    // SAFETY: a tile covers `rows` rows from `strip` and `out`. Each vector starts at a multiple
+    // of `LANES` below `last`, or at `last`, so it ends inside them. A lone vector is masked.
+    unsafe {
+        for _ in 0..block.cols / WIDTH {
+            let (mut strip, mut out, mut rows_left) = (block.left.ptr, column, block.rows);
+            while rows_left > 0 {
+                let rows = if rows_left < height { rows_left } else { height };
+                let last = if HEIGHT == 1 { 0 } else { rows - V::LANES };
+                let mut offsets = [last; HEIGHT];
+                for i in 0..HEIGHT - 1 {
+                    offsets[i] = i * V::LANES;
+                }
+                if const { HEIGHT > 1 && WIDTH > 3 } && block.depth >= PREFETCH_DEPTH {
+                    for j in 0..WIDTH {
+                        let first = out.offset(j as isize * out_stride);
+                        prefetch(first);
+                        prefetch(first.add(rows / 2));
+                        prefetch(first.add(rows - 1));
+                    }
+                }
+
+                let zero = V::splat(T::zero());
+                let mut sums = [[zero; HEIGHT]; WIDTH];
+                let (mut left, mut right, mut depth) = (strip, panel, block.depth);
+                loop {
+                    let mut entries = [zero; HEIGHT];
+                    for i in 0..HEIGHT {
+                        entries[i] = load::<V, HEIGHT>(left.add(offsets[i]), rows);
+                    }
+                    for j in 0..WIDTH {
+                        let factor = V::splat(*right.offset(j as isize * across));
+                        for i in 0..HEIGHT {
+                            sums[j][i] = entries[i].mul_add(factor, sums[j][i]);
+                        }
+                    }
+                    left = left.wrapping_offset(step);
+                    right = right.wrapping_offset(block.right.row_stride);
+                    depth -= 1;
+                    if depth == 0 {
+                        break;
+                    }
+                }
+
+                if block.alpha != T::one() {
+                    let alpha = V::splat(block.alpha);
+                    for j in 0..WIDTH {
+                        for i in 0..HEIGHT {
+                            sums[j][i] = sums[j][i].mul(alpha);
+                        }
+                    }
+                }
+                // Vectors may overlap, so every load comes before the first store.
+                if block.accumulate {
+                    for j in 0..WIDTH {
+                        for i in 0..HEIGHT {
+                            let at = out.offset(j as isize * out_stride).add(offsets[i]);
+                            sums[j][i] = sums[j][i].add(load::<V, HEIGHT>(at, rows));
+                        }
+                    }
+                }
+                if const { HEIGHT == 1 } && rows < V::LANES {
+                    for j in 0..WIDTH {
+                        sums[j][0].store_first(out.offset(j as isize * out_stride), rows);
+                    }
+                } else {
+                    for j in 0..WIDTH {
+                        for i in 0..HEIGHT {
+                            sums[j][i].store(out.offset(j as isize * out_stride).add(offsets[i]));
+                        }
+                    }
+                }
+                (strip, out) = (strip.wrapping_add(next), out.add(rows));
+                rows_left -= rows;
+            }
+            panel = panel.wrapping_offset(across.wrapping_mul(WIDTH as isize));
+            column = column.wrapping_offset(out_stride.wrapping_mul(WIDTH as isize));
+        }
+    }
+}
+
+/// Loads one vector of a tile of `rows` rows. Only a lone vector can be short.
+#[inline(always)]
+unsafe fn load<V: Vector, const HEIGHT: usize>(from: *const V::Lane, rows: usize) -> V {
+    // SAFETY: the caller vouches for the CPU and the entries.
+    unsafe { if const { HEIGHT == 1 } { V::load_first(from, rows) } else { V::load(from) } }
+}
+
+/// Covers a block with tiles of `ROWS x COLS` dot products, each summed in `CHAINS` vectors.
+///
+/// Its duties:
+/// - The block is valid and not packed. `left` has adjacent columns, and `right` adjacent rows.
+/// - `rows` is a multiple of `ROWS`, and `cols` of `COLS`.
+pub(super) struct Dots<T, const ROWS: usize, const COLS: usize, const CHAINS: usize>(
+    PhantomData<T>,
+);
+
+impl<T: Lane, const ROWS: usize, const COLS: usize, const CHAINS: usize> Routine
+    for Dots<T, ROWS, COLS, CHAINS>
+{
+    type Job = Block<T>;
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(block: &Block<T>) {
+        // SAFETY: the duties are the same.
+        unsafe { dots::<T, T::Vector<I>, ROWS, COLS, CHAINS>(block) }
+    }
+}
+
+#[inline(always)]
+unsafe fn dots<T, V, const ROWS: usize, const COLS: usize, const CHAINS: usize>(block: &Block<T>)
+where
+    T: Lane,
+    V: Vector<Lane = T>,
+{
+    let (down, across, depth) = (block.left.row_stride, block.right.col_stride, block.depth);
+    // SAFETY: each load covers entries from `k` up to `depth` at most, in a row or column of the
+    // tile.
+    unsafe {
+        for tile in 0..block.rows / ROWS {
+            for panel in 0..block.cols / COLS {
+                let (left, right) =
+                    (block.left.at(tile * ROWS, 0), block.right.at(0, panel * COLS));
+                let mut chains = [[[V::splat(T::zero()); ROWS]; COLS]; CHAINS];
+                let mut k = 0;
+                while k + CHAINS * V::LANES <= depth {
+                    for sums in &mut chains {
+                        for j in 0..COLS {
+                            let factor = V::load(right.offset(j as isize * across).add(k));
+                            for i in 0..ROWS {
+                                let entry = V::load(left.offset(i as isize * down).add(k));
+                                sums[j][i] = entry.mul_add(factor, sums[j][i]);
+                            }
+                        }
+                        k += V::LANES;
+                    }
+                }
+                let mut sums = chains[0];
+                for chain in 1..CHAINS {
+                    for j in 0..COLS {
+                        for i in 0..ROWS {
+                            sums[j][i] = sums[j][i].add(chains[chain][j][i]);
+                        }
+                    }
+                }
+                while k < depth {
+                    let n = V::LANES.min(depth - k);
+                    for j in 0..COLS {
+                        let factor = V::load_first(right.offset(j as isize * across).add(k), n);
+                        for i in 0..ROWS {
+                            let entry = V::load_first(left.offset(i as isize * down).add(k), n);
+                            sums[j][i] = entry.mul_add(factor, sums[j][i]);
+                        }
+                    }
+                    k += n;
+                }
+                let out = block.out.from(tile * ROWS, panel * COLS);
+                for j in 0..COLS {
+                    for i in 0..ROWS {
+                        let (value, at) = (sums[j][i].sum() * block.alpha, out.at(i, j));
+                        *at = if block.accumulate { *at + value } else { value };
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Copies `rows x cols` entries into strips of `height` rows, of which the last may be short.
+/// Entry `(i, k)` of strip `s` goes to `to[(s * depth + k) * height + i]`.
+///
+/// Its duties:
+/// - `from` has adjacent rows and is valid to read, and those entries of `to` are valid to write.
+/// - Each strip has at least one whole vector, and at most three.
+pub(super) struct Pack<T> {
+    pub from: Strided<T>,
+    pub to: *mut T,
+    pub rows: usize,
+    pub cols: usize,
+    pub height: usize,
+    pub depth: usize,
+}
+
+impl<T: Lane> Routine for Pack<T> {
+    type Job = Self;
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(job: &Self) {
+        /// The columns that are read side by side, and how far ahead the next are fetched.
+        const GROUP: usize = 4;
+        let (lanes, stride) = (T::Vector::<I>::LANES, job.from.col_stride);
+        let mut k = 0;
+        while k < job.cols {
+            let mut top = 0;
+            while top < job.rows {
+                let last = job.height.min(job.rows - top) - lanes;
+                let mut from = job.from.at(0, k).wrapping_add(top);
+                let mut to = job.to.wrapping_add(top * job.depth + k * job.height);
+                for _ in 0..GROUP.min(job.cols - k) {
+                    let ahead = from.wrapping_offset(stride.wrapping_mul(2 * GROUP as isize));
+                    prefetch(ahead);
+                    prefetch(ahead.wrapping_add(last));
+                    // SAFETY: the three vectors lie inside this column of the strip.
+                    unsafe {
+                        let middle = lanes.min(last);
+                        T::Vector::<I>::load(from).store(to);
+                        T::Vector::<I>::load(from.add(middle)).store(to.add(middle));
+                        T::Vector::<I>::load(from.add(last)).store(to.add(last));
+                    }
+                    (from, to) = (from.wrapping_offset(stride), to.wrapping_add(job.height));
+                }
+                top += job.height;
+            }
+            k += GROUP;
+        }
+    }
+}
