@@ -10,10 +10,11 @@ use expr_storage::{Field, Shape, Strided};
 
 use super::block::{Block, Reach, pieces};
 use super::nest::{self, Engine, Rooms};
-use super::plan::{Layout, Method, Plan, Problem, SMALL_BYTES, TileSize, padded};
+use super::plan::{Layout, Method, Problem, TileSize, padded};
 use super::tiles::{HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::context::Context;
+use crate::memory::{Arena, with_memory};
 use crate::simd::Lane;
 
 /// `f32`, `f64` or `Complex` of one: one or two lanes, side by side.
@@ -24,8 +25,7 @@ pub(super) trait Float: Field<Real: Lane> {
 
 impl<T: Field<Real: Lane>> Float for T {}
 
-/// Runs a product with no size of zero. The duties are those of [`Gemm::run`].
-#[inline(always)]
+/// Runs a product. The duties are those of [`Gemm::run`].
 pub(super) unsafe fn run<T: Float>(
     gemm: &Gemm<'_, T>,
     out: Strided<T>,
@@ -33,69 +33,72 @@ pub(super) unsafe fn run<T: Float>(
     cx: Context,
     kernels: &Kernels<T::Real>,
 ) {
-    // SAFETY: the duties are the same. A direct block is real and has adjacent rows.
+    // SAFETY: the transposed product writes the same entries, and the plan is made for it.
     unsafe {
-        match direct(gemm, out, accumulate) {
-            Some(block) => kernels.multiply(real_block(&block)),
-            None => run_planned(gemm, out, accumulate, cx, kernels),
+        if out.prefers_rows(Shape::new(gemm.rows, gemm.cols)) {
+            return run(&transposed(gemm), out.t(), accumulate, cx, kernels);
         }
+        let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(kernels));
+        if let Some(staged) = problem.one_block(tile) {
+            return run_one_block(gemm, (out, accumulate), staged, cx, kernels);
+        }
+        nest::run(gemm, || problem.plan(Some(tile), cx.home), Some(kernels), (out, accumulate), cx);
     }
 }
 
-/// The whole product as one block, if it is small and lies just as the tiles need. The planner
-/// would find the same, but takes as long as such a product does.
+/// Runs a dense product as one block. An operand that is not `staged` must be stored, and the left
+/// one must then have adjacent rows. The other duties are those of [`Gemm::run`].
 #[inline(always)]
-fn direct<T: Float>(gemm: &Gemm<'_, T>, out: Strided<T>, accumulate: bool) -> Option<Block<T>> {
-    let Gemm { rows, depth, cols, alpha, .. } = *gemm;
-    let (Data::Stored(left), Data::Stored(right)) = (gemm.left.data, gemm.right.data) else {
-        return None;
-    };
-    let fits = !T::IS_COMPLEX
-        && (rows | depth | cols) < 256
-        && rows * depth <= SMALL_BYTES / size_of::<T>()
-        && (left.row_stride == 1 && out.row_stride == 1 && rows > 1)
-        && (gemm.left.band.is_dense() && gemm.right.band.is_dense());
-    fits.then_some(Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false })
-}
-
-#[inline(never)]
-unsafe fn run_planned<T: Float>(
+unsafe fn run_one_block<T: Float>(
     gemm: &Gemm<'_, T>,
-    out: Strided<T>,
-    accumulate: bool,
+    (out, accumulate): (Strided<T>, bool),
+    staged: [bool; 2],
     cx: Context,
     kernels: &Kernels<T::Real>,
 ) {
-    let (gemm, out) = oriented(gemm, out);
-    let plan = plan::<T>(&Problem::new(&gemm, out), kernels, cx);
-    // SAFETY: the transposed product writes the same entries, and the plan is made for it.
-    unsafe { nest::run(&gemm, &plan, Some(kernels), (out, accumulate), cx) }
+    let Gemm { rows, depth, cols, alpha, .. } = *gemm;
+    let shapes = [Shape::new(rows, depth), Shape::new(depth, cols)];
+    let bytes = |side: usize| usize::from(staged[side]) * Arena::bytes_for::<T>(shapes[side].len());
+    with_memory(bytes(0) + bytes(1), cx.home, |mut arena| {
+        let mut entries = |side: usize, operand: &Operand<'_, T>| match operand.data {
+            Data::Stored(entries) if !staged[side] => entries,
+            _ => {
+                let entries = arena.take_matrix(shapes[side]);
+                // SAFETY: the operand has that shape.
+                unsafe { operand.copy_to(shapes[side], entries, cx.nested()) };
+                entries
+            }
+        };
+        let (left, right) = (entries(0, &gemm.left), entries(1, &gemm.right));
+        let block = Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false };
+        // SAFETY: the block is the whole product, and `left` has adjacent rows.
+        unsafe { multiply_dense(kernels, &block) }
+    });
 }
 
 /// Names the method that [`run`] picks.
 pub(super) fn describe<T: Float>(gemm: &Gemm<'_, T>, out: Strided<T>, cx: Context) -> &'static str {
-    let direct = direct(gemm, out, false).is_some();
-    let (gemm, out) = oriented(gemm, out);
-    let problem = Problem::new(&gemm, out);
-    let plan = plan::<T>(&problem, Kernels::of(cx.level), cx);
-    Plan { method: if direct { Method::Tiles } else { plan.method }, ..plan }.describe(&problem)
-}
-
-/// The product, or its transpose if that writes down columns and the product would not.
-#[inline(always)]
-fn oriented<'a, T: Float>(gemm: &Gemm<'a, T>, out: Strided<T>) -> (Gemm<'a, T>, Strided<T>) {
-    let Gemm { rows, depth, cols, left, right, alpha } = *gemm;
-    if out.prefers_rows(Shape::new(rows, cols)) {
-        (Gemm { rows: cols, depth, cols: rows, left: right.t(), right: left.t(), alpha }, out.t())
-    } else {
-        (*gemm, out)
+    if out.prefers_rows(Shape::new(gemm.rows, gemm.cols)) {
+        return describe(&transposed(gemm), out.t(), cx);
+    }
+    let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(Kernels::of(cx.level)));
+    match problem.one_block(tile) {
+        Some(_) => Method::Tiles.describe(&problem),
+        None => problem.plan(Some(tile), cx.home).method.describe(&problem),
     }
 }
 
+/// The product whose result is the transpose of this one's.
 #[inline(always)]
-fn plan<T: Float>(problem: &Problem, kernels: &Kernels<T::Real>, cx: Context) -> Plan {
+fn transposed<'a, T: Float>(gemm: &Gemm<'a, T>) -> Gemm<'a, T> {
+    let Gemm { rows, depth, cols, left, right, alpha } = *gemm;
+    Gemm { rows: cols, depth, cols: rows, left: right.t(), right: left.t(), alpha }
+}
+
+#[inline(always)]
+fn tile_size<T: Float>(kernels: &Kernels<T::Real>) -> TileSize {
     let rows = (HEIGHT * kernels.lanes()).div_ceil(T::PARTS);
-    problem.plan(Some(TileSize { rows, cols: kernels.width(), real: !T::IS_COMPLEX }), cx.home)
+    TileSize { rows, cols: kernels.width(), real: !T::IS_COMPLEX }
 }
 
 /// The real parts of a matrix.
@@ -163,7 +166,7 @@ impl<T: Float> Engine<T> for Kernels<T::Real> {
         // SAFETY: the duties are the same. Only real products are planned as dot products.
         unsafe {
             if const { !T::IS_COMPLEX } && method == Method::Dots {
-                self.multiply_by_dots(&real_block(block));
+                self.multiply_by_dots(&mut real_block(block));
             } else if whole == (true, true) {
                 multiply_dense(self, block);
             } else if (whole.0 || is_finite(block.right, block.right_shape()))
@@ -183,7 +186,7 @@ unsafe fn multiply_dense<T: Float>(kernels: &Kernels<T::Real>, block: &Block<T>)
     // SAFETY: the duties are the same. A block is packed only if `out` has adjacent rows.
     unsafe {
         if const { !T::IS_COMPLEX } && (block.out.row_stride == 1 || block.rows == 1) {
-            kernels.multiply(real_block(block));
+            kernels.multiply(&mut real_block(block));
         } else {
             multiply_and_merge(kernels, block);
         }

@@ -7,6 +7,7 @@
 // The loops below are unrolled over registers, where an index reads better than an iterator.
 #![allow(clippy::needless_range_loop)]
 
+use core::hint::assert_unchecked;
 use core::marker::PhantomData;
 
 use expr_storage::Strided;
@@ -47,10 +48,12 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
         false => (block.left.col_stride, height),
     };
     let (mut panel, mut column) = (block.right.ptr, block.out.ptr);
-    let (across, out_stride) = (block.right.col_stride, block.out.col_stride);
-    // SAFETY: a tile covers `rows` rows from `strip` and `out`. Each vector starts at a multiple
+    let Strided { row_stride: down, col_stride: across, .. } = block.right;
+    let out_stride = block.out.col_stride;
+    // SAFETY: no size is zero. A tile covers `rows` rows from `strip` and `out`. Each vector starts at a multiple
     // of `LANES` below `last`, or at `last`, so it ends inside them. A lone vector is masked.
     unsafe {
+        assert_unchecked(block.depth > 0 && block.rows > 0 && block.cols >= WIDTH);
         for _ in 0..block.cols / WIDTH {
             let (mut strip, mut out, mut rows_left) = (block.left.ptr, column, block.rows);
             while rows_left > 0 {
@@ -71,8 +74,8 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
 
                 let zero = V::splat(T::zero());
                 let mut sums = [[zero; HEIGHT]; WIDTH];
-                let (mut left, mut right, mut depth) = (strip, panel, block.depth);
-                loop {
+                let (mut left, mut right) = (strip, panel);
+                for _ in 0..block.depth {
                     let mut entries = [zero; HEIGHT];
                     for i in 0..HEIGHT {
                         entries[i] = load::<V, HEIGHT>(left.add(offsets[i]), rows);
@@ -81,14 +84,12 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                         let factor = V::splat(*right.offset(j as isize * across));
                         for i in 0..HEIGHT {
                             sums[j][i] = entries[i].mul_add(factor, sums[j][i]);
+                            if const { HEIGHT * WIDTH >= 12 } {
+                                sums[j][i].settle();
+                            }
                         }
                     }
-                    left = left.wrapping_offset(step);
-                    right = right.wrapping_offset(block.right.row_stride);
-                    depth -= 1;
-                    if depth == 0 {
-                        break;
-                    }
+                    (left, right) = (left.wrapping_offset(step), right.wrapping_offset(down));
                 }
 
                 if block.alpha != T::one() {
@@ -133,6 +134,83 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
 unsafe fn load<V: Vector, const HEIGHT: usize>(from: *const V::Lane, rows: usize) -> V {
     // SAFETY: the caller vouches for the CPU and the entries.
     unsafe { if const { HEIGHT == 1 } { V::load_first(from, rows) } else { V::load(from) } }
+}
+
+/// Multiplies by one column: adds a few columns of `left` at a time to the whole of `out`, so that
+/// `left` is read in long runs.
+///
+/// Its duties: the block is valid and not packed, with one column. `left` and `out` have adjacent
+/// rows.
+pub(super) struct Columns<T>(PhantomData<T>);
+
+impl<T: Lane> Routine for Columns<T> {
+    type Job = Block<T>;
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(block: &Block<T>) {
+        /// With `out`, this many streams fit in a cache set of eight ways.
+        const GROUP: usize = 6;
+        let (lanes, out) = (T::Vector::<I>::LANES, block.out.ptr);
+        let (whole, short) = (block.rows & !(lanes - 1), block.rows % lanes);
+        // SAFETY: each group lies inside the depth, and the short vector holds the last rows.
+        unsafe {
+            // The rows after the last whole vector stay in a register.
+            let (mut tail, mut k) = (T::Vector::<I>::splat(T::zero()), 0);
+            while k + GROUP <= block.depth {
+                add_columns::<_, GROUP>(block, k, &mut tail);
+                k += GROUP;
+            }
+            while k < block.depth {
+                add_columns::<_, 1>(block, k, &mut tail);
+                k += 1;
+            }
+            if short > 0 {
+                tail = tail.mul(Vector::splat(block.alpha));
+                if block.accumulate {
+                    tail = tail.add(Vector::load_first(out.add(whole), short));
+                }
+                tail.store_first(out.add(whole), short);
+            }
+        }
+    }
+}
+
+/// Adds `GROUP` columns from `k` on to `out`, and their last short vector to `tail`.
+#[inline(always)]
+unsafe fn add_columns<V: Vector, const GROUP: usize>(
+    block: &Block<V::Lane>,
+    k: usize,
+    tail: &mut V,
+) {
+    let (whole, short) = (block.rows & !(V::LANES - 1), block.rows % V::LANES);
+    let (left, stride, out) = (block.left.at(0, k), block.left.col_stride, block.out.ptr);
+    // SAFETY: the caller vouches for the columns, and each vector lies inside the rows.
+    unsafe {
+        let alpha = V::splat(block.alpha);
+        let mut factors = [alpha; GROUP];
+        for j in 0..GROUP {
+            factors[j] = V::splat(*block.right.at(k + j, 0));
+        }
+        let mut i = 0;
+        while i < whole {
+            let mut sum = V::load(left.add(i)).mul(factors[0]);
+            for j in 1..GROUP {
+                sum = V::load(left.offset(j as isize * stride).add(i)).mul_add(factors[j], sum);
+            }
+            let adds = block.accumulate || k > 0;
+            let sum = if adds { sum.mul_add(alpha, V::load(out.add(i))) } else { sum.mul(alpha) };
+            sum.store(out.add(i));
+            i += V::LANES;
+        }
+        if short > 0 {
+            let mut sum = V::load_first(left.add(i), short).mul(factors[0]);
+            for j in 1..GROUP {
+                let entries = V::load_first(left.offset(j as isize * stride).add(i), short);
+                sum = entries.mul_add(factors[j], sum);
+            }
+            *tail = tail.add(sum);
+        }
+    }
 }
 
 /// Covers a block with tiles of `ROWS x COLS` dot products, each summed in `CHAINS` vectors.

@@ -15,13 +15,15 @@ mod plan;
 mod tests;
 mod tiles;
 
-use expr_storage::{Class, Scalar, Shape, Strided};
+use expr_storage::{Class, Scalar, Strided};
 use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
-use self::plan::Problem;
+use self::block::Block;
+use self::plan::{Method, Problem};
 use self::tiles::Kernels;
 use crate::context::Context;
+use crate::simd::Level;
 
 /// The product `alpha * (left * right)` of a `rows x depth` and a `depth x cols` operand.
 #[derive(Clone, Copy)]
@@ -50,14 +52,18 @@ impl<T: Scalar> Gemm<'_, T> {
     /// with distinct entries that nothing else is using, and initialised if `accumulate` is set.
     #[inline(always)]
     pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
-        // SAFETY: the duties are the same.
+        // SAFETY: the duties are the same. `direct` gives a valid block that suits the method, for
+        // `f32` and `f64` alone.
         unsafe {
-            if self.is_empty() {
-                if !accumulate {
-                    (Self::routines().clear)(out, Shape::new(self.rows, self.cols), cx);
+            if let Some((method, mut block)) = plan::direct(self, out, accumulate) {
+                let block = &raw mut block;
+                match T::KIND.class() {
+                    Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),
+                    _ => run_block_f64(&mut *block.cast(), method, cx.level),
                 }
             } else {
-                (Self::routines().run)(self, out, accumulate, cx);
+                // Passing a copy lets `self` stay in registers on the other path.
+                (Self::routines().run)(&{ *self }, out, accumulate, cx);
             }
         }
     }
@@ -77,7 +83,11 @@ impl<T: Scalar> Gemm<'_, T> {
     /// A few words for `explain` on the kernel that [`run`](Self::run) picks for a destination with
     /// these strides. No memory is read.
     pub fn kernel(&self, out: Strided<T>, cx: Context) -> &'static str {
-        if self.is_empty() { "zeros" } else { (Self::routines().describe)(self, out, cx) }
+        match plan::direct(self, out, false) {
+            Some((method, _)) => method.describe(&Problem::new(self, out)),
+            None if self.is_empty() => "zeros",
+            None => (Self::routines().describe)(self, out, cx),
+        }
     }
 
     #[inline(always)]
@@ -103,11 +113,22 @@ impl<T: Scalar> Gemm<'_, T> {
     }
 }
 
-/// The entry points for one scalar type. `run` and `describe` need sizes that are not zero.
+#[inline(never)]
+unsafe fn run_block_f32(block: &mut Block<f32>, method: Method, level: Level) {
+    // SAFETY: the caller vouches for the block.
+    unsafe { Kernels::of(level).run(block, method) }
+}
+
+#[inline(never)]
+unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
+    // SAFETY: the caller vouches for the block.
+    unsafe { Kernels::of(level).run(block, method) }
+}
+
+/// The entry points for one scalar type. `describe` needs sizes that are not zero.
 #[allow(clippy::type_complexity)]
 struct Routines<T> {
     run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
-    clear: unsafe fn(Strided<T>, Shape, Context),
     describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> &'static str,
 }
 
@@ -122,7 +143,6 @@ impl<T: float::Float> Routines<T> {
         run: |gemm, out, accumulate, cx| unsafe {
             float::run(gemm, out, accumulate, cx, Kernels::of(cx.level));
         },
-        clear: nest::clear,
         describe: float::describe,
     };
 }
@@ -130,14 +150,13 @@ impl<T: float::Float> Routines<T> {
 impl<T: Scalar> Routines<T> {
     const EXACT: Self = Self {
         run: |gemm, out, accumulate, cx| {
-            let plan = Problem::new(gemm, out).plan(None, cx.home);
+            let plan = || Problem::new(gemm, out).plan(None, cx.home);
             // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
-            unsafe { nest::run(gemm, &plan, None, (out, accumulate), cx) }
+            unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
         },
-        clear: nest::clear,
         describe: |gemm, out, cx| {
             let problem = Problem::new(gemm, out);
-            problem.plan(None, cx.home).describe(&problem)
+            problem.plan(None, cx.home).method.describe(&problem)
         },
     };
 }

@@ -46,18 +46,28 @@ pub(super) struct Rooms<T> {
     pub stage: *mut T,
 }
 
-/// Runs a product with no size of zero, in plain loops if there is no engine.
+/// Runs a product, in plain loops if there is no engine.
 ///
 /// # Safety
 ///
-/// As for [`Gemm::run`]. `plan` must be made for this product, and for the engine's tile.
+/// As for [`Gemm::run`]. `plan`, which is called unless a size is zero, must plan this product
+/// for the engine's tile.
+#[inline(always)]
 pub(super) unsafe fn run<T: Scalar>(
     gemm: &Gemm<'_, T>,
-    plan: &Plan,
+    plan: impl FnOnce() -> Plan,
     engine: Option<&dyn Engine<T>>,
     (out, mut accumulate): (Strided<T>, bool),
     cx: Context,
 ) {
+    if gemm.is_empty() {
+        if !accumulate {
+            // SAFETY: the caller vouches for `out`.
+            unsafe { clear(out, Shape::new(gemm.rows, gemm.cols), cx) };
+        }
+        return;
+    }
+    let plan = &plan();
     let tiled = matches!(plan.method, Method::Tiles | Method::Packed | Method::Dots);
     let engine = if tiled { engine } else { None };
     let overwrites = tiled && gemm.left.band.is_dense() && gemm.right.band.is_dense();
@@ -79,7 +89,7 @@ pub(super) unsafe fn run<T: Scalar>(
 }
 
 /// Writes zeros over `shape` of `out`, which must be valid for that.
-pub(super) unsafe fn clear<T: Scalar>(out: Strided<T>, shape: Shape, cx: Context) {
+unsafe fn clear<T: Scalar>(out: Strided<T>, shape: Shape, cx: Context) {
     // SAFETY: strides of zero read the one entry.
     unsafe { copy(Strided::new(&mut T::zero(), 0, 0), out, shape, cx.level) }
 }

@@ -3,9 +3,9 @@
 //! The choice rests on shapes, strides, the level and the cache sizes, and never on an address,
 //! so the same product always rounds the same way.
 
-use expr_storage::{Entry, Shape, Strided};
+use expr_storage::{Entry, Scalar, Shape, Strided};
 
-use super::block::Reach;
+use super::block::{Block, Reach};
 use super::{Data, Gemm, Operand};
 use crate::cache;
 use crate::memory::{Home, LINE, PACK_BYTES, STACK_PACK_BYTES};
@@ -132,6 +132,37 @@ fn even(total: usize, most: usize, unit: usize) -> usize {
     total.div_ceil(total.div_ceil(most)).next_multiple_of(unit)
 }
 
+/// The method for a product of real floats that is small and lies just as the kernels need, so
+/// that it is one block. Planning would take as long as such a product does.
+///
+/// This is inlined into the caller, where most of its questions are settled at compile time.
+#[inline(always)]
+pub(super) fn direct<T: Scalar>(
+    gemm: &Gemm<'_, T>,
+    out: Strided<T>,
+    accumulate: bool,
+) -> Option<(Method, Block<T>)> {
+    let Gemm { rows, depth, cols, alpha, .. } = *gemm;
+    let (Data::Stored(left), Data::Stored(right)) = (gemm.left.data, gemm.right.data) else {
+        return None;
+    };
+    // A size of zero wraps, and so counts as large.
+    let small = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 256;
+    let dense = gemm.left.band.is_dense() && gemm.right.band.is_dense();
+    if const { !T::KIND.class().is_real_float() } || !small || !dense {
+        return None;
+    }
+    let tiles = left.row_stride == 1 && out.row_stride == 1 && rows > 1;
+    let method = if tiles && (cols == 1 || rows * depth * size_of::<T>() <= SMALL_BYTES) {
+        Method::Tiles
+    } else if left.col_stride == 1 && right.row_stride == 1 && (cols == 1 || rows * cols <= 16) {
+        Method::Dots
+    } else {
+        return None;
+    };
+    Some((method, Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false }))
+}
+
 impl Problem {
     /// Describes a product with no size of zero.
     #[inline(always)]
@@ -202,14 +233,32 @@ impl Problem {
         }
     }
 
+    /// Whether the left operand lies in rows, and too few columns use it to repay a transpose.
+    #[inline(always)]
+    fn suits_dots(&self, tile: TileSize) -> bool {
+        let Self { rows, depth, cols, .. } = *self;
+        let few = cols <= 2 || cols <= 4 * tile.cols && depth >= 4 * tile.rows;
+        few && !self.banded && (self.left.rows && depth > 1 || rows == 1)
+    }
+
+    /// If the product is one small block for register tiles, which needs no plan, says which of
+    /// its operands must be staged.
+    #[inline(always)]
+    pub fn one_block(&self, tile: TileSize) -> Option<[bool; 2]> {
+        let Self { rows, depth, cols, size, left, right, .. } = *self;
+        let small = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 256
+            && (rows + cols) * depth * size <= STACK_PACK_BYTES - 2 * LINE;
+        (small && !self.banded && !(tile.real && self.suits_dots(tile)))
+            .then_some([!(left.stored && left.columns), !right.stored])
+    }
+
     fn with_tiles(&self, tile: TileSize) -> Plan {
         let Self { rows, depth, cols, size, left, right, .. } = *self;
         let caches = cache::sizes();
-        let (l1, l2) = (caches.l1 / size, caches.l2 / size);
+        let (l1, l2) = (caches.l1 >> size.ilog2(), caches.l2 >> size.ilog2());
         let entries = rows.saturating_mul(depth);
 
-        let few = cols <= 2 || rows.max(cols) <= tile.rows && depth >= 4 * tile.rows;
-        if tile.real && !self.banded && few && (left.rows && depth > 1 || rows == 1) {
+        if tile.real && self.suits_dots(tile) {
             let staged = [!(left.stored && left.rows), !(right.stored && right.columns)];
             let depth = even(depth, if cols == 1 && !staged[0] { l2 / 8 } else { l1 / 8 }, 64);
             let rows = if staged[0] || cols > 2 { (l1 / 2 / depth).max(4) & !3 } else { rows };
@@ -220,11 +269,16 @@ impl Problem {
         let scattered = !right.columns && depth.saturating_mul(cols) > l1;
         let stage_right = !right.stored || scattered && rows > 4 * tile.rows;
         let in_place = left.stored && left.columns;
-        let small = entries <= SMALL_BYTES / size;
+        let small = entries.saturating_mul(size) <= SMALL_BYTES;
         let thin = cols <= 4 * tile.cols;
+        if cols == 1 && in_place && tile.real && self.out_columns && !self.banded {
+            // The result stays in the first cache.
+            let sizes = [even(rows, l1 / 2, 16), if right.stored { depth } else { l1 / 2 }, 1];
+            return self.blocks(Method::Tiles, sizes, [false, !right.stored]);
+        }
         if thin && !small && rows > 2 * tile.rows && left.columns && !self.banded {
             // The left operand is read only once or twice, so it streams by in a few long columns.
-            let depth = even(depth, if cols == 1 { 8 } else { 16 }, 1);
+            let depth = even(depth, if entries > l2 { 8 } else { 32 }, 8);
             let room = if in_place { l2 / 8 } else { l1 / 2 };
             let rows = even(rows, room / depth, tile.rows);
             let mut plan =
@@ -253,7 +307,7 @@ impl Problem {
     /// Sets the rooms, and shrinks the blocks until they fit in `bytes` or hold one entry each.
     fn fit(&self, plan: &mut Plan, bytes: usize, unit: usize) {
         let (stage_left, stage_right, size) = (plan.left_room > 0, plan.right_room > 0, self.size);
-        while stage_left || stage_right {
+        loop {
             let Plan { method, rows, depth, cols, .. } = *plan;
             if stage_left {
                 (plan.left_room, plan.stage_room) = match method {
@@ -295,21 +349,21 @@ impl Problem {
     }
 }
 
-impl Plan {
-    /// A few words on the plan, for `explain`.
-    pub fn describe(&self, problem: &Problem) -> &'static str {
-        match self.method {
-            Method::Diagonal => "scaled rows",
-            Method::ExactColumns | Method::ExactRows if problem.banded => "plain loops in the band",
-            Method::ExactColumns | Method::ExactRows => "plain loops in blocks",
-            Method::Tiles | Method::Packed if problem.banded => "register tiles in the band",
-            Method::Dots if problem.rows == 1 => "inner product",
-            Method::Dots if problem.cols == 1 => "matrix-vector by rows",
-            Method::Dots => "dot products",
-            Method::Tiles if problem.cols == 1 => "matrix-vector by columns",
-            Method::Tiles if problem.depth == 1 => "outer product",
-            Method::Tiles => "register tiles",
-            Method::Packed => "packed register tiles",
+impl Method {
+    /// A few words on the method, for `explain`.
+    pub fn describe(self, problem: &Problem) -> &'static str {
+        match self {
+            Self::Diagonal => "scaled rows",
+            Self::ExactColumns | Self::ExactRows if problem.banded => "plain loops in the band",
+            Self::ExactColumns | Self::ExactRows => "plain loops in blocks",
+            Self::Tiles | Self::Packed if problem.banded => "register tiles in the band",
+            Self::Dots if problem.rows == 1 => "inner product",
+            Self::Dots if problem.cols == 1 => "matrix-vector by rows",
+            Self::Dots => "dot products",
+            Self::Tiles if problem.cols == 1 => "matrix-vector by columns",
+            Self::Tiles if problem.depth == 1 => "outer product",
+            Self::Tiles => "register tiles",
+            Self::Packed => "packed register tiles",
         }
     }
 }

@@ -215,10 +215,7 @@ fn at_each_level<T: Scalar>() -> Vec<Runner<T>> {
 fn at_each_width<T: float::Float>() -> Vec<Runner<T>> {
     // SAFETY: the duties are the same.
     let portable = |gemm: &Gemm<'_, T>, out, accumulate, cx| unsafe {
-        match gemm.is_empty() {
-            true => gemm.run(out, accumulate, cx),
-            false => float::run(gemm, out, accumulate, cx, Kernels::portable_512()),
-        }
+        float::run(gemm, out, accumulate, cx, Kernels::portable_512());
     };
     let mut runners = at_each_level();
     runners.push((portable, Level::current()));

@@ -7,7 +7,8 @@ use core::ops::Range;
 use expr_storage::Strided;
 
 use super::block::Block;
-use super::kernel::{Dots, Pack, Tile};
+use super::kernel::{Columns, Dots, Pack, Tile};
+use super::plan::{Method, SMALL_BYTES};
 use crate::simd::{self, Isa, Lane, Level, SimdLevel, Vector};
 
 /// The most vectors in a tile of several columns.
@@ -27,10 +28,14 @@ pub(super) struct Kernels<T> {
     columns: [Run<T>; COLUMN_HEIGHT],
     /// Tiles by height less one, and then by width less one.
     narrow: [[Run<T>; WIDTH]; HEIGHT],
+    /// In the same order, the one kernel that suits a whole small block, where there is one.
+    whole: [[Option<Run<T>>; 12]; HEIGHT],
     /// For each height, a tile of six or eight columns if the registers hold one.
     wide: [Option<(usize, Run<T>)>; HEIGHT],
-    /// Tiles of 4x2, 4x1 and 1x1 dot products.
-    dots: [Run<T>; 3],
+    /// Tiles of 4x2, 8x1, 2x1 and 1x1 dot products.
+    dots: [Run<T>; 4],
+    /// The kernel for one column of a large block.
+    long_columns: Run<T>,
     pack: unsafe fn(&Pack<T>),
 }
 
@@ -71,20 +76,36 @@ impl<T: Lane> Kernels<T> {
         } else {
             [None; HEIGHT]
         };
+        let narrow = [
+            tiles!(1 x 1, 1 x 2, 1 x 3, 1 x 4),
+            tiles!(2 x 1, 2 x 2, 2 x 3, 2 x 4),
+            tiles!(3 x 1, 3 x 2, 3 x 3, 3 x 4),
+        ];
+        let mut whole = [[None; 12]; HEIGHT];
+        let mut at = 0;
+        while at < 12 * HEIGHT {
+            let (height, cols) = (at / 12, at % 12 + 1);
+            let (width, taken) = split(cols, WIDTH);
+            whole[height][cols - 1] = match wide[height] {
+                Some((width, kernel)) if cols % width == 0 => Some(kernel),
+                _ if taken == cols => Some(narrow[height][width - 1]),
+                _ => None,
+            };
+            at += 1;
+        }
         Self {
             shift: T::Vector::<I>::LANES.ilog2(),
             columns: tiles!(1 x 1, 2 x 1, 3 x 1, 4 x 1, 5 x 1, 6 x 1, 7 x 1, 8 x 1),
-            narrow: [
-                tiles!(1 x 1, 1 x 2, 1 x 3, 1 x 4),
-                tiles!(2 x 1, 2 x 2, 2 x 3, 2 x 4),
-                tiles!(3 x 1, 3 x 2, 3 x 3, 3 x 4),
-            ],
+            narrow,
+            whole,
             wide,
             dots: [
                 I::call::<Dots<T, 4, 2, 1>>,
-                I::call::<Dots<T, 4, 1, 2>>,
+                I::call::<Dots<T, 8, 1, 1>>,
+                I::call::<Dots<T, 2, 1, 2>>,
                 I::call::<Dots<T, 1, 1, 4>>,
             ],
+            long_columns: I::call::<Columns<T>>,
             pack: I::call::<Pack<T>>,
         }
     }
@@ -109,15 +130,43 @@ impl<T: Lane> Kernels<T> {
         (height, rows.min(vectors << self.shift))
     }
 
-    /// Computes a block with register tiles.
+    /// Computes a block that is not packed by [`multiply`](Self::multiply) or by
+    /// [`multiply_by_dots`](Self::multiply_by_dots), and has the duties of that one.
+    #[inline(always)]
+    pub unsafe fn run(&self, block: &mut Block<T>, method: Method) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            if method == Method::Dots { self.multiply_by_dots(block) } else { self.multiply(block) }
+        }
+    }
+
+    /// Computes a block with register tiles, and leaves `block` describing some part of it.
     ///
     /// # Safety
     ///
     /// The block must be valid. `out`, and `left` unless it is packed, must have adjacent rows.
     #[inline(always)]
-    pub unsafe fn multiply(&self, mut block: Block<T>) {
-        let Block { rows, depth, cols, right, out, packed, .. } = block;
+    pub unsafe fn multiply(&self, block: &mut Block<T>) {
+        let height = (block.rows - 1) >> self.shift;
+        let whole = self.whole.get(height).and_then(|by_width| *by_width.get(block.cols - 1)?);
+        // SAFETY: the duties are the same. A kernel in `whole` is as high as the block, and its
+        // width divides the block's.
+        unsafe {
+            match whole {
+                Some(kernel) => kernel(block),
+                None => self.multiply_in_parts(block),
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn multiply_in_parts(&self, block: &mut Block<T>) {
+        let Block { rows, depth, cols, right, out, packed, .. } = *block;
         let column = cols == 1 && !packed;
+        if column && rows * depth * size_of::<T>() > SMALL_BYTES {
+            // SAFETY: the duties are the same.
+            return unsafe { (self.long_columns)(block) };
+        }
         let (mut height, first) =
             if column { self.runs(rows, COLUMN_HEIGHT) } else { self.runs(rows, HEIGHT) };
         let mut out = out.ptr;
@@ -128,7 +177,7 @@ impl<T: Lane> Kernels<T> {
             // tile's, and its rows are whole strips, but for the last vector of the last.
             unsafe {
                 if column {
-                    self.columns[(height - 1) % COLUMN_HEIGHT](&block);
+                    self.columns[(height - 1) % COLUMN_HEIGHT](block);
                 } else {
                     let mut done = 0;
                     while done < cols {
@@ -136,7 +185,7 @@ impl<T: Lane> Kernels<T> {
                         (kernel, block.cols) = self.pick(height, cols - done);
                         block.right.ptr = right.at(0, done);
                         block.out.ptr = out.wrapping_offset(done as isize * block.out.col_stride);
-                        kernel(&block);
+                        kernel(block);
                         done += block.cols;
                     }
                 }
@@ -166,28 +215,31 @@ impl<T: Lane> Kernels<T> {
         (self.narrow[height - 1][(width - 1) % WIDTH], taken)
     }
 
-    /// Computes a block as dot products.
+    /// Computes a block as dot products, and leaves `block` describing some part of it.
     ///
     /// # Safety
     ///
     /// The block must be valid and not packed. `left` must have adjacent columns, and `right`
     /// adjacent rows.
-    #[inline]
-    pub unsafe fn multiply_by_dots(&self, block: &Block<T>) {
-        let Block { rows, depth, cols, .. } = *block;
-        let (fours, pairs) = (rows & !3, cols & !1);
-        // SAFETY: the parts divide the block, and each is a whole number of its kernel's tiles.
-        unsafe {
-            if fours > 0 && pairs > 0 {
-                self.dots[0](&block.part(0..fours, 0..depth, 0..pairs));
+    #[inline(never)]
+    pub unsafe fn multiply_by_dots(&self, block: &mut Block<T>) {
+        let Block { rows, cols, left, right, out, .. } = *block;
+        let mut run = |kernel: usize, rows: Range<usize>, cols: Range<usize>| {
+            if rows.start < rows.end && cols.start < cols.end {
+                (block.rows, block.cols) = (rows.end - rows.start, cols.end - cols.start);
+                (block.left.ptr, block.right.ptr) =
+                    (left.at(rows.start, 0), right.at(0, cols.start));
+                block.out.ptr = out.at(rows.start, cols.start);
+                // SAFETY: the parts divide the block, and each is whole tiles of its kernel.
+                unsafe { self.dots[kernel](block) };
             }
-            if fours > 0 && pairs < cols {
-                self.dots[1](&block.part(0..fours, 0..depth, pairs..cols));
-            }
-            if fours < rows {
-                self.dots[2](&block.part(fours..rows, 0..depth, 0..cols));
-            }
-        }
+        };
+        let (eights, fours, twos, pairs) = (rows & !7, rows & !3, rows & !1, cols & !1);
+        run(0, 0..fours, 0..pairs);
+        run(2, fours..twos, 0..pairs);
+        run(1, 0..eights, pairs..cols);
+        run(2, eights..twos, pairs..cols);
+        run(3, twos..rows, 0..cols);
     }
 
     /// Calls `visit` with the rows of each strip of a packed block of `rows x depth` entries at
@@ -241,7 +293,7 @@ impl<T: Lane> Kernels<T> {
 /// Divides `total`, which is not zero, into the fewest parts of at most `most`, as evenly as can
 /// be. Gives the size of the largest parts, and their sum. The others are smaller by one.
 #[inline(always)]
-fn split(total: usize, most: usize) -> (usize, usize) {
+const fn split(total: usize, most: usize) -> (usize, usize) {
     if total <= most {
         return (total, total);
     }

@@ -101,6 +101,11 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
         self.mul(factor).add(addend)
     }
 
+    /// Asks the compiler to finish `self` before it starts any later load. A loop that needs every
+    /// register would spill if a load moved up. This emits no instruction.
+    #[inline(always)]
+    fn settle(self) {}
+
     /// The sum of the lanes: the upper half is added to the lower until one lane is left.
     fn sum(self) -> Self::Lane;
 

@@ -165,7 +165,7 @@ unsafe fn mask(words: usize) -> __m256i {
 
 /// Stamps out the methods that work on the two halves of a 256-bit vector.
 macro_rules! by_halves {
-    ($half:ident, $low:ident, $extract:ident) => {
+    ($register:ty, $half:ident, $low:ident, $extract:ident) => {
         // A masked store takes dozens of micro-operations on AMD cores.
         #[inline(always)]
         unsafe fn store_first(self, to: *mut Self::Lane, n: usize) {
@@ -179,6 +179,19 @@ macro_rules! by_halves {
                     $half::<true>($low(self.0)).store_first(to, n);
                 }
             }
+        }
+
+        #[cfg(not(miri))]
+        #[inline(always)]
+        fn settle(self) {
+            #[target_feature(enable = "avx")]
+            #[inline]
+            fn read(register: $register) {
+                // SAFETY: the template is only a comment.
+                unsafe { core::arch::asm!("/* {} */", in(ymm_reg) register, options(nostack, preserves_flags)) }
+            }
+            // SAFETY: `self` proves the CPU.
+            unsafe { read(self.0) }
         }
 
         #[inline(always)]
@@ -199,7 +212,7 @@ impl Vector for F32x8 {
         _mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps
     }
     stream_and_fuse!(_mm256_stream_ps, _mm256_fmadd_ps, true);
-    by_halves!(F32x4, _mm256_castps256_ps128, _mm256_extractf128_ps);
+    by_halves!(__m256, F32x4, _mm256_castps256_ps128, _mm256_extractf128_ps);
 
     #[inline(always)]
     unsafe fn load_first(from: *const f32, n: usize) -> Self {
@@ -242,7 +255,7 @@ impl Vector for F64x4 {
         _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd
     }
     stream_and_fuse!(_mm256_stream_pd, _mm256_fmadd_pd, true);
-    by_halves!(F64x2, _mm256_castpd256_pd128, _mm256_extractf128_pd);
+    by_halves!(__m256d, F64x2, _mm256_castpd256_pd128, _mm256_extractf128_pd);
 
     #[inline(always)]
     unsafe fn load_first(from: *const f64, n: usize) -> Self {
