@@ -27,7 +27,7 @@ pub(super) struct Block<T> {
 }
 
 impl<T: Scalar> Block<T> {
-    /// The product of some ranges of a block that is not packed.
+    /// The product of some ranges of a block. If it is packed, only `cols` may be partial.
     #[inline(always)]
     pub fn part(&self, rows: Range<usize>, depth: Range<usize>, cols: Range<usize>) -> Self {
         Self {

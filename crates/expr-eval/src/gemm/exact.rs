@@ -15,6 +15,7 @@ use crate::simd::{Isa, Kernel, Level, dispatch_loop};
 /// # Safety
 ///
 /// The block must be valid and not packed, with `accumulate` set.
+#[inline(never)]
 pub(super) unsafe fn multiply<T: Scalar>(block: &Block<T>, bands: (Band, Band), level: Level) {
     // SAFETY: the duties are the same.
     unsafe {

@@ -10,8 +10,8 @@ use expr_storage::{Field, Shape, Strided};
 
 use super::block::{Block, Reach, pieces};
 use super::nest::{self, Engine, Rooms};
-use super::plan::{Layout, Method, Problem, TileSize, padded};
-use super::tiles::{HEIGHT, Kernels};
+use super::plan::{Layout, Method, Problem, STAGE_COLUMNS, TileSize, padded};
+use super::tiles::{COLUMN_HEIGHT, HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::context::Context;
 use crate::memory::{Arena, with_memory};
@@ -98,7 +98,8 @@ fn transposed<'a, T: Float>(gemm: &Gemm<'a, T>) -> Gemm<'a, T> {
 #[inline(always)]
 fn tile_size<T: Float>(kernels: &Kernels<T::Real>) -> TileSize {
     let rows = (HEIGHT * kernels.lanes()).div_ceil(T::PARTS);
-    TileSize { rows, cols: kernels.width(), real: !T::IS_COMPLEX }
+    let most_rows = if T::IS_COMPLEX { merge_rows::<T>(kernels) } else { usize::MAX };
+    TileSize { rows, cols: kernels.width(), most_rows, real: !T::IS_COMPLEX }
 }
 
 /// The real parts of a matrix.
@@ -106,6 +107,12 @@ fn tile_size<T: Float>(kernels: &Kernels<T::Real>) -> TileSize {
 fn reals<T: Float>(entries: Strided<T>) -> Strided<T::Real> {
     let scale = |stride: isize| stride.wrapping_mul(T::PARTS as isize);
     Strided::new(entries.ptr.cast(), scale(entries.row_stride), scale(entries.col_stride))
+}
+
+/// A matrix with adjacent rows, as one of reals: a complex entry takes two rows.
+#[inline(always)]
+fn real_columns<T: Float>(entries: Strided<T>) -> Strided<T::Real> {
+    Strided { row_stride: 1, ..reals(entries) }
 }
 
 /// The block of the real parts, which is the block itself for a real `T`.
@@ -134,22 +141,23 @@ impl<T: Float> Engine<T> for Kernels<T::Real> {
         rooms: Rooms<T>,
         cx: Context,
     ) -> bool {
-        if const { T::IS_COMPLEX } || shape.rows <= self.lanes() {
+        let (sizes, to) = ((shape.rows * T::PARTS, shape.cols), rooms.left.cast());
+        if sizes.0 <= self.lanes() {
             return false;
         }
-        let (sizes, to) = ((shape.rows, shape.cols), rooms.left.cast());
-        // SAFETY: `T` is its own real part. The room holds the strips, and the stage 16 columns.
+        // SAFETY: adjacent rows are adjacent reals. The room holds the strips, and the stage,
+        // where the plan gave one, its columns.
         unsafe {
             match left.data {
                 Data::Stored(from) if from.row_stride == 1 => {
-                    self.pack(reals(from), sizes, 0..shape.cols, to);
+                    self.pack(real_columns(from), sizes, 0..shape.cols, to);
                 }
-                _ if Layout::of(left, shape).fills_columns() => {
+                _ if const { T::IS_COMPLEX } || Layout::of(left, shape).fills_columns() => {
                     let stage = Strided::columns(rooms.stage, padded(shape.rows, size_of::<T>()));
-                    for cols in pieces(0..shape.cols, 16) {
+                    for cols in pieces(0..shape.cols, STAGE_COLUMNS) {
                         let part = Shape::new(shape.rows, cols.len());
                         left.from(0, cols.start).copy_to(part, stage, cx);
-                        self.pack(reals(stage), sizes, cols, to);
+                        self.pack(real_columns(stage), sizes, cols, to);
                     }
                 }
                 _ => self.for_each_strip(sizes, to, |rows, strip| {
@@ -183,7 +191,8 @@ impl<T: Float> Engine<T> for Kernels<T::Real> {
 /// Computes a valid block whose left operand is packed or has adjacent rows.
 #[inline(never)]
 unsafe fn multiply_dense<T: Float>(kernels: &Kernels<T::Real>, block: &Block<T>) {
-    // SAFETY: the duties are the same. A block is packed only if `out` has adjacent rows.
+    // SAFETY: the duties are the same. A real block is packed only if `out` has adjacent rows,
+    // and a complex one only if it is low enough.
     unsafe {
         if const { !T::IS_COMPLEX } && (block.out.row_stride == 1 || block.rows == 1) {
             kernels.multiply(&mut real_block(block));
@@ -193,38 +202,46 @@ unsafe fn multiply_dense<T: Float>(kernels: &Kernels<T::Real>, block: &Block<T>)
     }
 }
 
-/// Computes a valid block whose left operand has adjacent rows, a tile at a time.
+/// The bytes of the tile that a product with one part of the right operand goes to.
+const MERGE_BYTES: usize = if cfg!(target_os = "none") { 384 } else { 6 << 10 };
+
+/// The rows of that tile.
+#[inline(always)]
+fn merge_rows<T: Float>(kernels: &Kernels<T::Real>) -> usize {
+    MERGE_BYTES / size_of::<T>() / kernels.width()
+}
+
+/// Computes a valid block a tile at a time. Its left operand must have adjacent rows, or be packed
+/// and no higher than [`merge_rows`].
 #[inline(never)]
 unsafe fn multiply_and_merge<T: Float>(kernels: &Kernels<T::Real>, block: &Block<T>) {
-    /// The lanes in the tile, for the real and again for the imaginary part of the right operand.
-    const LANES: usize = if cfg!(target_os = "none") { 48 } else { 768 };
     #[repr(align(64))]
-    struct Tiles<T>([MaybeUninit<T>; 2 * LANES]);
+    struct Tiles(#[allow(dead_code)] [u8; 2 * MERGE_BYTES]);
 
-    let mut tiles = Tiles::<T::Real>([MaybeUninit::uninit(); 2 * LANES]);
+    let mut tiles = MaybeUninit::<Tiles>::uninit();
     let width = kernels.width().min(block.cols);
-    let height = LANES / T::PARTS / kernels.width() * if width == 1 { 4 } else { 1 };
-    let by_real = Strided::columns(tiles.0.as_mut_ptr().cast::<T>(), height);
-    let by_imaginary = Strided::columns(by_real.ptr.wrapping_add(LANES / T::PARTS), height);
+    let height = merge_rows::<T>(kernels) * if width == 1 { 4 } else { 1 };
+    let by_real = Strided::columns(tiles.as_mut_ptr().cast::<T>(), height);
+    let by_imaginary = Strided::columns(by_real.ptr.wrapping_byte_add(MERGE_BYTES), height);
     let scales = block.alpha != T::one();
     for cols in pieces(0..block.cols, width) {
         for rows in pieces(0..block.rows, height) {
             let part = block.part(rows, 0..block.depth, cols.clone());
             let mut real = Block {
                 rows: part.rows * T::PARTS,
-                out: reals(by_real),
+                left: real_columns(part.left),
+                out: real_columns(by_real),
                 alpha: num_traits::one(),
                 accumulate: false,
                 ..real_block(&part)
             };
-            (real.left.row_stride, real.out.row_stride) = (1, 1);
             // SAFETY: `Complex` is two reals side by side, so adjacent rows are adjacent reals.
             // Each tile holds the part, and is written before it is read.
             unsafe {
                 if T::IS_COMPLEX && part.cols == 1 {
                     // The two parts of one column are two real columns.
                     (real.cols, real.right.col_stride) = (2, 1);
-                    real.out.col_stride = LANES as isize;
+                    real.out.col_stride = (MERGE_BYTES / size_of::<T::Real>()) as isize;
                     multiply_dense(kernels, &real);
                 } else {
                     for _ in 0..T::PARTS {
@@ -259,7 +276,8 @@ unsafe fn multiply_banded<T: Float>(
     bands: (Band, Band),
     whole: (bool, bool),
 ) {
-    let height = if whole.0 { block.rows } else { HEIGHT * kernels.lanes() };
+    let vectors = if block.cols == 1 { COLUMN_HEIGHT } else { HEIGHT };
+    let height = if whole.0 { block.rows } else { vectors * kernels.lanes() };
     let width = if whole.1 { block.cols } else { kernels.width() };
     for cols in pieces(0..block.cols, width) {
         let all_depth = bands.1.t().reach(cols.clone(), 0..block.depth);

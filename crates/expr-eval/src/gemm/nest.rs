@@ -4,6 +4,8 @@
 //! rows. It stages the operands that the plan asks for, skips blocks that a band leaves empty, and
 //! hands each block to an [`Engine`].
 
+use core::ops::Range;
+
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::block::{Block, Reach, pieces};
@@ -94,6 +96,74 @@ unsafe fn clear<T: Scalar>(out: Strided<T>, shape: Shape, cx: Context) {
     unsafe { copy(Strided::new(&mut T::zero(), 0, 0), out, shape, cx.level) }
 }
 
+/// One block of a product, as ranges of its indices.
+struct Step {
+    rows: Range<usize>,
+    depth: Range<usize>,
+    cols: Range<usize>,
+    /// The depth of the right operand's block, which holds `depth`.
+    right_depth: Range<usize>,
+    /// Whether the step before had another block of the right operand.
+    is_first: bool,
+    /// The bands of this part of each operand.
+    bands: (Band, Band),
+    /// Whether neither part holds a structural zero.
+    is_dense: bool,
+}
+
+/// Visits each block that the bands do not leave empty. Every entry of the result meets its blocks
+/// in order of depth.
+fn for_each_step(
+    [rows, depth, cols]: [usize; 3],
+    (left, right): (Band, Band),
+    plan: &Plan,
+    visit: &mut dyn FnMut(&Step),
+) {
+    for all_cols in pieces(0..cols, plan.cols) {
+        let all_depth = right.t().reach(all_cols.clone(), 0..depth);
+        for slab in pieces(0..rows, plan.slab) {
+            for right_depth in pieces(all_depth.clone(), plan.depth) {
+                let cols = right.reach(right_depth.clone(), all_cols.clone());
+                let mut is_first = true;
+                for rows in pieces(left.t().reach(right_depth.clone(), slab.clone()), plan.rows) {
+                    for depth in split_at_band(left, &rows, right_depth.clone()) {
+                        if depth.is_empty() || cols.is_empty() {
+                            continue;
+                        }
+                        let bands = (
+                            left.from(rows.start, depth.start),
+                            right.from(depth.start, cols.start),
+                        );
+                        let is_dense = bands.0.covers(Shape::new(rows.len(), depth.len()))
+                            && bands.1.covers(Shape::new(depth.len(), cols.len()));
+                        let (rows, cols, right_depth) =
+                            (rows.clone(), cols.clone(), right_depth.clone());
+                        visit(&Step { rows, depth, cols, right_depth, is_first, bands, is_dense });
+                        is_first = false;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The part of `depth` that a band leaves to `rows`, in order. If a good stretch of it holds no
+/// structural zero, that is a range of its own.
+fn split_at_band(band: Band, rows: &Range<usize>, depth: Range<usize>) -> [Range<usize>; 3] {
+    if band.is_dense() {
+        return [depth, 0..0, 0..0];
+    }
+    let all = band.reach(rows.clone(), depth);
+    let full = band.reach(rows.start..rows.start + 1, all.clone());
+    let full = band.reach(rows.end - 1..rows.end, full);
+    match full.len() >= 16 {
+        true => [all.start..full.start, full.clone(), full.end..all.end],
+        false => [all, 0..0, 0..0],
+    }
+}
+
+/// The duties are those of [`run`], `rooms` must be the plan's, and `accumulate` must be set
+/// unless the product is dense and has an engine.
 #[inline(never)]
 unsafe fn walk<T: Scalar>(
     gemm: &Gemm<'_, T>,
@@ -103,64 +173,48 @@ unsafe fn walk<T: Scalar>(
     rooms: Rooms<T>,
     cx: Context,
 ) {
-    let Gemm { left, right, alpha, .. } = *gemm;
-    for all_cols in pieces(0..gemm.cols, plan.cols) {
-        let all_depth = right.band.t().reach(all_cols.clone(), 0..gemm.depth);
-        for slab in pieces(0..gemm.rows, plan.slab) {
-            for deep in pieces(all_depth.clone(), plan.depth) {
-                let cols = right.band.reach(deep.clone(), all_cols.clone());
-                let all_rows = left.band.t().reach(deep.clone(), slab.clone());
-                if cols.is_empty() || all_rows.is_empty() {
-                    continue;
+    let mut right = Strided::new(rooms.right, 0, 0);
+    let (sizes, bands) = ([gemm.rows, gemm.depth, gemm.cols], (gemm.left.band, gemm.right.band));
+    for_each_step(sizes, bands, plan, &mut |step| {
+        let Step { rows, depth, cols, right_depth, bands, .. } = step;
+        let left = gemm.left.from(rows.start, depth.start);
+        let shape = Shape::new(rows.len(), depth.len());
+        // SAFETY: the step lies inside the product and is no larger than planned, and its left
+        // operand is laid out for the method. The first block of depth writes `out` if nothing
+        // did before.
+        unsafe {
+            if step.is_first {
+                let operand = gemm.right.from(right_depth.start, cols.start);
+                let shape = Shape::new(right_depth.len(), cols.len());
+                right = columns(&operand, shape, plan.right_room, rooms.right, cx);
+            }
+            let packed = (plan.method == Method::Packed && step.is_dense)
+                && engine.is_some_and(|engine| engine.pack(&left, shape, rooms, cx));
+            let left = match plan.method {
+                _ if packed => Strided::new(rooms.left, 0, 0),
+                Method::Diagonal => diagonal(&left, shape, rooms, cx),
+                Method::Dots | Method::ExactRows => {
+                    columns(&left.t(), shape.t(), plan.left_room, rooms.left, cx).t()
                 }
-                let (panels, shape) =
-                    (right.from(deep.start, cols.start), Shape::new(deep.len(), cols.len()));
-                // SAFETY: the block lies inside the operand, and is no larger than planned.
-                let panels = unsafe { columns(&panels, shape, plan.right_room, rooms.right, cx) };
-                for rows in pieces(all_rows, plan.rows) {
-                    let depth = left.band.reach(rows.clone(), deep.clone());
-                    if depth.is_empty() {
-                        continue;
-                    }
-                    let strips = left.from(rows.start, depth.start);
-                    let bands = (strips.band, right.band.from(depth.start, cols.start));
-                    let mut block = Block {
-                        rows: rows.len(),
-                        depth: depth.len(),
-                        cols: cols.len(),
-                        left: Strided::new(rooms.left, 0, 0),
-                        right: panels.from(depth.start - deep.start, 0),
-                        out: out.from(rows.start, cols.start),
-                        alpha,
-                        accumulate: accumulate || deep.start > 0,
-                        packed: false,
-                    };
-                    let shape = block.left_shape();
-                    let dense = bands.0.covers(shape) && bands.1.covers(block.right_shape());
-                    // SAFETY: the block lies inside the product and is no larger than planned. Its
-                    // left operand is laid out for the method. Under a band `out` was cleared, and
-                    // otherwise the first block of depth wrote it.
-                    unsafe {
-                        block.packed = (plan.method == Method::Packed && dense)
-                            && engine.is_some_and(|engine| engine.pack(&strips, shape, rooms, cx));
-                        let room = plan.left_room;
-                        block.left = match plan.method {
-                            _ if block.packed => block.left,
-                            Method::Diagonal => diagonal(&strips, shape, rooms, cx),
-                            Method::Dots | Method::ExactRows => {
-                                columns(&strips.t(), shape.t(), room, rooms.left, cx).t()
-                            }
-                            _ => columns(&strips, shape, room, rooms.left, cx),
-                        };
-                        match engine {
-                            Some(engine) => engine.multiply(&block, plan.method, bands, cx),
-                            None => exact::multiply(&block, bands, cx.level),
-                        }
-                    }
-                }
+                _ => columns(&left, shape, plan.left_room, rooms.left, cx),
+            };
+            let block = Block {
+                rows: shape.rows,
+                depth: shape.cols,
+                cols: cols.len(),
+                left,
+                right: right.from(depth.start - right_depth.start, 0),
+                out: out.from(rows.start, cols.start),
+                alpha: gemm.alpha,
+                accumulate: accumulate || depth.start > 0,
+                packed,
+            };
+            match engine {
+                Some(engine) => engine.multiply(&block, plan.method, *bands, cx),
+                None => exact::multiply(&block, *bands, cx.level),
             }
         }
-    }
+    });
 }
 
 /// The first `shape` entries of an operand: in place if it is stored and `room` is zero, and else

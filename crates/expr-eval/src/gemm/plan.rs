@@ -85,7 +85,9 @@ impl Layout {
 pub(super) struct TileSize {
     pub rows: usize,
     pub cols: usize,
-    /// Whether entries are real, as packing and dot products need.
+    /// The most rows that a packed block may have.
+    pub most_rows: usize,
+    /// Whether entries are real, as dot products need.
     pub real: bool,
 }
 
@@ -106,6 +108,8 @@ pub(super) struct Problem {
 
 /// Bands of up to this many diagonals are cheaper in plain loops than in tiles.
 const NARROW_BAND: isize = 2;
+/// The columns of a left operand that are staged at a time, on their way to being packed.
+pub(super) const STAGE_COLUMNS: usize = 16;
 /// The side of the squares in which a lazy diagonal is read.
 pub(super) const DIAGONAL_SIDE: usize = 8;
 /// The most bytes of a left operand that tiles read in place, however often they pass over it.
@@ -276,14 +280,14 @@ impl Problem {
             let sizes = [even(rows, l1 / 2, 16), if right.stored { depth } else { l1 / 2 }, 1];
             return self.blocks(Method::Tiles, sizes, [false, !right.stored]);
         }
-        if thin && !small && rows > 2 * tile.rows && left.columns && !self.banded {
+        if thin && !small && rows > 2 * tile.rows && left.columns {
             // The left operand is read only once or twice, so it streams by in a few long columns.
             let depth = even(depth, if entries > l2 { 8 } else { 32 }, 8);
             let room = if in_place { l2 / 8 } else { l1 / 2 };
             let rows = even(rows, room / depth, tile.rows);
             let mut plan =
                 self.blocks(Method::Tiles, [rows, depth, cols], [!in_place, stage_right]);
-            if right.stored {
+            if !stage_right {
                 plan.slab = rows * (l2 / 4 / (rows * cols)).max(1);
             }
             return plan;
@@ -296,10 +300,10 @@ impl Problem {
             false => (l1 / 4 / tile.cols).clamp(192, 512),
         };
         let depth = even(depth, most_depth, 8);
-        let rows = even(rows, (l2 * 3 / 8 / depth).min(l2 / 64), tile.rows);
+        let rows = even(rows, (l2 * 3 / 8 / depth).min(l2 / 64).min(tile.most_rows), tile.rows);
         let cols = even(cols, (caches.l3 / 4 / size / depth).max(256), tile.cols);
         let reused = !(small || thin || depth <= 8);
-        let packs = reused && tile.real && self.out_columns && self.rows > tile.rows;
+        let packs = reused && self.out_columns && self.rows > tile.rows;
         let method = if packs { Method::Packed } else { Method::Tiles };
         self.blocks(method, [rows, depth, cols], [reused || !in_place, stage_right])
     }
@@ -315,7 +319,7 @@ impl Problem {
                     Method::Diagonal => (rows, DIAGONAL_SIDE * DIAGONAL_SIDE),
                     Method::Tiles | Method::ExactColumns => (padded(rows, size) * depth, 0),
                     Method::Packed => {
-                        let stage = usize::from(self.left.fills_columns()) * depth.min(16);
+                        let stage = depth.min(STAGE_COLUMNS);
                         let rows = padded(rows + unit, size);
                         (rows * depth, rows * stage)
                     }

@@ -312,7 +312,7 @@ fn packed_products_cross_blocks_in_any_layout() {
 
 #[test]
 fn complex_products_take_any_layout() {
-    for sizes in [SMALL, &THIN[..3], &[[101, 33, 19]]] {
+    for sizes in [SMALL, &THIN[..3], &[[131, 49, 34]]] {
         check_layouts::<Complex<f32>>(sizes, &at_each_width());
         check_layouts::<Complex<f64>>(sizes, &at_each_width()[1..3]);
     }
@@ -406,7 +406,7 @@ fn plans_stay_within_their_memory() {
     let lazy = source.operand();
     let kinds = [stored(1, 9), stored(9, 1), lazy, lazy.t(), Operand::lazy(&source, DIAGONAL)];
     let sizes = [1, 3, 40, 700, 1 << 24];
-    let tile = |rows, cols| Some(plan::TileSize { rows, cols, real: true });
+    let tile = |rows, cols| Some(plan::TileSize { rows, cols, most_rows: usize::MAX, real: true });
     for case in 0..5usize.pow(5) {
         let digit = |place: u32| case / 5usize.pow(place) % 5;
         let [rows, depth, cols] = [0, 1, 2].map(|place| sizes[digit(place)]);

@@ -14,7 +14,7 @@ use crate::simd::{self, Isa, Lane, Level, SimdLevel, Vector};
 /// The most vectors in a tile of several columns.
 pub(super) const HEIGHT: usize = 3;
 /// The most vectors in a tile of one column.
-const COLUMN_HEIGHT: usize = 8;
+pub(super) const COLUMN_HEIGHT: usize = 8;
 /// Every width up to this has a kernel.
 const WIDTH: usize = 4;
 
@@ -76,11 +76,21 @@ impl<T: Lane> Kernels<T> {
         } else {
             [None; HEIGHT]
         };
-        let narrow = [
-            tiles!(1 x 1, 1 x 2, 1 x 3, 1 x 4),
-            tiles!(2 x 1, 2 x 2, 2 x 3, 2 x 4),
-            tiles!(3 x 1, 3 x 2, 3 x 3, 3 x 4),
-        ];
+        // The levels without FMA are rare, so they make do with fewer kernels, to save build time.
+        // A tile of one column can stand in for any width, and a pair of dots for any even count.
+        let lean = !I::FMA && I::REGISTERS < 32;
+        let narrow = match lean {
+            true => [
+                tiles!(1 x 1, 1 x 1, 1 x 1, 1 x 4),
+                tiles!(2 x 1, 2 x 1, 2 x 1, 2 x 4),
+                tiles!(3 x 1, 3 x 1, 3 x 1, 3 x 4),
+            ],
+            false => [
+                tiles!(1 x 1, 1 x 2, 1 x 3, 1 x 4),
+                tiles!(2 x 1, 2 x 2, 2 x 3, 2 x 4),
+                tiles!(3 x 1, 3 x 2, 3 x 3, 3 x 4),
+            ],
+        };
         let mut whole = [[None; 12]; HEIGHT];
         let mut at = 0;
         while at < 12 * HEIGHT {
@@ -93,19 +103,22 @@ impl<T: Lane> Kernels<T> {
             };
             at += 1;
         }
+        let (pair, one): (Run<T>, Run<T>) =
+            (I::call::<Dots<T, 2, 1, 2>>, I::call::<Dots<T, 1, 1, 4>>);
         Self {
             shift: T::Vector::<I>::LANES.ilog2(),
-            columns: tiles!(1 x 1, 2 x 1, 3 x 1, 4 x 1, 5 x 1, 6 x 1, 7 x 1, 8 x 1),
+            columns: match lean {
+                true => [I::call::<Columns<T>>; COLUMN_HEIGHT],
+                false => tiles!(1 x 1, 2 x 1, 3 x 1, 4 x 1, 5 x 1, 6 x 1, 7 x 1, 8 x 1),
+            },
+            long_columns: I::call::<Columns<T>>,
             narrow,
             whole,
             wide,
-            dots: [
-                I::call::<Dots<T, 4, 2, 1>>,
-                I::call::<Dots<T, 8, 1, 1>>,
-                I::call::<Dots<T, 2, 1, 2>>,
-                I::call::<Dots<T, 1, 1, 4>>,
-            ],
-            long_columns: I::call::<Columns<T>>,
+            dots: match lean {
+                true => [pair, pair, pair, one],
+                false => [I::call::<Dots<T, 4, 2, 1>>, I::call::<Dots<T, 8, 1, 1>>, pair, one],
+            },
             pack: I::call::<Pack<T>>,
         }
     }
