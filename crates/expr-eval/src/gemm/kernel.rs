@@ -75,7 +75,13 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 let zero = V::splat(T::zero());
                 let mut sums = [[zero; HEIGHT]; WIDTH];
                 let (mut left, mut right) = (strip, panel);
+                // Each tile of a large product fetches one column of the next panel.
+                let fetches = const { HEIGHT == 3 && WIDTH > 3 } && block.packed;
+                let ahead = across.wrapping_mul((WIDTH + rows_left / height % WIDTH) as isize);
                 for _ in 0..block.depth {
+                    if fetches {
+                        prefetch(right.wrapping_offset(ahead));
+                    }
                     let mut entries = [zero; HEIGHT];
                     for i in 0..HEIGHT {
                         entries[i] = load::<V, HEIGHT>(left.add(offsets[i]), rows);

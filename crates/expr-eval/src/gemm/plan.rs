@@ -295,9 +295,13 @@ impl Problem {
 
         // A panel of the right operand stays in the first cache while strips of the left come by
         // from the second.
-        let most_depth = match scattered && !stage_right {
-            true => 32,
-            false => (l1 / 4 / tile.cols).clamp(192, 512),
+        let most_depth = if scattered && !stage_right {
+            32
+        } else if left.stored && right.stored && !self.banded {
+            (l1 / 2 / tile.cols).clamp(192, 512)
+        } else {
+            // Less depth leaves room for the long columns that a lazy operand fills fastest.
+            (l1 / 4 / tile.cols).clamp(128, 256)
         };
         let depth = even(depth, most_depth, 8);
         let rows = even(rows, (l2 * 3 / 8 / depth).min(l2 / 64).min(tile.most_rows), tile.rows);

@@ -13,7 +13,6 @@ use crate::memory::{Home, PACK_BYTES, STACK_PACK_BYTES};
 use crate::simd::{Level, available_levels, with_level};
 
 const LOWER: Band = Band { lowest: -isize::MAX, highest: 0 };
-const DIAGONAL: Band = Band { lowest: 0, highest: 0 };
 
 struct Random(u64);
 
@@ -335,8 +334,8 @@ fn a_scalar_may_be_larger_than_a_block() {
 
 fn check_bands<T: Sample>(runners: &[Runner<T>], special: Option<T>) {
     let random = &mut Random(3);
-    let others = [Band { lowest: 2, highest: 2 }, Band { lowest: -1, highest: 5 }];
-    let bands = [Band::DENSE, LOWER, LOWER.t(), DIAGONAL, others[0], others[1]];
+    let (shifted, narrow) = (Band { lowest: 2, highest: 2 }, Band { lowest: -1, highest: 5 });
+    let bands = [Band::DENSE, LOWER, LOWER.t(), Band::DIAGONAL, Band::EMPTY, shifted, narrow];
     for pair in bands.into_iter().flat_map(|left| bands.map(|right| (left, right))) {
         for sizes in [[5, 5, 5], [27, 27, 27], [19, 31, 1], [280, 290, 2], [3, 270, 275]] {
             if sizes[1] > 100 && random.below(4) > 0 {
@@ -363,6 +362,15 @@ fn bands_give_the_dense_result() {
 }
 
 #[test]
+fn a_large_triangle_packs_its_dense_stretch() {
+    let (random, runners) = (&mut Random(7), at_each_width::<f64>());
+    for (band, layout) in [(LOWER, 7), (LOWER.t(), 1)] {
+        let (a, b) = operands([270, 270, 33], (layout, 0), (band, Band::DENSE), random);
+        check(&a, &b, &runners[runners.len() - 2..], random);
+    }
+}
+
+#[test]
 fn a_structural_zero_never_meets_an_infinity() {
     check_bands::<f32>(&at_each_width(), Some(f32::INFINITY));
     check_bands::<f64>(&at_each_level()[..1], Some(f64::NAN));
@@ -382,6 +390,41 @@ fn a_zero_factor_keeps_a_nan() {
 }
 
 #[test]
+fn rounding_keeps_its_bound_and_ignores_addresses() {
+    let random = &mut Random(6);
+    for [rows, depth, cols] in [[7, 5, 3], [70, 700, 1], [3, 900, 3], [30, 600, 20]] {
+        let mut entry = |_| random.below(1 << 24) as f32 / (1 << 23) as f32 - 1.0;
+        let a: Vec<f32> = (0..rows * depth).map(&mut entry).collect();
+        let b: Vec<f32> = (0..depth * cols).map(&mut entry).collect();
+        for ((run, level), by_rows) in
+            at_each_width::<f32>().into_iter().zip([false, true].repeat(3))
+        {
+            let (down, across) = if by_rows { (depth, 1) } else { (1, rows) };
+            let [got, moved] = [0, 1].map(|shift| {
+                let [mut a, mut b, mut out] = [&a, &b, &std::vec![f32::NAN; rows * cols]]
+                    .map(|entries| [&[0.0][..shift], entries].concat());
+                let left = Strided::new(a[shift..].as_mut_ptr(), down as isize, across as isize);
+                let right = Operand::stored(Strided::columns(b[shift..].as_mut_ptr(), depth));
+                let gemm =
+                    Gemm { rows, depth, cols, left: Operand::stored(left), right, alpha: 0.7 };
+                let cx = Context { level, ..Context::new(Home::Heap) };
+                // SAFETY: each vector holds its matrix after the shift.
+                unsafe { run(&gemm, Strided::columns(out[shift..].as_mut_ptr(), rows), false, cx) };
+                out.split_off(shift)
+            });
+            assert_eq!(got, moved);
+            let units = (depth + 2) as f64 * f64::from(f32::EPSILON) / 2.0;
+            for ((i, j), got) in indices(Shape::new(rows, cols)).zip(got) {
+                let term = |k| f64::from(a[i * down + k * across]) * f64::from(b[j * depth + k]);
+                let terms = (0..depth).map(|k| f64::from(0.7f32) * term(k));
+                let bound = units / (1.0 - units) * terms.clone().map(f64::abs).sum::<f64>();
+                assert!((f64::from(got) - terms.sum::<f64>()).abs() <= bound);
+            }
+        }
+    }
+}
+
+#[test]
 fn lazy_operands_are_read_once_and_bands_are_skipped() {
     let filled = |sizes: [usize; 3], layouts, band| {
         let (a, b) = operands::<f32>(sizes, layouts, (band, Band::DENSE), &mut Random(5));
@@ -395,7 +438,7 @@ fn lazy_operands_are_read_once_and_bands_are_skipped() {
             assert_eq!(filled(sizes, layouts, Band::DENSE), [rows * depth, depth * cols]);
         }
     }
-    assert!(filled([600, 600, 1], (7, 7), DIAGONAL)[0] <= 8 * 600);
+    assert!(filled([600, 600, 1], (7, 7), Band::DIAGONAL)[0] <= 8 * 600);
     assert!(filled([1200, 1200, 1], (7, 7), LOWER)[0] <= 1200 * 1200 * 3 / 4);
 }
 
@@ -404,7 +447,8 @@ fn plans_stay_within_their_memory() {
     let source = Matrix::<f64>::poisoned(Shape::new(1, 1), 7, Band::DENSE);
     let stored = |down, across| Operand::stored(Strided::new(source.entries.ptr, down, across));
     let lazy = source.operand();
-    let kinds = [stored(1, 9), stored(9, 1), lazy, lazy.t(), Operand::lazy(&source, DIAGONAL)];
+    let kinds =
+        [stored(1, 9), stored(9, 1), lazy, lazy.t(), Operand::lazy(&source, Band::DIAGONAL)];
     let sizes = [1, 3, 40, 700, 1 << 24];
     let tile = |rows, cols| Some(plan::TileSize { rows, cols, most_rows: usize::MAX, real: true });
     for case in 0..5usize.pow(5) {
