@@ -56,6 +56,8 @@ pub(super) struct Layout {
     columns: bool,
     /// Whether runs along a row are.
     rows: bool,
+    /// Whether its columns lie so that they compete for the same cache sets.
+    aliased: bool,
 }
 
 impl Layout {
@@ -66,9 +68,10 @@ impl Layout {
                 stored: true,
                 columns: entries.has_columns(shape),
                 rows: entries.t().has_columns(shape.t()),
+                aliased: entries.col_stride.wrapping_mul(size_of::<T>() as isize) % 2048 == 0,
             },
             Data::Lazy { transposed, .. } => {
-                Self { stored: false, columns: !transposed, rows: transposed }
+                Self { stored: false, columns: !transposed, rows: transposed, aliased: false }
             }
         }
     }
@@ -136,8 +139,8 @@ fn even(total: usize, most: usize, unit: usize) -> usize {
     total.div_ceil(total.div_ceil(most)).next_multiple_of(unit)
 }
 
-/// The method for a product of real floats that is small and lies just as the kernels need, so
-/// that it is one block. Planning would take as long as such a product does.
+/// The method for a product of real floats that lies just as the kernels need, and is small or
+/// thin enough to be one block. Planning would take as long as many such products do.
 ///
 /// This is inlined into the caller, where most of its questions are settled at compile time.
 #[inline(always)]
@@ -151,13 +154,15 @@ pub(super) fn direct<T: Scalar>(
         return None;
     };
     // A size of zero wraps, and so counts as large.
-    let small = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 256;
+    let short = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 4096;
     let dense = gemm.left.band.is_dense() && gemm.right.band.is_dense();
-    if const { !T::KIND.class().is_real_float() } || !small || !dense {
+    if const { !T::KIND.class().is_real_float() } || !short || !dense {
         return None;
     }
-    let tiles = left.row_stride == 1 && out.row_stride == 1 && rows > 1;
-    let method = if tiles && (cols == 1 || rows * depth * size_of::<T>() <= SMALL_BYTES) {
+    let small = |entries: usize| entries * size_of::<T>() <= SMALL_BYTES;
+    let tiles = left.row_stride == 1 && out.row_stride == 1 && (rows > 1 || depth < 8 && cols < 8);
+    let fits = || small(rows * depth) && (right.row_stride == 1 || small(depth * cols));
+    let method = if tiles && (cols == 1 || fits()) {
         Method::Tiles
     } else if left.col_stride == 1 && right.row_stride == 1 && (cols == 1 || rows * cols <= 16) {
         Method::Dots
@@ -282,7 +287,14 @@ impl Problem {
         }
         if thin && !small && rows > 2 * tile.rows && left.columns {
             // The left operand is read only once or twice, so it streams by in a few long columns.
-            let depth = even(depth, if entries > l2 { 8 } else { 32 }, 8);
+            let streams = if left.aliased {
+                8
+            } else if entries > l2 {
+                16
+            } else {
+                32
+            };
+            let depth = even(depth, streams, 8);
             let room = if in_place { l2 / 8 } else { l1 / 2 };
             let rows = even(rows, room / depth, tile.rows);
             let mut plan =
