@@ -1,7 +1,7 @@
 //! The cheapest order of a chain of products. It runs in the compiler for fixed sizes.
 
 /// The most factors that are ordered together.
-pub const MAX_FACTORS: usize = 16;
+pub const MAX_FACTORS: usize = 12;
 
 /// One multiplication: factors `first..split` times factors `split..end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,9 @@ pub struct Order {
 }
 
 impl Order {
+    /// No steps.
+    pub const NONE: Self = Self { steps: [Step { first: 0, split: 0, end: 0 }; MAX_FACTORS - 1], len: 0, cost: 0 };
+
     /// The order with the fewest scalar multiplications, where factor `k` is `sizes[k]` by
     /// `sizes[k + 1]`. Among equals it goes left to right.
     pub const fn cheapest(sizes: &[usize]) -> Self {
@@ -52,8 +55,7 @@ impl Order {
             }
             last += 1;
         }
-        let steps = [Step { first: 0, split: 0, end: 0 }; MAX_FACTORS - 1];
-        let mut order = Self { steps, len: 0, cost: costs[0][count.saturating_sub(1)] as u128 };
+        let mut order = Self { cost: costs[0][count.saturating_sub(1)] as u128, ..Self::NONE };
         order.push_steps(&splits, 0, count);
         order
     }

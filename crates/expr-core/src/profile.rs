@@ -1,6 +1,6 @@
 //! What the compiler knows about a tree, so that the planner's choices for fixed sizes fold away.
 
-use crate::order::Order;
+use crate::order::{MAX_FACTORS, Order};
 
 /// Facts about a tree that follow from its type.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +72,7 @@ pub struct Chain {
 
 impl Chain {
     /// The most factors that are ordered together.
-    pub const MAX: usize = 8;
+    pub const MAX: usize = MAX_FACTORS;
 
     /// Not a product.
     pub const NONE: Self = Self { len: 0, sizes: [0; Self::MAX + 1], commutes: false, written: 0 };
@@ -111,6 +111,16 @@ impl Chain {
             k += 1;
         }
         reversed
+    }
+
+    /// The longest side of any factor.
+    pub const fn longest(&self) -> usize {
+        let (mut longest, mut k) = (0, 0);
+        while k <= self.len {
+            longest = if self.sizes[k] > longest { self.sizes[k] } else { longest };
+            k += 1;
+        }
+        longest
     }
 
     /// The cheapest order.

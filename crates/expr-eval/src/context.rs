@@ -10,6 +10,8 @@ pub struct Context {
     pub level: Level,
     /// Where working memory comes from.
     pub home: Home,
+    /// Whether large work may be shared among threads.
+    pub threads: bool,
     /// How much stack a loop may take for its tiles.
     pub tile_bytes: u32,
 }
@@ -18,7 +20,7 @@ impl Context {
     /// The settings for a new evaluation.
     #[inline(always)]
     pub fn new(home: Home) -> Self {
-        Self { level: Level::current(), home, tile_bytes: TILE_BYTES as u32 }
+        Self { level: Level::current(), home, threads: false, tile_bytes: TILE_BYTES as u32 }
     }
 
     /// The settings for a loop that runs inside a tile of this one. Each level of nesting gets

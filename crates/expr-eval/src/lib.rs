@@ -10,9 +10,26 @@ extern crate alloc;
 extern crate std;
 
 pub mod cache;
+mod assign;
 pub mod context;
+mod eval;
+mod fill;
+mod fold;
+mod plan;
+mod route;
+mod small;
+mod source;
+mod threads;
+mod tiles;
+mod walk;
 pub mod copy;
 pub mod gemm;
 pub mod math;
 pub mod memory;
 pub mod simd;
+
+pub use assign::{Mode, assign, assign_each, evaluate, evaluate_one, explain, update};
+pub use eval::Eval;
+pub use fill::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
+pub use fold::reduce;
+pub use plan::{Plan, Traversal};

@@ -30,6 +30,12 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Vacant<T, R, C, O> {
         Ok(Self(Buffer { store: Store::reserve(shape)?, rows, cols, order: PhantomData }))
     }
 
+    /// The number of rows and of columns.
+    #[inline(always)]
+    pub fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
     /// Where the entries go. Moving `self` ends the use of the result.
     #[inline(always)]
     pub fn strided(&mut self) -> Strided<T> {

@@ -1,0 +1,110 @@
+//! Folds in place of a destination: of a whole tree, or of each of its columns.
+//!
+//! Sums of floats are taken in short runs over many lanes, and the runs are added pairwise, so the
+//! error grows with the logarithm of the length. The lane count is the same at every SIMD level,
+//! and so are the bits.
+
+mod lanes;
+mod lines;
+
+use expr_core::ShapeError;
+use expr_core::reduction::Reduction;
+use expr_storage::{Dim, Rect, Window};
+use lanes::{FoldTile, Partials};
+pub(crate) use lines::fold_lines;
+
+use crate::assign::{context, runs_inline};
+use crate::context::Context;
+use crate::eval::Eval;
+use crate::memory::Arena;
+use crate::simd::dispatch_loop;
+use crate::source::{Entries, Source};
+use crate::tiles::Tiling;
+use crate::walk::Walk;
+
+/// Folds `rect` one entry after another. `None` means that it is empty and `op` has no result.
+///
+/// # Safety
+///
+/// The entries must be live, and have every index of `rect`.
+#[inline(always)]
+pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(op: &F, entries: &E, rect: Rect) -> Option<F::Out> {
+    if rect.shape().is_empty() {
+        return op.empty();
+    }
+    // SAFETY: each index is inside the rectangle.
+    let entry = |i, j| unsafe { entries.entry(rect.row + i, rect.col + j) };
+    let mut acc = op.first(entry(0, 0));
+    for i in 1..rect.rows {
+        acc = op.step(acc, entry(i, 0));
+    }
+    for j in 1..rect.cols {
+        for i in 0..rect.rows {
+            acc = op.step(acc, entry(i, j));
+        }
+    }
+    Some(op.finish(acc, rect.shape().len()))
+}
+
+/// Lowers what `window` shows, or its transpose if that runs closer to memory order, and says
+/// whether it is the transpose.
+///
+/// # Safety
+///
+/// The gate must have passed.
+#[inline(always)]
+pub(crate) unsafe fn lower_in_memory_order<N: Eval>(node: &N, window: Window) -> (N::Source, bool) {
+    // SAFETY: the duties are the same.
+    let (straight, turned) = unsafe { (node.lower(window, false), node.lower(window.t(), false)) };
+    let shape = window.shape;
+    let turn = match (shape.rows, shape.cols) {
+        (_, 1) => false,
+        (1, _) => true,
+        _ => turned.demand(shape.t()).tiles < straight.demand(shape).tiles,
+    };
+    (if turn { turned } else { straight }, turn)
+}
+
+/// Folds all of `node`. `None` means that it is empty and `op` has no result.
+#[inline(always)]
+pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(node: &N, op: &F) -> Result<Option<F::Out>, ShapeError> {
+    let shape = node.check()?;
+    // SAFETY: the gate has passed, and the source is prepared before it is folded.
+    Ok(unsafe {
+        if const { runs_inline::<R, C, N>() } {
+            fold_entries(op, &node.direct(), Rect::whole(shape))
+        } else if shape.is_empty() {
+            op.empty()
+        } else {
+            let (window, cx) = (Window::whole(shape), context::<N>());
+            let (source, turned) = if F::REORDER || shape.rows == 1 {
+                lower_in_memory_order(node, window)
+            } else {
+                (node.lower(window, false), false)
+            };
+            let whole = Rect::whole(if turned { shape.t() } else { shape });
+            Some(op.finish(Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx)), shape.len()))
+        }
+    })
+}
+
+/// # Safety
+///
+/// The source must be live and prepared, and `whole` must be its shape, which is not empty.
+#[inline]
+unsafe fn fold_source<F: Reduction<S::Item>, S: Source>(op: &F, source: &S, whole: Rect, cx: Context) -> F::Acc {
+    let (demand, mut partials) = (source.demand(whole.shape()), Partials::new());
+    // SAFETY: each tile is in range, and gets the working memory that the source demands.
+    let mut fold = |tile: Rect, mut arena: Arena| unsafe {
+        let reader = source.reader::<true>(tile, &mut arena, cx);
+        dispatch_loop(cx.level, FoldTile::new(op, reader, tile.shape(), &mut partials));
+    };
+    if demand.is_none() {
+        fold(whole, Arena::EMPTY);
+    } else if F::REORDER {
+        Tiling::new(whole.shape(), demand, cx).for_each_staged(&mut fold);
+    } else {
+        Tiling::in_order(whole.shape(), demand, cx).for_each_staged(&mut fold);
+    }
+    partials.total(op)
+}

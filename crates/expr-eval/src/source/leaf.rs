@@ -1,0 +1,174 @@
+//! Entries in memory.
+
+use expr_core::node::RemapKind;
+use expr_storage::{Buffer, Dim, Entry, Order, Rect, Shape, SharedView, Strided, View, Window};
+
+use super::{Entries, Reader, Source, stage};
+use crate::context::Context;
+use crate::copy::copy;
+use crate::eval::{Eval, remap_by_node};
+use crate::memory::Arena;
+use crate::tiles::Demand;
+use crate::walk::Walk;
+
+/// Reads columns of adjacent entries.
+#[derive(Clone, Copy)]
+pub struct Columns<T> {
+    first: *const T,
+    col_stride: isize,
+}
+
+impl<T> Columns<T> {
+    #[inline(always)]
+    pub(super) fn new(entries: Strided<T>) -> Self {
+        Self { first: entries.ptr, col_stride: entries.col_stride }
+    }
+}
+
+impl<T: Entry> Reader for Columns<T> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn read(&self, i: usize, j: usize) -> T {
+        // SAFETY: the top of column `j` and the entry below it are both in the tile.
+        unsafe { *self.first.offset((j as isize).wrapping_mul(self.col_stride)).add(i) }
+    }
+
+    #[inline(always)]
+    fn is_linear(&self, rows: usize) -> bool {
+        self.col_stride == rows as isize
+    }
+}
+
+/// Strided entries. With `SHARED`, they may be the destination of the `update` that reads them.
+#[derive(Clone, Copy)]
+pub struct Leaf<T, const SHARED: bool = false>(pub(super) Strided<T>);
+
+impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> T {
+        // SAFETY: an index in range is a valid entry (invariants 1 and 3).
+        unsafe { *self.0.at(i, j) }
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> Option<Strided<T>> {
+        Some(self.0)
+    }
+}
+
+impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
+    type Reader = Columns<T>;
+
+    #[inline(always)]
+    fn demand(&self, shape: Shape) -> Demand {
+        if self.0.has_columns(shape) {
+            Demand::NONE
+        } else {
+            Demand { across: self.0.row_stride != 0 && self.0.prefers_rows(shape), ..Demand::tile::<T>() }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Columns<T> {
+        if STAGE && !self.0.has_columns(rect.shape()) {
+            // SAFETY: the duties are the same.
+            return unsafe { stage(self, rect, arena, cx) };
+        }
+        Columns::new(self.0.from(rect.row, rect.col))
+    }
+
+    #[inline]
+    unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
+        // SAFETY: the rectangle is in range, and `out` is writable and apart from every operand.
+        unsafe { copy(self.0.from(rect.row, rect.col), out, rect.shape(), cx.level) }
+    }
+
+    #[inline(always)]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        if SHARED {
+            walk.reads_destination(self.0.cast());
+        }
+    }
+}
+
+impl<T: Entry> Eval for View<'_, T> {
+    type Direct = Leaf<T>;
+    type Source = Leaf<T>;
+    type Remapped<K: RemapKind> = Self;
+
+    #[inline(always)]
+    fn remap<K: RemapKind>(self, window: Window) -> Self {
+        self.through(window)
+    }
+
+    #[inline(always)]
+    fn as_view(&self) -> Option<View<'_, T>> {
+        Some(*self)
+    }
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Leaf<T> {
+        Leaf(self.raw())
+    }
+
+    #[inline(always)]
+    unsafe fn lower(&self, window: Window, _repeated: bool) -> Leaf<T> {
+        Leaf(self.raw().through(window))
+    }
+}
+
+impl<T: Entry, R: Dim, C: Dim, O: Order> Eval for Buffer<T, R, C, O> {
+    type Direct = Leaf<T>;
+    type Source = Leaf<T>;
+    remap_by_node!();
+
+    #[inline(always)]
+    fn as_view(&self) -> Option<View<'_, T>> {
+        Some(self.view())
+    }
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Leaf<T> {
+        Leaf(self.view().raw())
+    }
+
+    #[inline(always)]
+    unsafe fn lower(&self, window: Window, _repeated: bool) -> Leaf<T> {
+        Leaf(self.view().raw().through(window))
+    }
+}
+
+impl<T: Entry> Eval for SharedView<'_, T> {
+    type Direct = Leaf<T>;
+    type Source = Leaf<T, true>;
+    remap_by_node!();
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Leaf<T> {
+        Leaf(self.raw())
+    }
+
+    #[inline(always)]
+    unsafe fn lower(&self, window: Window, _repeated: bool) -> Leaf<T, true> {
+        Leaf(self.raw().through(window))
+    }
+}
+
+/// The inline form of a product or a fold is its value.
+impl<T: Entry, R: Dim, C: Dim> Entries for Buffer<T, R, C> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> T {
+        // SAFETY: an index in range is a valid entry (invariants 1 and 3).
+        unsafe { *self.view().raw().at(i, j) }
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> Option<Strided<T>> {
+        Some(self.view().raw())
+    }
+}

@@ -1,0 +1,120 @@
+//! A function of two operands' entries.
+
+use core::marker::PhantomData;
+
+use expr_core::node::Zip;
+use expr_core::op::{Binary, Op};
+use expr_storage::{Entry, Rect, Shape, Strided, Window};
+
+use super::alpha::negated;
+use super::lent::Lent;
+use super::{Entries, Reader, Source, same};
+use crate::context::Context;
+use crate::eval::{Eval, remap_by_node};
+use crate::memory::Arena;
+use crate::tiles::Demand;
+use crate::walk::Walk;
+
+/// A function over two sets of entries, sources or readers.
+pub struct Zipped<T, F: Op, A, B> {
+    op: Lent<F>,
+    left: A,
+    right: B,
+    item: PhantomData<T>,
+}
+
+impl<T, F: Op, A: Copy, B: Copy> Copy for Zipped<T, F, A, B> {}
+
+impl<T, F: Op, A: Copy, B: Copy> Clone for Zipped<T, F, A, B> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Entries for Zipped<T, F, A, B> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> T {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        unsafe { self.op.get().apply(self.left.entry(i, j), self.right.entry(i, j)) }
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reader for Zipped<T, F, A, B> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn read(&self, i: usize, j: usize) -> T {
+        // SAFETY: both readers are for the same tile.
+        unsafe { self.op.get().apply(self.left.read(i, j), self.right.read(i, j)) }
+    }
+
+    #[inline(always)]
+    fn is_linear(&self, rows: usize) -> bool {
+        self.left.is_linear(rows) & self.right.is_linear(rows)
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Source for Zipped<T, F, A, B> {
+    type Reader = Zipped<T, F, A::Reader, B::Reader>;
+    const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
+
+    #[inline(always)]
+    fn demand(&self, shape: Shape) -> Demand {
+        self.left.demand(shape).and(self.right.demand(shape))
+    }
+
+    #[inline(always)]
+    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Self::Reader {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        let (left, right) = unsafe {
+            (self.left.reader::<STAGE>(rect, arena, cx), self.right.reader::<STAGE>(rect, arena, cx))
+        };
+        Zipped { op: self.op, left, right, item: PhantomData }
+    }
+
+    #[inline]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            self.left.walk(walk);
+            self.right.walk(walk);
+        }
+    }
+
+    #[inline(always)]
+    fn is_product_sum(&self) -> bool {
+        (const { Self::PRODUCT_SUM }) && self.left.is_product_sum() && self.right.is_product_sum()
+    }
+
+    #[inline]
+    unsafe fn accumulate(&self, rect: Rect, out: Strided<T>, alpha: T, add: bool, cx: Context) {
+        let signed = if F::SIGN < 0 { negated(alpha) } else { alpha };
+        // SAFETY: `same` checks that the entry types are one. The first call initialises `out`.
+        unsafe {
+            self.left.accumulate(rect, out.cast(), same(alpha), add, cx);
+            self.right.accumulate(rect, out.cast(), same(signed), true, cx);
+        }
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for Zip<T, F, A, B> {
+    type Direct = Zipped<T, F, A::Direct, B::Direct>;
+    type Source = Zipped<T, F, A::Source, B::Source>;
+    remap_by_node!();
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Self::Direct {
+        // SAFETY: the duties are the same.
+        let (left, right) = unsafe { (self.left.direct(), self.right.direct()) };
+        Zipped { op: Lent::new(&self.op), left, right, item: PhantomData }
+    }
+
+    #[inline(always)]
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
+        // SAFETY: the duties are the same.
+        let (left, right) = unsafe { (self.left.lower(window, repeated), self.right.lower(window, repeated)) };
+        Zipped { op: Lent::new(&self.op), left, right, item: PhantomData }
+    }
+}
