@@ -27,7 +27,8 @@ pub struct Order {
 
 impl Order {
     /// No steps.
-    pub const NONE: Self = Self { steps: [Step { first: 0, split: 0, end: 0 }; MAX_FACTORS - 1], len: 0, cost: 0 };
+    pub const NONE: Self =
+        Self { steps: [Step { first: 0, split: 0, end: 0 }; MAX_FACTORS - 1], len: 0, cost: 0 };
 
     /// The order with the fewest scalar multiplications, where factor `k` is `sizes[k]` by
     /// `sizes[k + 1]`. Among equals it goes left to right.

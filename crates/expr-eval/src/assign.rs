@@ -3,7 +3,10 @@
 use core::mem::MaybeUninit;
 
 use expr_core::{Node, ShapeError};
-use expr_storage::{Buffer, ColMajor, Dim, LayoutError, Order, Rect, Shape, SharedView, Strided, Vacant, ViewMut, Window};
+use expr_storage::{
+    Buffer, ColMajor, Dim, LayoutError, Order, Rect, Shape, SharedView, Strided, Vacant, ViewMut,
+    Window,
+};
 
 use crate::context::Context;
 use crate::eval::Eval;
@@ -21,7 +24,8 @@ use crate::walk::Walk;
 /// staying inline, since they then need no plan at run time.
 pub(crate) const fn runs_inline<R: Dim, C: Dim, N: Node>() -> bool {
     let most = if N::PROFILE.costly { 256 } else { 64 };
-    let small = matches!((R::MAX, C::MAX), (Some(rows), Some(cols)) if rows.saturating_mul(cols) <= most);
+    let small =
+        matches!((R::MAX, C::MAX), (Some(rows), Some(cols)) if rows.saturating_mul(cols) <= most);
     small && N::PROFILE.inline
 }
 
@@ -50,10 +54,15 @@ impl<N: Sync> Mode<N> {
 ///
 /// The gate must have passed with `shape`.
 #[inline(always)]
-unsafe fn lower_for<N: Eval>(node: &N, shape: Shape, out: Strided<N::Item>) -> (N::Source, Shape, Strided<N::Item>) {
+unsafe fn lower_for<N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) -> (N::Source, Shape, Strided<N::Item>) {
     // Product kernels take any strides, so a sum of products is left as it is.
     let turn = out.prefers_rows(shape) && (const { !N::Source::PRODUCT_SUM });
-    let (window, out) = if turn { (Window::whole(shape).t(), out.t()) } else { (Window::whole(shape), out) };
+    let (window, out) =
+        if turn { (Window::whole(shape).t(), out.t()) } else { (Window::whole(shape), out) };
     // SAFETY: the duties are the same.
     (unsafe { node.lower(window, false) }, window.shape, out)
 }
@@ -98,12 +107,20 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
 
 /// The inline branch of [`write`], with its duties. `out` may be shared if the sizes are fixed.
 #[inline(always)]
-unsafe fn write_inline<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape, out: Strided<N::Item>) {
+unsafe fn write_inline<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) {
     /// # Safety
     ///
     /// The entries must be live and of `shape`, and `out` as for `write`.
     #[inline(always)]
-    unsafe fn put_all<M: Combine<E::Item>, E: Entries>(entries: &E, shape: Shape, out: Strided<E::Item>) {
+    unsafe fn put_all<M: Combine<E::Item>, E: Entries>(
+        entries: &E,
+        shape: Shape,
+        out: Strided<E::Item>,
+    ) {
         for j in 0..shape.cols {
             for i in 0..shape.rows {
                 // SAFETY: the index is inside `shape`.
@@ -143,34 +160,56 @@ unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffe
 /// Keeps the rarer routes out of the caller's code. Taking the tree by value lets the caller hold
 /// it in registers on the common one.
 #[inline(never)]
-unsafe fn write_out_of_line<M: Combine<N::Item>, N: Eval>(node: N, shape: Shape, out: Strided<N::Item>, destination: Destination, threads: bool) {
+unsafe fn write_out_of_line<M: Combine<N::Item>, N: Eval>(
+    node: N,
+    shape: Shape,
+    out: Strided<N::Item>,
+    destination: Destination,
+    threads: bool,
+) {
     // SAFETY: the duties are those of `write`.
     unsafe { write_planned::<M, N>(&node, shape, out, destination, threads) }
 }
 
 /// The general branch of [`write`], with its duties, for a shape that is not empty.
 #[inline]
-unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(node: &N, shape: Shape, out: Strided<N::Item>, destination: Destination, threads: bool) {
+unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+    destination: Destination,
+    threads: bool,
+) {
     let cx = Context { threads, ..context::<N>() };
     // SAFETY: the source is prepared before the route runs. Pieces are disjoint, a prepared source
     // is only read, and `Mode` allows threads only for a tree that is `Sync`.
     unsafe {
         let (source, shape, out) = lower_for(node, shape, out);
-        Walk::prepare(&source, cx, #[inline(always)] || {
-            let route = Route::choose::<M, _>(&source, shape, out, destination);
-            if cfg!(feature = "rayon") && threads {
-                let run = |rect: Rect| route.run::<M, _>(&source, rect, out.from(rect.row, rect.col), cx);
-                share(shape, source.demand(shape).depth, cx, &run);
-            } else {
-                route.run::<M, _>(&source, Rect::whole(shape), out, cx);
-            }
-        });
+        Walk::prepare(
+            &source,
+            cx,
+            #[inline(always)]
+            || {
+                let route = Route::choose::<M, _>(&source, shape, out, destination);
+                if cfg!(feature = "rayon") && threads {
+                    let run = |rect: Rect| {
+                        route.run::<M, _>(&source, rect, out.from(rect.row, rect.col), cx)
+                    };
+                    share(shape, source.demand(shape).depth, cx, &run);
+                } else {
+                    route.run::<M, _>(&source, Rect::whole(shape), out, cx);
+                }
+            },
+        );
     }
 }
 
 /// The gate for a destination of `shape`, whose dimension types are `R` and `C`.
 #[inline(always)]
-fn check_for<M: Combine<N::Item>, R: Dim, C: Dim, N: Node>(node: &N, shape: Shape) -> Result<Shape, ShapeError> {
+fn check_for<M: Combine<N::Item>, R: Dim, C: Dim, N: Node>(
+    node: &N,
+    shape: Shape,
+) -> Result<Shape, ShapeError> {
     let shape = ShapeError::check_equal(M::WORDING, node.check()?, shape)?;
     assert!(LayoutError::check_dims::<R, C>(shape).is_ok(), "a shape disagrees with its type");
     Ok(shape)
@@ -178,7 +217,11 @@ fn check_for<M: Combine<N::Item>, R: Dim, C: Dim, N: Node>(node: &N, shape: Shap
 
 /// Combines `node` into `out`. `R` and `C` say what is known of their shape.
 #[inline(always)]
-pub fn assign<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(out: ViewMut<'_, N::Item>, node: N, mode: Mode<N>) -> Result<(), ShapeError> {
+pub fn assign<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
+    out: ViewMut<'_, N::Item>,
+    node: N,
+    mode: Mode<N>,
+) -> Result<(), ShapeError> {
     let shape = check_for::<M, R, C, N>(&node, out.shape())?;
     // SAFETY: the gate has passed, and a mutable view is initialised and reached by nothing else.
     unsafe { write::<M, R, C, N>(node, shape, out.raw(), Destination::Apart, mode) };
@@ -187,7 +230,10 @@ pub fn assign<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(out: ViewMut<'_, N::
 
 /// Computes `node` into a new buffer.
 #[inline(always)]
-pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<LayoutError>>(node: N, mode: Mode<N>) -> Result<Buffer<N::Item, R, C, O>, E> {
+pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+    node: N,
+    mode: Mode<N>,
+) -> Result<Buffer<N::Item, R, C, O>, E> {
     let shape = node.check()?;
     let mut buffer = Vacant::new(shape)?;
     // SAFETY: the gate has passed, and `Assign` writes all of the fresh buffer without reading it.
@@ -215,7 +261,9 @@ pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::I
         } else {
             let (one, cx, mut value) = (Shape::new(1, 1), context::<N>(), MaybeUninit::uninit());
             let source = node.lower(Window::block(Rect::new(i, j, 1, 1)), false);
-            Walk::prepare(&source, cx, || source.write(Rect::whole(one), Strided::columns(value.as_mut_ptr(), 1), cx));
+            Walk::prepare(&source, cx, || {
+                source.write(Rect::whole(one), Strided::columns(value.as_mut_ptr(), 1), cx)
+            });
             value.assume_init()
         }
     }))
@@ -223,7 +271,11 @@ pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::I
 
 /// Computes `node` for a destination of `shape` that has no strides. `put(i, j, values)` gets each
 /// run of entries from `(i, j)` down, once.
-pub fn assign_each<M: Combine<N::Item>, N: Eval>(shape: Shape, node: N, put: &mut dyn FnMut(usize, usize, &[N::Item])) -> Result<(), ShapeError> {
+pub fn assign_each<M: Combine<N::Item>, N: Eval>(
+    shape: Shape,
+    node: N,
+    put: &mut dyn FnMut(usize, usize, &[N::Item]),
+) -> Result<(), ShapeError> {
     if ShapeError::check_equal(M::WORDING, node.check()?, shape)?.is_empty() {
         return Ok(());
     }
@@ -233,11 +285,22 @@ pub fn assign_each<M: Combine<N::Item>, N: Eval>(shape: Shape, node: N, put: &mu
     unsafe {
         let source = node.lower(Window::whole(shape), false);
         Walk::prepare(&source, cx, || {
-            buffered(&source, source.demand(shape), Rect::whole(shape), false, cx, &mut |tile, buffer| {
-                for j in 0..tile.cols {
-                    put(tile.row, tile.col + j, core::slice::from_raw_parts(buffer.at(0, j), tile.rows));
-                }
-            });
+            buffered(
+                &source,
+                source.demand(shape),
+                Rect::whole(shape),
+                false,
+                cx,
+                &mut |tile, buffer| {
+                    for j in 0..tile.cols {
+                        put(
+                            tile.row,
+                            tile.col + j,
+                            core::slice::from_raw_parts(buffer.at(0, j), tile.rows),
+                        );
+                    }
+                },
+            );
         });
     }
     Ok(())
@@ -251,7 +314,15 @@ pub fn assign_each<M: Combine<N::Item>, N: Eval>(shape: Shape, node: N, put: &mu
 #[inline]
 unsafe fn has_hazard<N: Eval>(node: &N, shape: Shape, out: Strided<N::Item>) -> bool {
     // SAFETY: the duties are the same, and the source is live.
-    unsafe { Walk::measure(&node.lower(Window::whole(shape), false), Some((out.cast(), shape)), None, context::<N>()).hazard }
+    unsafe {
+        Walk::measure(
+            &node.lower(Window::whole(shape), false),
+            Some((out.cast(), shape)),
+            None,
+            context::<N>(),
+        )
+        .hazard
+    }
 }
 
 /// Assigns to `out` the tree that `build` makes from it.
@@ -282,10 +353,18 @@ pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutErro
 
 /// The plan for assigning `node`. `out` gives the destination's strides and shape, and is `None`
 /// for a new column-major matrix. With `updates`, the tree may read the destination.
-pub fn explain<R: Dim, C: Dim, N: Eval>(node: &N, out: Option<(Strided<N::Item>, Shape)>, updates: bool) -> Plan {
+pub fn explain<R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    out: Option<(Strided<N::Item>, Shape)>,
+    updates: bool,
+) -> Plan {
     let cx = context::<N>();
     let checked = node.check().and_then(|shape| {
-        ShapeError::check_equal(<Assign as Combine<N::Item>>::WORDING, shape, out.map_or(shape, |out| out.1))
+        ShapeError::check_equal(
+            <Assign as Combine<N::Item>>::WORDING,
+            shape,
+            out.map_or(shape, |out| out.1),
+        )
     });
     let mut plan = Plan::new(checked, Traversal::Nothing, cx.level.get());
     let Some(shape) = checked.ok().filter(|shape| !shape.is_empty()) else { return plan };
@@ -300,15 +379,27 @@ pub fn explain<R: Dim, C: Dim, N: Eval>(node: &N, out: Option<(Strided<N::Item>,
         }
         let hazard = updates && out.is_some_and(|(out, _)| has_hazard(node, shape, out));
         let (out, destination) = match out {
-            Some((out, _)) if !hazard => (out, if updates { Destination::Shared } else { Destination::Apart }),
+            Some((out, _)) if !hazard => {
+                (out, if updates { Destination::Shared } else { Destination::Apart })
+            }
             _ => fresh,
         };
         let (source, turned, out) = lower_for(node, shape, out);
         Walk::measure(&source, None, Some(&mut plan), cx);
-        Route::choose::<Assign, _>(&source, turned, out, destination).describe(&source, turned, out.col_stride, cx, &mut plan);
+        Route::choose::<Assign, _>(&source, turned, out, destination).describe(
+            &source,
+            turned,
+            out.col_stride,
+            cx,
+            &mut plan,
+        );
         if hazard {
             let inline = R::MAX.is_some() && C::MAX.is_some();
-            plan.push(Note::temporary::<N::Item>(shape, inline, "reads its destination out of step"));
+            plan.push(Note::temporary::<N::Item>(
+                shape,
+                inline,
+                "reads its destination out of step",
+            ));
         }
     }
     plan

@@ -113,7 +113,11 @@ struct WriteTile<M, R: Reader> {
 /// The `&mut` tells LLVM that the destination overlaps no operand, so it vectorises with no checks
 /// at run time. As a trait method it escapes rustc's own inliner, which would lose that fact.
 trait WriteColumn: Reader {
-    unsafe fn write_column<M: Combine<Self::Item>>(&self, j: usize, out: &mut [MaybeUninit<Self::Item>]);
+    unsafe fn write_column<M: Combine<Self::Item>>(
+        &self,
+        j: usize,
+        out: &mut [MaybeUninit<Self::Item>],
+    );
 }
 
 impl<R: Reader> WriteColumn for R {
@@ -138,7 +142,8 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for WriteTile<M, R> {
             // SAFETY: a column of the destination is adjacent entries that nothing else is using.
             unsafe {
                 let column = self.out.offset(j as isize * self.col_stride).cast();
-                self.reader.write_column::<M>(j, slice::from_raw_parts_mut(column, self.shape.rows));
+                self.reader
+                    .write_column::<M>(j, slice::from_raw_parts_mut(column, self.shape.rows));
             }
         }
     }
@@ -157,9 +162,21 @@ pub(crate) fn is_linear<R: Reader>(reader: &R, shape: Shape, col_stride: isize) 
 /// The reader must be live and for a tile of `shape`, which is not empty. `out` must have columns
 /// of adjacent entries, be writable, and be initialised if `M` reads it.
 #[inline(always)]
-pub(crate) unsafe fn write_tile<M: Combine<R::Item>, R: Reader>(reader: R, shape: Shape, out: Strided<R::Item>, level: Level) {
-    let shape = if is_linear(&reader, shape, out.col_stride) { Shape::new(shape.len(), 1) } else { shape };
-    let kernel = WriteTile::<M, R> { reader, out: out.ptr, col_stride: out.col_stride, shape, combine: PhantomData };
+pub(crate) unsafe fn write_tile<M: Combine<R::Item>, R: Reader>(
+    reader: R,
+    shape: Shape,
+    out: Strided<R::Item>,
+    level: Level,
+) {
+    let shape =
+        if is_linear(&reader, shape, out.col_stride) { Shape::new(shape.len(), 1) } else { shape };
+    let kernel = WriteTile::<M, R> {
+        reader,
+        out: out.ptr,
+        col_stride: out.col_stride,
+        shape,
+        combine: PhantomData,
+    };
     // SAFETY: the duties are the same, and a linear tile may be read as one column.
     unsafe { dispatch_loop(level, kernel) }
 }
@@ -169,7 +186,12 @@ pub(crate) unsafe fn write_tile<M: Combine<R::Item>, R: Reader>(reader: R, shape
 /// # Safety
 ///
 /// As for [`Source::write`], and `out` must be initialised if `M` reads it.
-pub(crate) unsafe fn fill<M: Combine<S::Item>, S: Source>(source: &S, rect: Rect, out: Strided<S::Item>, cx: Context) {
+pub(crate) unsafe fn fill<M: Combine<S::Item>, S: Source>(
+    source: &S,
+    rect: Rect,
+    out: Strided<S::Item>,
+    cx: Context,
+) {
     let demand = source.demand(rect.shape());
     // SAFETY: each tile is a part of `rect`, and gets the working memory that the source demands.
     let mut write = |tile: Rect, mut arena: Arena| unsafe {

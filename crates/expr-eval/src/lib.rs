@@ -9,24 +9,24 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-pub mod cache;
 mod assign;
+pub mod cache;
 pub mod context;
+pub mod copy;
 mod eval;
 mod fill;
 mod fold;
+pub mod gemm;
+pub mod math;
+pub mod memory;
 mod plan;
 mod route;
+pub mod simd;
 mod small;
 mod source;
 mod threads;
 mod tiles;
 mod walk;
-pub mod copy;
-pub mod gemm;
-pub mod math;
-pub mod memory;
-pub mod simd;
 
 pub use assign::{Mode, assign, assign_each, evaluate, evaluate_one, explain, update};
 pub use eval::Eval;

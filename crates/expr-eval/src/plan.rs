@@ -34,11 +34,29 @@ pub enum Traversal {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Note {
     /// The order of a chain: how many brackets open before, and close after, each factor.
-    Order { brackets: [(u8, u8); MAX_FACTORS], len: usize },
-    Product { sizes: [usize; 3], kernel: &'static str },
-    Diagonal { len: usize, depth: usize },
-    Fold { lines: usize, len: usize, across: bool },
-    Temporary { shape: Shape, bytes: usize, inline: bool, reason: &'static str },
+    Order {
+        brackets: [(u8, u8); MAX_FACTORS],
+        len: usize,
+    },
+    Product {
+        sizes: [usize; 3],
+        kernel: &'static str,
+    },
+    Diagonal {
+        len: usize,
+        depth: usize,
+    },
+    Fold {
+        lines: usize,
+        len: usize,
+        across: bool,
+    },
+    Temporary {
+        shape: Shape,
+        bytes: usize,
+        inline: bool,
+        reason: &'static str,
+    },
 }
 
 impl Note {
@@ -107,7 +125,11 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(shape: Result<Shape, ShapeError>, traversal: Traversal, level: SimdLevel) -> Self {
+    pub(crate) fn new(
+        shape: Result<Shape, ShapeError>,
+        traversal: Traversal,
+        level: SimdLevel,
+    ) -> Self {
         Self {
             shape,
             traversal,
@@ -126,10 +148,13 @@ impl Plan {
     pub(crate) fn push(&mut self, note: Note) {
         let mut multiply = |entries: u128, depth: usize| {
             self.products += 1;
-            self.multiplications = self.multiplications.saturating_add(entries.saturating_mul(depth as u128));
+            self.multiplications =
+                self.multiplications.saturating_add(entries.saturating_mul(depth as u128));
         };
         match note {
-            Note::Product { sizes: [rows, depth, cols], .. } => multiply(rows as u128 * cols as u128, depth),
+            Note::Product { sizes: [rows, depth, cols], .. } => {
+                multiply(rows as u128 * cols as u128, depth)
+            }
             Note::Diagonal { len, depth } => multiply(len as u128, depth),
             Note::Temporary { bytes, .. } => {
                 self.temporaries += 1;

@@ -51,8 +51,17 @@ pub(crate) fn streams<M: Combine<T>, T>(shape: Shape, destination: Destination) 
 
 impl Route {
     #[inline(always)]
-    pub(crate) fn choose<M: Combine<S::Item>, S: Source>(source: &S, shape: Shape, out: Strided<S::Item>, destination: Destination) -> Self {
-        if const { S::PRODUCT_SUM } && destination != Destination::Shared && source.is_product_sum() && M::alpha().is_some() {
+    pub(crate) fn choose<M: Combine<S::Item>, S: Source>(
+        source: &S,
+        shape: Shape,
+        out: Strided<S::Item>,
+        destination: Destination,
+    ) -> Self {
+        if const { S::PRODUCT_SUM }
+            && destination != Destination::Shared
+            && source.is_product_sum()
+            && M::alpha().is_some()
+        {
             Self::Accumulate
         } else if destination == Destination::Shared || !out.has_columns(shape) {
             Self::Buffered { stream: false }
@@ -71,18 +80,30 @@ impl Route {
     /// in range. `out` must be writable, except that operands may read a shared destination entry
     /// for entry, and initialised if `M` reads it.
     #[inline(always)]
-    pub(crate) unsafe fn run<M: Combine<S::Item>, S: Source>(self, source: &S, rect: Rect, out: Strided<S::Item>, cx: Context) {
+    pub(crate) unsafe fn run<M: Combine<S::Item>, S: Source>(
+        self,
+        source: &S,
+        rect: Rect,
+        out: Strided<S::Item>,
+        cx: Context,
+    ) {
         // SAFETY: `choose` has checked what each arm needs beyond the caller's duties.
         unsafe {
             match self {
                 Self::Accumulate => {
-                    if const { S::PRODUCT_SUM } && let Some(alpha) = M::alpha() {
+                    if const { S::PRODUCT_SUM }
+                        && let Some(alpha) = M::alpha()
+                    {
                         source.accumulate(rect, out, alpha, M::READS, cx)
                     }
                 }
                 Self::Columns => {
                     let out = Strided { row_stride: 1, ..out };
-                    if const { M::READS } { fill::<M, S>(source, rect, out, cx) } else { source.write(rect, out, cx) }
+                    if const { M::READS } {
+                        fill::<M, S>(source, rect, out, cx)
+                    } else {
+                        source.write(rect, out, cx)
+                    }
                 }
                 Self::Buffered { stream } => {
                     drain_into::<M, _>(source, source.demand(rect.shape()), rect, out, stream, cx)
@@ -96,17 +117,32 @@ impl Route {
     /// # Safety
     ///
     /// The source must be live and measured, with a shape that is not empty.
-    pub(crate) unsafe fn describe<S: Source>(self, source: &S, shape: Shape, col_stride: isize, cx: Context, plan: &mut Plan) {
+    pub(crate) unsafe fn describe<S: Source>(
+        self,
+        source: &S,
+        shape: Shape,
+        col_stride: isize,
+        cx: Context,
+        plan: &mut Plan,
+    ) {
         let demand = source.demand(shape);
         plan.streams = self == Self::Buffered { stream: true };
         plan.traversal = match self {
             Self::Accumulate => Traversal::Products,
             _ if demand.depth > 0 => Traversal::Panels,
-            _ if !demand.is_none() || self == (Self::Buffered { stream: false }) => Traversal::Tiles,
+            _ if !demand.is_none() || self == (Self::Buffered { stream: false }) => {
+                Traversal::Tiles
+            }
             _ => {
                 // SAFETY: nothing is staged, and the reader is not read.
-                let reader = unsafe { source.reader::<false>(Rect::whole(shape), &mut { Arena::EMPTY }, cx) };
-                if is_linear(&reader, shape, col_stride) { Traversal::Linear } else { Traversal::Lines }
+                let reader = unsafe {
+                    source.reader::<false>(Rect::whole(shape), &mut { Arena::EMPTY }, cx)
+                };
+                if is_linear(&reader, shape, col_stride) {
+                    Traversal::Linear
+                } else {
+                    Traversal::Lines
+                }
             }
         };
         if matches!(plan.traversal, Traversal::Tiles | Traversal::Panels) {
@@ -159,7 +195,14 @@ pub(crate) unsafe fn buffered<T: Entry>(
 /// # Safety
 ///
 /// As for [`Route::run`]. With `streaming`, `out` must have columns of adjacent entries.
-unsafe fn drain_into<M: Combine<T>, T: Entry>(source: &dyn Fill<T>, demand: Demand, rect: Rect, out: Strided<T>, streaming: bool, cx: Context) {
+unsafe fn drain_into<M: Combine<T>, T: Entry>(
+    source: &dyn Fill<T>,
+    demand: Demand,
+    rect: Rect,
+    out: Strided<T>,
+    streaming: bool,
+    cx: Context,
+) {
     /// Also runs when a closure panics.
     struct Fence;
     impl Drop for Fence {

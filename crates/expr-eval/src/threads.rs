@@ -53,10 +53,12 @@ mod pool {
         if !large || !is_worth_sharing(rect.shape(), depth) {
             return (job.0)(rect);
         }
-        let by_cols = if depth <= 1 { rect.cols >= 32.min(rect.rows) } else { rect.cols >= rect.rows };
+        let by_cols =
+            if depth <= 1 { rect.cols >= 32.min(rect.rows) } else { rect.cols >= rect.rows };
         let rect = if by_cols { rect } else { rect.t() };
         let at = if rect.cols >= 32 { (rect.cols / 2).next_multiple_of(16) } else { rect.cols / 2 };
-        let halves = [Rect { cols: at, ..rect }, Rect { col: rect.col + at, cols: rect.cols - at, ..rect }];
+        let halves =
+            [Rect { cols: at, ..rect }, Rect { col: rect.col + at, cols: rect.cols - at, ..rect }];
         let [first, second] = halves.map(|half| if by_cols { half } else { half.t() });
         rayon::join(|| split(first, depth, cuts + 1, job), || split(second, depth, cuts + 1, job));
     }

@@ -27,7 +27,12 @@ impl Demand {
     /// One staged operand.
     #[inline(always)]
     pub const fn tile<T>() -> Self {
-        Self { tiles: 1, bytes: size_of::<T>(), padding: Arena::bytes_for::<T>(0) + LINE, ..Self::NONE }
+        Self {
+            tiles: 1,
+            bytes: size_of::<T>(),
+            padding: Arena::bytes_for::<T>(0) + LINE,
+            ..Self::NONE
+        }
     }
 
     /// Both at once.
@@ -65,7 +70,9 @@ impl Demand {
             // Each panel packs its operands anew. That needs large panels to pay off, unless the
             // product is so shallow that keeping the panel in the level-2 cache matters more.
             (depth, Home::Heap) => {
-                (depth.saturating_mul(4 << 10).clamp(128 << 10, PANEL_BYTES * 2 / 3) / (nesting * nesting)).max(stack)
+                (depth.saturating_mul(4 << 10).clamp(128 << 10, PANEL_BYTES * 2 / 3)
+                    / (nesting * nesting))
+                    .max(stack)
             }
         }
     }

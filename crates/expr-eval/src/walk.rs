@@ -42,7 +42,16 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn new(cx: Context) -> Self {
         let timing = Timing::InStep;
-        Self { cx, arena: None, plan: None, destination: None, timing, temporaries: 0, bytes: 0, hazard: false }
+        Self {
+            cx,
+            arena: None,
+            plan: None,
+            destination: None,
+            timing,
+            temporaries: 0,
+            bytes: 0,
+            hazard: false,
+        }
     }
 
     /// Measures `source`, which an `update` may be about to write over `destination`.
@@ -69,7 +78,11 @@ impl<'a> Walk<'a> {
     ///
     /// The source must be live. If `cx` allows threads, its node must be `Sync`.
     #[inline(always)]
-    pub(crate) unsafe fn prepare<S: Source, R>(source: &S, cx: Context, f: impl FnOnce() -> R) -> R {
+    pub(crate) unsafe fn prepare<S: Source, R>(
+        source: &S,
+        cx: Context,
+        f: impl FnOnce() -> R,
+    ) -> R {
         // SAFETY: the duties are the same.
         let needs = unsafe { Self::measure(source, None, None, cx) };
         if needs.temporaries == 0 {
@@ -125,12 +138,16 @@ impl<'a> Walk<'a> {
         self.temporaries += 1;
         self.bytes = self.bytes.saturating_add(Arena::bytes_for::<T>(len));
         self.note(|| Note::temporary::<T>(shape, cx.home == Home::Stack, reason));
-        let Some(arena) = &mut self.arena else { return Strided::columns(core::ptr::dangling_mut(), shape.rows) };
+        let Some(arena) = &mut self.arena else {
+            return Strided::columns(core::ptr::dangling_mut(), shape.rows);
+        };
         let out = Strided::columns(arena.take(len), shape.rows);
         if len > 0 {
             // SAFETY: pieces write disjoint parts of the temporary, and `prepare` is given threads
             // only for a tree that is `Sync`.
-            unsafe { share(shape, depth, cx, &|rect| write(rect, out.from(rect.row, rect.col), cx)) };
+            unsafe {
+                share(shape, depth, cx, &|rect| write(rect, out.from(rect.row, rect.col), cx))
+            };
         }
         out
     }

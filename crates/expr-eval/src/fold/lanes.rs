@@ -45,7 +45,8 @@ impl<A: Copy> Partials<A> {
     pub(super) fn total<T>(&self, op: &impl Reduction<T, Acc = A>) -> A {
         // SAFETY: the lowest set bit of `count` marks a level that is initialised. If no bit is
         // set, the index is out of bounds.
-        let lowest = |bits: usize| unsafe { self.levels[bits.trailing_zeros() as usize].assume_init() };
+        let lowest =
+            |bits: usize| unsafe { self.levels[bits.trailing_zeros() as usize].assume_init() };
         let (mut acc, mut rest) = (lowest(self.count), self.count & self.count.wrapping_sub(1));
         while rest != 0 {
             acc = op.merge(lowest(rest), acc);
@@ -61,7 +62,13 @@ impl<A: Copy> Partials<A> {
 ///
 /// Those entries must be in the reader's tile, and `steps` must be at least 1.
 #[inline(always)]
-unsafe fn fold_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(op: &F, reader: &R, j: usize, start: usize, steps: usize) -> F::Acc {
+unsafe fn fold_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: &R,
+    j: usize,
+    start: usize,
+    steps: usize,
+) -> F::Acc {
     let mut lanes = [const { MaybeUninit::<F::Acc>::uninit() }; N];
     let lanes = lanes.as_mut_ptr().cast::<F::Acc>();
     // SAFETY: the rows stay below `start + steps * N`, and the first loop initialises every lane.
@@ -95,7 +102,13 @@ unsafe fn fold_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(op: &F, r
 ///
 /// The column must be in the reader's tile, with `rows` entries.
 #[inline(always)]
-unsafe fn fold_in_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(op: &F, reader: &R, j: usize, rows: usize, partials: &mut Partials<F::Acc>) {
+unsafe fn fold_in_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: &R,
+    j: usize,
+    rows: usize,
+    partials: &mut Partials<F::Acc>,
+) {
     // Single precision can afford only a short run before its error shows.
     let most_steps = if size_of::<F::Out>() <= 4 || align_of::<F::Out>() <= 4 { 32 } else { 256 };
     let mut row = 0;
@@ -108,7 +121,11 @@ unsafe fn fold_in_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(op: &F
         }
         if row < rows {
             let steps = (rows - row) / 4;
-            let acc = if steps > 0 { fold_lanes::<4, F, R>(op, reader, j, row, steps) } else { op.first(reader.read(row, j)) };
+            let acc = if steps > 0 {
+                fold_lanes::<4, F, R>(op, reader, j, row, steps)
+            } else {
+                op.first(reader.read(row, j))
+            };
             let done = row + (steps * 4).max(1);
             partials.push(op, (done..rows).fold(acc, |acc, i| op.step(acc, reader.read(i, j))));
         }
@@ -121,7 +138,13 @@ unsafe fn fold_in_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(op: &F
 ///
 /// The column must be in the reader's tile, with `rows` entries, at least one.
 #[inline(always)]
-pub(super) unsafe fn fold_column<F: Reduction<R::Item>, R: Reader>(op: &F, reader: &R, j: usize, rows: usize, partials: &mut Partials<F::Acc>) {
+pub(super) unsafe fn fold_column<F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: &R,
+    j: usize,
+    rows: usize,
+    partials: &mut Partials<F::Acc>,
+) {
     // SAFETY: the duties are the same.
     unsafe {
         if const { !F::REORDER } {
@@ -153,7 +176,12 @@ pub(super) struct FoldTile<'a, F: Reduction<R::Item>, R: Reader> {
 
 impl<'a, F: Reduction<R::Item>, R: Reader> FoldTile<'a, F, R> {
     #[inline(always)]
-    pub(super) fn new(op: &'a F, reader: R, shape: Shape, partials: &'a mut Partials<F::Acc>) -> Self {
+    pub(super) fn new(
+        op: &'a F,
+        reader: R,
+        shape: Shape,
+        partials: &'a mut Partials<F::Acc>,
+    ) -> Self {
         let shape = if reader.is_linear(shape.rows) { Shape::new(shape.len(), 1) } else { shape };
         Self { op, reader, shape, partials }
     }

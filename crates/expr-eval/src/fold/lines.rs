@@ -48,7 +48,13 @@ unsafe fn by_halves<A: Copy>(
     unsafe {
         by_halves(range.start..middle, most, strip, merge, leaf);
         let Some(merge_into) = merge else {
-            return by_halves(middle..range.end, most, Strip { fresh: false, ..strip }, merge, leaf);
+            return by_halves(
+                middle..range.end,
+                most,
+                Strip { fresh: false, ..strip },
+                merge,
+                leaf,
+            );
         };
         let next = Strip { first: strip.first.add(strip.len), ..strip };
         by_halves(middle..range.end, most, next, merge, leaf);
@@ -69,12 +75,22 @@ struct FoldLines<'a, F: Reduction<R::Item>, R: Reader, const ACROSS: bool> {
 
 /// The loop over lines that are side by side. See `WriteColumn` for why it is a trait.
 trait StepAcross: Reader {
-    unsafe fn step_across<const COLS: usize, F: Reduction<Self::Item>>(&self, op: &F, j: usize, states: &mut [F::Acc]);
+    unsafe fn step_across<const COLS: usize, F: Reduction<Self::Item>>(
+        &self,
+        op: &F,
+        j: usize,
+        states: &mut [F::Acc],
+    );
 }
 
 impl<R: Reader> StepAcross for R {
     #[inline(always)]
-    unsafe fn step_across<const COLS: usize, F: Reduction<R::Item>>(&self, op: &F, j: usize, states: &mut [F::Acc]) {
+    unsafe fn step_across<const COLS: usize, F: Reduction<R::Item>>(
+        &self,
+        op: &F,
+        j: usize,
+        states: &mut [F::Acc],
+    ) {
         for (i, state) in states.iter_mut().enumerate() {
             for k in 0..COLS {
                 // SAFETY: the caller gives columns that are in the tile, and a state for each row.
@@ -105,7 +121,8 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
                 return;
             }
             if strip.fresh {
-                (0..strip.len).for_each(|i| *strip.first.add(i) = op.first(reader.read(i, range.start)));
+                (0..strip.len)
+                    .for_each(|i| *strip.first.add(i) = op.first(reader.read(i, range.start)));
                 range.start += 1;
             }
             let states = core::slice::from_raw_parts_mut(strip.first, strip.len);
@@ -125,7 +142,14 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
 ///
 /// The source must be live and prepared, and have those lines, at least one. `out` must be valid
 /// to write for a row for each. If the lines are empty, `op` must have a result for that.
-pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(op: &F, source: &S, lines: Rect, across: bool, out: Strided<F::Out>, cx: Context) {
+pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
+    op: &F,
+    source: &S,
+    lines: Rect,
+    across: bool,
+    out: Strided<F::Out>,
+    cx: Context,
+) {
     let Rect { rows: len, cols: count, .. } = lines;
     if len == 0 {
         let empty = op.empty().expect("the gate refuses empty lines");
@@ -136,14 +160,20 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(op: &F, source
     let halvings = if F::REORDER { len.div_ceil(RUN).ilog2() as usize + 3 } else { 0 };
     let tiling = Tiling::new(turn(lines.shape()), source.demand(turn(lines.shape())), cx);
     // Short tiles take more halvings than runs do.
-    let strips = 1 + halvings.max(if F::REORDER { len.div_ceil(turn(tiling.tile).rows).ilog2() as usize + 2 } else { 0 });
+    let strips = 1 + halvings.max(if F::REORDER {
+        len.div_ceil(turn(tiling.tile).rows).ilog2() as usize + 2
+    } else {
+        0
+    });
     let widest = (cx.tile_bytes as usize / strips / size_of::<F::Acc>().max(1)).max(1);
-    let tiling = tiling.limited_to(turn(Shape::new(len, if widest > 16 { widest / 16 * 16 } else { widest })));
+    let tiling = tiling
+        .limited_to(turn(Shape::new(len, if widest > 16 { widest / 16 * 16 } else { widest })));
     let tile = turn(tiling.tile);
 
     // SAFETY: both strips have been written, and are of one length.
     let merge = |into: Strip<F::Acc>, from: Strip<F::Acc>| unsafe {
-        (0..into.len).for_each(|k| *into.first.add(k) = op.merge(*into.first.add(k), *from.first.add(k)));
+        (0..into.len)
+            .for_each(|k| *into.first.add(k) = op.merge(*into.first.add(k), *from.first.add(k)));
     };
     let merge = F::REORDER.then_some::<&dyn Fn(_, _)>(&merge);
     // SAFETY: each piece is a part of `lines` that fits a tile, and gets the working memory that
@@ -152,13 +182,26 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(op: &F, source
     let fold_strip = |start: usize, strip: Strip<F::Acc>, arena: Arena| unsafe {
         by_halves(0..len, tile.rows, strip, merge, &mut |range, strip| {
             let piece = Rect::new(range.start, lines.col + start, range.len(), strip.len);
-            let reader = source.reader::<true>(if across { piece.t() } else { piece }, &mut { arena }, cx);
+            let reader =
+                source.reader::<true>(if across { piece.t() } else { piece }, &mut { arena }, cx);
             if across {
-                by_halves(0..piece.rows, if F::REORDER { RUN } else { len }, strip, merge, &mut |range, strip| {
-                    dispatch_loop(cx.level, FoldLines::<F, _, true> { op, reader, range, strip })
-                });
+                by_halves(
+                    0..piece.rows,
+                    if F::REORDER { RUN } else { len },
+                    strip,
+                    merge,
+                    &mut |range, strip| {
+                        dispatch_loop(
+                            cx.level,
+                            FoldLines::<F, _, true> { op, reader, range, strip },
+                        )
+                    },
+                );
             } else {
-                dispatch_loop(cx.level, FoldLines::<F, _, false> { op, reader, range: 0..piece.rows, strip });
+                dispatch_loop(
+                    cx.level,
+                    FoldLines::<F, _, false> { op, reader, range: 0..piece.rows, strip },
+                );
             }
         });
         (0..strip.len).for_each(|k| *out.at(start + k, 0) = op.finish(*strip.first.add(k), len));
@@ -167,7 +210,11 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(op: &F, source
         let first = states.take(strips * tile.cols);
         tiling.with_memory(&mut |arena| {
             for start in (0..count).step_by(tile.cols) {
-                fold_strip(start, Strip { first, len: tile.cols.min(count - start), fresh: true }, arena);
+                fold_strip(
+                    start,
+                    Strip { first, len: tile.cols.min(count - start), fresh: true },
+                    arena,
+                );
             }
         });
     });

@@ -28,7 +28,11 @@ use crate::walk::Walk;
 ///
 /// The entries must be live, and have every index of `rect`.
 #[inline(always)]
-pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(op: &F, entries: &E, rect: Rect) -> Option<F::Out> {
+pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
+    op: &F,
+    entries: &E,
+    rect: Rect,
+) -> Option<F::Out> {
     if rect.shape().is_empty() {
         return op.empty();
     }
@@ -67,7 +71,10 @@ pub(crate) unsafe fn lower_in_memory_order<N: Eval>(node: &N, window: Window) ->
 
 /// Folds all of `node`. `None` means that it is empty and `op` has no result.
 #[inline(always)]
-pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(node: &N, op: &F) -> Result<Option<F::Out>, ShapeError> {
+pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
+    node: &N,
+    op: &F,
+) -> Result<Option<F::Out>, ShapeError> {
     let shape = node.check()?;
     // SAFETY: the gate has passed, and the source is prepared before it is folded.
     Ok(unsafe {
@@ -83,7 +90,10 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(node: &N, op: &F) 
                 (node.lower(window, false), false)
             };
             let whole = Rect::whole(if turned { shape.t() } else { shape });
-            Some(op.finish(Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx)), shape.len()))
+            Some(op.finish(
+                Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx)),
+                shape.len(),
+            ))
         }
     })
 }
@@ -92,7 +102,12 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(node: &N, op: &F) 
 ///
 /// The source must be live and prepared, and `whole` must be its shape, which is not empty.
 #[inline]
-unsafe fn fold_source<F: Reduction<S::Item>, S: Source>(op: &F, source: &S, whole: Rect, cx: Context) -> F::Acc {
+unsafe fn fold_source<F: Reduction<S::Item>, S: Source>(
+    op: &F,
+    source: &S,
+    whole: Rect,
+    cx: Context,
+) -> F::Acc {
     let (demand, mut partials) = (source.demand(whole.shape()), Partials::new());
     // SAFETY: each tile is in range, and gets the working memory that the source demands.
     let mut fold = |tile: Rect, mut arena: Arena| unsafe {

@@ -29,18 +29,29 @@ impl<N: Node, const S: usize> Sizes for StepOf<N, S> {
 ///
 /// As for [`reordered`]. The earlier steps must have run, and a slot must hold any two sizes.
 #[inline(always)]
-unsafe fn step<N: Eval<Item: Scalar>, const S: usize, const LEN: usize>(node: &N, results: &mut [*mut N::Item; MAX_FACTORS], out: *mut N::Item) {
+unsafe fn step<N: Eval<Item: Scalar>, const S: usize, const LEN: usize>(
+    node: &N,
+    results: &mut [*mut N::Item; MAX_FACTORS],
+    out: *mut N::Item,
+) {
     let Step { first, split, end } = StepOf::<N, S>::STEP;
     let (rows, depth) = (StepOf::<N, S>::ROWS, StepOf::<N, S>::DEPTH);
     let mut slots: [Slot<N::Item, LEN>; 3] = [const { Slot::uninit() }; 3];
-    let [left_slot, right_slot, spare] = slots.each_mut().map(|slot| slot.as_mut_ptr().cast::<N::Item>());
+    let [left_slot, right_slot, spare] =
+        slots.each_mut().map(|slot| slot.as_mut_ptr().cast::<N::Item>());
     // SAFETY: a single factor is in the chain, and a longer run of them is the result of an earlier
     // step. Each has the sizes that the chain records, and fits a slot.
     unsafe {
-        let (mut left, left_band) =
-            if split - first == 1 { node.factor(first, left_slot) } else { (Strided::columns(results[first], rows), Band::DENSE) };
-        let (right, right_band) =
-            if end - split == 1 { node.factor(split, right_slot) } else { (Strided::columns(results[split], depth), Band::DENSE) };
+        let (mut left, left_band) = if split - first == 1 {
+            node.factor(first, left_slot)
+        } else {
+            (Strided::columns(results[first], rows), Band::DENSE)
+        };
+        let (right, right_band) = if end - split == 1 {
+            node.factor(split, right_slot)
+        } else {
+            (Strided::columns(results[split], depth), Band::DENSE)
+        };
         if left.row_stride != 1 || left.col_stride != rows as isize {
             (0..rows * depth).for_each(|k| *spare.add(k) = *left.at(k % rows, k / rows));
             left.ptr = spare;
@@ -76,7 +87,9 @@ unsafe fn run<N: Eval<Item: Scalar>, const LEN: usize>(node: &N, out: *mut N::It
 ///
 /// The gate must have passed, and the node must be an inline product of the fixed shape `R x C`.
 #[inline(always)]
-pub(crate) unsafe fn reordered<N: Eval<Item: Scalar>, R: Dim, C: Dim>(node: &N) -> Buffer<N::Item, R, C> {
+pub(crate) unsafe fn reordered<N: Eval<Item: Scalar>, R: Dim, C: Dim>(
+    node: &N,
+) -> Buffer<N::Item, R, C> {
     let mut out = vacant();
     // SAFETY: a slot holds the square of the longest side, and the last step writes all of `out`.
     let mut out = unsafe {

@@ -20,10 +20,17 @@ pub(super) trait Sizes {
 ///
 /// The operands must be valid to read, and `out` valid to write and apart from them.
 #[inline(always)]
-pub(super) unsafe fn multiply<T: Scalar, S: Sizes>(a: *const T, b: Strided<T>, bands: [Band; 2], out: *mut T) {
+pub(super) unsafe fn multiply<T: Scalar, S: Sizes>(
+    a: *const T,
+    b: Strided<T>,
+    bands: [Band; 2],
+    out: *mut T,
+) {
     // SAFETY: the class proves the type of the entries, and the duties are the same.
     unsafe {
-        if const { S::DEPTH == 0 || !T::KIND.class().is_real_float() } || !(bands[0].is_dense() && bands[1].is_dense()) {
+        if const { S::DEPTH == 0 || !T::KIND.class().is_real_float() }
+            || !(bands[0].is_dense() && bands[1].is_dense())
+        {
             by_entries::<T, S>(a, b, bands, out)
         } else if const { matches!(T::KIND.class(), Class::F32) } {
             by_vectors::<f32, S>(a.cast(), b.cast(), out.cast())
@@ -35,7 +42,12 @@ pub(super) unsafe fn multiply<T: Scalar, S: Sizes>(a: *const T, b: Strided<T>, b
 
 /// [`multiply`] for any scalar, with its duties. Structural zeros are skipped.
 #[inline(always)]
-unsafe fn by_entries<T: Scalar, S: Sizes>(a: *const T, b: Strided<T>, bands: [Band; 2], out: *mut T) {
+unsafe fn by_entries<T: Scalar, S: Sizes>(
+    a: *const T,
+    b: Strided<T>,
+    bands: [Band; 2],
+    out: *mut T,
+) {
     for j in 0..S::COLS {
         for i in 0..S::ROWS {
             let mut sum = None;
@@ -67,7 +79,8 @@ unsafe fn by_vectors<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L)
     // SAFETY: every CPU of the target has the baseline, and the duties are the same.
     unsafe {
         // A call pays only if wider vectors have a column to fill and enough to do.
-        if const { S::ROWS * size_of::<L>() > Baseline::BYTES && S::ROWS * S::DEPTH * S::COLS >= 64 } {
+        if const { S::ROWS * size_of::<L>() > Baseline::BYTES && S::ROWS * S::DEPTH * S::COLS >= 64 }
+        {
             dispatch(Level::current(), kernel)
         } else {
             kernel.run::<Baseline>()

@@ -44,7 +44,10 @@ fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
 ///
 /// The gate must have passed, the profile must say `inline`, and `slot` must have room.
 #[inline(always)]
-pub(crate) unsafe fn whole_factor<N: Eval>(node: &N, slot: *mut N::Item) -> (Strided<N::Item>, Band) {
+pub(crate) unsafe fn whole_factor<N: Eval>(
+    node: &N,
+    slot: *mut N::Item,
+) -> (Strided<N::Item>, Band) {
     let shape = node.shape();
     let out = Strided::columns(slot, shape.rows);
     // SAFETY: the duties are the same.
@@ -58,7 +61,11 @@ pub(crate) unsafe fn whole_factor<N: Eval>(node: &N, slot: *mut N::Item) -> (Str
 ///
 /// The entries must be live and of that shape.
 #[inline(always)]
-unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(entries: &E, slot: &mut Vacant<E::Item, R, C>, usable: impl FnOnce(Strided<E::Item>) -> bool) -> Strided<E::Item> {
+unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(
+    entries: &E,
+    slot: &mut Vacant<E::Item, R, C>,
+    usable: impl FnOnce(Strided<E::Item>) -> bool,
+) -> Strided<E::Item> {
     match entries.stored() {
         Some(stored) if usable(stored) => stored,
         _ => {
@@ -76,15 +83,31 @@ unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(entries: &E, slot:
 ///
 /// Both must have passed the gate and be `inline`, with the fixed shapes `R x K` and `K x C`.
 #[inline(always)]
-pub(crate) unsafe fn product<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>>(left: &A, right: &B) -> Buffer<T, R, C> {
-    let (mut left_slot, mut right_slot, mut out) = (vacant::<T, R, K>(), vacant::<T, K, C>(), vacant::<T, R, C>());
+pub(crate) unsafe fn product<
+    T: Scalar,
+    R: Dim,
+    K: Dim,
+    C: Dim,
+    A: Eval<Item = T>,
+    B: Eval<Item = T>,
+>(
+    left: &A,
+    right: &B,
+) -> Buffer<T, R, C> {
+    let (mut left_slot, mut right_slot, mut out) =
+        (vacant::<T, R, K>(), vacant::<T, K, C>(), vacant::<T, R, C>());
     let shape = left_slot.shape();
     // SAFETY: the operands have the shapes of their slots, and the kernel writes all of `out`.
     unsafe {
         let (a, b) = (left.direct(), right.direct());
         let a = in_memory(&a, &mut left_slot, |stored| stored.is_linear(shape));
         let b = in_memory(&b, &mut right_slot, |_| true);
-        multiply::<T, FixedSizes<R, K, C>>(a.ptr, b, [left.band(), right.band()], out.strided().ptr);
+        multiply::<T, FixedSizes<R, K, C>>(
+            a.ptr,
+            b,
+            [left.band(), right.band()],
+            out.strided().ptr,
+        );
         out.assume_init()
     }
 }

@@ -28,7 +28,13 @@ impl<'a, T: Entry> Factors<'a, T> {
     ///
     /// The source must be live.
     #[inline]
-    pub(super) unsafe fn push<S: Source<Item = T>>(&mut self, source: &'a S, shape: Shape, band: Band, walk: &mut Walk<'_>) {
+    pub(super) unsafe fn push<S: Source<Item = T>>(
+        &mut self,
+        source: &'a S,
+        shape: Shape,
+        band: Band,
+        walk: &mut Walk<'_>,
+    ) {
         // SAFETY: the duties are the same.
         unsafe { source.walk(walk) };
         self.operands[self.len] = Some(source.operand(band, &mut self.alpha));
@@ -53,7 +59,9 @@ impl<'a, T: Entry> Factors<'a, T> {
         self.operands[first..self.len].reverse();
         self.operands[first..self.len].iter_mut().flatten().for_each(|factor| *factor = factor.t());
         let flip = |place: usize| first + self.len - place;
-        for step in self.written.steps[..self.written.len].iter_mut().filter(|step| step.first >= first) {
+        for step in
+            self.written.steps[..self.written.len].iter_mut().filter(|step| step.first >= first)
+        {
             *step = Step { first: flip(step.end), split: flip(step.split), end: flip(step.first) };
         }
     }
@@ -61,8 +69,10 @@ impl<'a, T: Entry> Factors<'a, T> {
     /// The cheapest order. Among equals it is the one written.
     fn order(&self) -> Order {
         let size = |k: usize| self.sizes[k] as u128;
-        let cost = |step: &Step| (size(step.first) * size(step.split)).saturating_mul(size(step.end));
-        let written = self.written.steps[..self.written.len].iter().map(cost).fold(0, u128::saturating_add);
+        let cost =
+            |step: &Step| (size(step.first) * size(step.split)).saturating_mul(size(step.end));
+        let written =
+            self.written.steps[..self.written.len].iter().map(cost).fold(0, u128::saturating_add);
         let cheapest = Order::cheapest(&self.sizes[..=self.len]);
         if cheapest.cost < written { cheapest } else { self.written }
     }
@@ -95,7 +105,8 @@ impl<'a, T: Scalar> Factors<'a, T> {
             // SAFETY: the operands have the recorded shapes, and `out` is a part of a fresh temporary.
             let write = |rect, out, cx| unsafe { part(product, rect).run(out, false, cx) };
             let shape = Shape::new(product.rows, product.cols);
-            let kept: Strided<T> = walk.temporary(shape, product.depth, "is a factor of the next", &write);
+            let kept: Strided<T> =
+                walk.temporary(shape, product.depth, "is a factor of the next", &write);
             // The result stands where its first factor stood.
             self.operands[step.first] = Some(Operand::stored(kept));
         }
@@ -109,4 +120,3 @@ pub(super) fn part<T: Scalar>(whole: Gemm<'_, T>, rect: Rect) -> Gemm<'_, T> {
     let (left, right) = (whole.left.from(rect.row, 0), whole.right.from(0, rect.col));
     Gemm { rows: rect.rows, cols: rect.cols, left, right, ..whole }
 }
-

@@ -42,13 +42,21 @@ impl<A: Source<Item: Real>> Source for Applied<A> {
     unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
         Tiling::new(rect.shape(), self.demand(rect.shape()), cx).for_each(&mut |tile| {
             let out = out.from(tile.row, tile.col);
-            let runs = if out.is_linear(tile.shape()) { Shape::new(tile.shape().len(), 1) } else { tile.shape() };
+            let runs = if out.is_linear(tile.shape()) {
+                Shape::new(tile.shape().len(), 1)
+            } else {
+                tile.shape()
+            };
             // SAFETY: the tile is a part of `rect`. Its columns in `out` are adjacent entries that
             // nothing else is using, and `write` has just initialised them.
             unsafe {
                 self.inner.write(tile.shifted(rect.row, rect.col), out, cx);
                 for j in 0..runs.cols {
-                    apply(self.function, slice::from_raw_parts_mut(out.at(0, j), runs.rows), cx.level);
+                    apply(
+                        self.function,
+                        slice::from_raw_parts_mut(out.at(0, j), runs.rows),
+                        cx.level,
+                    );
                 }
             }
         });

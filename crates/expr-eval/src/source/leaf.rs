@@ -67,12 +67,20 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
         if self.0.has_columns(shape) {
             Demand::NONE
         } else {
-            Demand { across: self.0.row_stride != 0 && self.0.prefers_rows(shape), ..Demand::tile::<T>() }
+            Demand {
+                across: self.0.row_stride != 0 && self.0.prefers_rows(shape),
+                ..Demand::tile::<T>()
+            }
         }
     }
 
     #[inline(always)]
-    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Columns<T> {
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Columns<T> {
         if STAGE && !self.0.has_columns(rect.shape()) {
             // SAFETY: the duties are the same.
             return unsafe { stage(self, rect, arena, cx) };

@@ -43,7 +43,11 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         // SAFETY: the duties are the same.
         unsafe { self.inner.walk(walk) };
-        walk.note(|| Note::Fold { lines: self.shape.cols, len: self.shape.rows, across: self.across });
+        walk.note(|| Note::Fold {
+            lines: self.shape.cols,
+            len: self.shape.rows,
+            across: self.across,
+        });
     }
 }
 
@@ -66,7 +70,11 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         Once::new(self.shape(), window, repeated, |Window { col, shape, .. }| {
             let shape = Shape::new(self.inner.shape().rows, shape.len());
-            let lines = Window::new(Axis::down(0, 1), Axis::new(col.start, 0, col.per_row | col.per_col), shape);
+            let lines = Window::new(
+                Axis::down(0, 1),
+                Axis::new(col.start, 0, col.per_row | col.per_col),
+                shape,
+            );
             // SAFETY: the gate has checked the operand.
             let (inner, across) = unsafe { crate::fold::lower_in_memory_order(&self.inner, lines) };
             Folded { op: Lent::new(&self.op), inner, across, shape }

@@ -98,7 +98,12 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     }
 
     #[inline(always)]
-    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Self::Reader {
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
         // SAFETY: the duties are the same.
         let inner = unsafe { self.inner.reader::<STAGE>(rect, arena, cx) };
         Mapped { op: self.op, inner, item: PhantomData }
@@ -123,7 +128,10 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
 
     #[inline(always)]
     fn operand(&self, band: Band, alpha: &mut T) -> Operand<'_, T> {
-        if const { Self::MULTIPLIES } && self.movable().is_some() && let Some(entries) = self.inner.stored() {
+        if const { Self::MULTIPLIES }
+            && self.movable().is_some()
+            && let Some(entries) = self.inner.stored()
+        {
             // `scale` checks that the entry types are one.
             *alpha = self.scale(*alpha);
             return Operand { band, ..Operand::stored(entries.cast()) };
@@ -132,7 +140,13 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     }
 
     #[inline]
-    unsafe fn collect<'a>(&'a self, shape: Shape, band: Band, chain: &mut Factors<'a, T>, walk: &mut Walk<'_>) {
+    unsafe fn collect<'a>(
+        &'a self,
+        shape: Shape,
+        band: Band,
+        chain: &mut Factors<'a, T>,
+        walk: &mut Walk<'_>,
+    ) {
         // SAFETY: `scale` checks that the entry types are one, and the duties are the same.
         unsafe {
             if const { Self::FACTORS > 1 } && (walk.is_inline() || self.movable().is_some()) {

@@ -99,7 +99,12 @@ pub trait Source: Entries + Sized {
     /// # Safety
     ///
     /// Live, prepared and in range. Without `STAGE`, the demand for the rectangle must be none.
-    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Self::Reader;
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader;
 
     /// Writes `rect` to `out`, whose row stride must be 1. It never reads what was there.
     ///
@@ -132,7 +137,14 @@ pub trait Source: Entries + Sized {
     ///
     /// Live, prepared, in range and writable. It must be a product sum, and with `add`, `out` must
     /// be initialised.
-    unsafe fn accumulate(&self, _rect: Rect, _out: Strided<Self::Item>, _alpha: Self::Item, _add: bool, _cx: Context) {
+    unsafe fn accumulate(
+        &self,
+        _rect: Rect,
+        _out: Strided<Self::Item>,
+        _alpha: Self::Item,
+        _add: bool,
+        _cx: Context,
+    ) {
         unreachable!("only a product sum accumulates")
     }
 
@@ -148,7 +160,13 @@ pub trait Source: Entries + Sized {
     ///
     /// Live.
     #[inline]
-    unsafe fn collect<'a>(&'a self, shape: Shape, band: Band, chain: &mut Factors<'a, Self::Item>, walk: &mut Walk<'_>) {
+    unsafe fn collect<'a>(
+        &'a self,
+        shape: Shape,
+        band: Band,
+        chain: &mut Factors<'a, Self::Item>,
+        walk: &mut Walk<'_>,
+    ) {
         // SAFETY: the duties are the same.
         unsafe { chain.push(self, shape, band, walk) }
     }
@@ -176,7 +194,12 @@ fn plain_operand<S: Source>(source: &S, band: Band) -> Operand<'_, S::Item> {
 ///
 /// Live, prepared and in range.
 #[inline]
-unsafe fn stage<S: Source>(source: &S, rect: Rect, arena: &mut Arena, cx: Context) -> Columns<S::Item> {
+unsafe fn stage<S: Source>(
+    source: &S,
+    rect: Rect,
+    arena: &mut Arena,
+    cx: Context,
+) -> Columns<S::Item> {
     let tile = arena.take_matrix(rect.shape());
     // SAFETY: the tile is fresh memory of the rectangle's shape. The caller meets the rest.
     unsafe { source.write(rect, tile, cx.nested()) };

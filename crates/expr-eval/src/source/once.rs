@@ -35,7 +35,14 @@ pub trait Costly {
 
     unsafe fn walk(&self, walk: &mut Walk<'_>);
 
-    unsafe fn accumulate(&self, _: Rect, _: Strided<Self::Item>, _: Self::Item, _: bool, _: Context) {
+    unsafe fn accumulate(
+        &self,
+        _: Rect,
+        _: Strided<Self::Item>,
+        _: Self::Item,
+        _: bool,
+        _: Context,
+    ) {
         unreachable!("only a product accumulates")
     }
 
@@ -82,8 +89,14 @@ fn clip(window: Window, shape: Shape) -> Rect {
 impl<S: Costly> Once<S> {
     /// Lowers a node of `shape`. `lower` gets a window that fits it and shows no entry twice.
     #[inline(always)]
-    pub(super) fn new(shape: Shape, window: Window, repeated: bool, lower: impl FnOnce(Window) -> S) -> Self {
-        let mut used = if window.fits(shape) { Rect::whole(window.shape) } else { clip(window, shape) };
+    pub(super) fn new(
+        shape: Shape,
+        window: Window,
+        repeated: bool,
+        lower: impl FnOnce(Window) -> S,
+    ) -> Self {
+        let mut used =
+            if window.fits(shape) { Rect::whole(window.shape) } else { clip(window, shape) };
         let (down, across) = (window.follows_rows(), window.follows_cols());
         let repeated = repeated || (!down && used.rows > 1) || (!across && used.cols > 1);
         used.rows = if down { used.rows } else { used.rows.min(1) };
@@ -148,7 +161,12 @@ impl<S: Costly> Source for Once<S> {
     }
 
     #[inline]
-    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Self::Reader {
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
         // SAFETY: the duties are the same.
         unsafe {
             match self.kept() {
@@ -180,7 +198,8 @@ impl<S: Costly> Source for Once<S> {
             }
             walk.ahead(|walk| self.inner.walk(walk));
             let write = |rect, out, cx| self.inner.write(rect, out, cx);
-            let kept = walk.temporary(self.shape, self.inner.depth(), "is read more than once", &write);
+            let kept =
+                walk.temporary(self.shape, self.inner.depth(), "is read more than once", &write);
             self.kept.set(Some(kept.through(self.place)));
         }
     }
@@ -191,13 +210,26 @@ impl<S: Costly> Source for Once<S> {
     }
 
     #[inline(always)]
-    unsafe fn accumulate(&self, rect: Rect, out: Strided<S::Item>, alpha: S::Item, add: bool, cx: Context) {
+    unsafe fn accumulate(
+        &self,
+        rect: Rect,
+        out: Strided<S::Item>,
+        alpha: S::Item,
+        add: bool,
+        cx: Context,
+    ) {
         // SAFETY: a product sum repeats no entry, so `place` only shifts the rectangle.
         unsafe { self.inner.accumulate(self.inner_rect(rect), out, alpha, add, cx) }
     }
 
     #[inline]
-    unsafe fn collect<'a>(&'a self, shape: Shape, band: Band, chain: &mut Factors<'a, S::Item>, walk: &mut Walk<'_>) {
+    unsafe fn collect<'a>(
+        &'a self,
+        shape: Shape,
+        band: Band,
+        chain: &mut Factors<'a, S::Item>,
+        walk: &mut Walk<'_>,
+    ) {
         // SAFETY: the duties are the same. With equal shapes, `place` changes no index.
         unsafe {
             if const { S::FACTORS > 1 } && self.inner.is_product() && shape == self.shape {

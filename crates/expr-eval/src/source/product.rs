@@ -43,7 +43,9 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
 
     #[inline(always)]
     fn gemm(&self) -> Gemm<'_, T> {
-        if const { Self::FACTORS > 2 } && let Some(last) = self.last.get() {
+        if const { Self::FACTORS > 2 }
+            && let Some(last) = self.last.get()
+        {
             return last;
         }
         let ([rows, depth, cols], mut alpha) = (self.sizes, T::one());
@@ -55,7 +57,8 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
     /// The product that gives `rect`, and `out` turned to match it.
     #[inline(always)]
     fn oriented(&self, rect: Rect, out: Strided<T>) -> (Gemm<'_, T>, Strided<T>) {
-        let (rect, out) = if self.form == Form::Transposed { (rect.t(), out.t()) } else { (rect, out) };
+        let (rect, out) =
+            if self.form == Form::Transposed { (rect.t(), out.t()) } else { (rect, out) };
         (part(self.gemm(), rect), out)
     }
 
@@ -169,7 +172,9 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
     }
 }
 
-impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Eval for Product<R, K, C, A, B> {
+impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Eval
+    for Product<R, K, C, A, B>
+{
     type Direct = Buffer<T, R, C>;
     type Source = Once<Multiplied<T, A::Source, B::Source>>;
     remap_by_node!();
@@ -188,29 +193,48 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
 
     #[inline(always)]
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
-        Once::new(self.shape(), window, repeated, #[inline(always)] |Window { row, col, shape }| {
-            let form = match (row.per_row != 0, row.per_col != 0, col.per_row != 0, col.per_col != 0) {
-                (true, _, true, _) | (_, true, _, true) => Form::Diagonal,
-                (_, true, _, _) | (_, _, true, _) => Form::Transposed,
-                _ => Form::Straight,
-            };
-            let Shape { rows, cols } = match form {
-                Form::Straight => shape,
-                Form::Transposed => shape.t(),
-                Form::Diagonal => Shape::new(shape.len(), shape.len()),
-            };
-            // An empty window may start anywhere, so with no depth it shows nothing of an operand.
-            let depth = if shape.is_empty() { 0 } else { self.left.shape().cols };
-            let row = Axis::new(row.start, row.per_row | row.per_col, 0);
-            let col = Axis::new(col.start, 0, col.per_row | col.per_col);
-            let left = Window::new(row, Axis::across(0, 1), Shape::new(rows, depth));
-            let right = Window::new(Axis::down(0, 1), col, Shape::new(depth, cols));
-            let bands = [self.left.band().through(left), self.right.band().through(right)];
-            let repeated = form != Form::Diagonal;
-            // SAFETY: the gate has checked both operands.
-            let (left, right) = unsafe { (self.left.lower(left, repeated), self.right.lower(right, repeated)) };
-            Multiplied { left, right, bands, sizes: [rows, depth, cols], form, last: Cell::new(None) }
-        })
+        Once::new(
+            self.shape(),
+            window,
+            repeated,
+            #[inline(always)]
+            |Window { row, col, shape }| {
+                let form = match (
+                    row.per_row != 0,
+                    row.per_col != 0,
+                    col.per_row != 0,
+                    col.per_col != 0,
+                ) {
+                    (true, _, true, _) | (_, true, _, true) => Form::Diagonal,
+                    (_, true, _, _) | (_, _, true, _) => Form::Transposed,
+                    _ => Form::Straight,
+                };
+                let Shape { rows, cols } = match form {
+                    Form::Straight => shape,
+                    Form::Transposed => shape.t(),
+                    Form::Diagonal => Shape::new(shape.len(), shape.len()),
+                };
+                // An empty window may start anywhere, so with no depth it shows nothing of an operand.
+                let depth = if shape.is_empty() { 0 } else { self.left.shape().cols };
+                let row = Axis::new(row.start, row.per_row | row.per_col, 0);
+                let col = Axis::new(col.start, 0, col.per_row | col.per_col);
+                let left = Window::new(row, Axis::across(0, 1), Shape::new(rows, depth));
+                let right = Window::new(Axis::down(0, 1), col, Shape::new(depth, cols));
+                let bands = [self.left.band().through(left), self.right.band().through(right)];
+                let repeated = form != Form::Diagonal;
+                // SAFETY: the gate has checked both operands.
+                let (left, right) =
+                    unsafe { (self.left.lower(left, repeated), self.right.lower(right, repeated)) };
+                Multiplied {
+                    left,
+                    right,
+                    bands,
+                    sizes: [rows, depth, cols],
+                    form,
+                    last: Cell::new(None),
+                }
+            },
+        )
     }
 
     #[inline(always)]

@@ -37,7 +37,12 @@ impl<A: Entries> Entries for Through<A> {
 /// # Safety
 ///
 /// As for [`Source::write`], with the window's shape as the rectangle.
-pub(super) unsafe fn write_through<S: Source>(source: &S, window: Window, out: Strided<S::Item>, cx: Context) {
+pub(super) unsafe fn write_through<S: Source>(
+    source: &S,
+    window: Window,
+    out: Strided<S::Item>,
+    cx: Context,
+) {
     struct Borrowed<'a, S>(&'a S);
 
     impl<S: Entries> Entries for Borrowed<'_, S> {
@@ -57,7 +62,9 @@ pub(super) unsafe fn write_through<S: Source>(source: &S, window: Window, out: S
         match (row.per_row, row.per_col, col.per_row, col.per_col) {
             (1, 0, 0, 1) => whole().copy_to(shape, out, cx),
             (0, 1, 1, 0) => Operand::t(whole()).copy_to(shape, out, cx),
-            _ => write_entries(&Through { window, inner: Borrowed(source) }, Rect::whole(shape), out),
+            _ => {
+                write_entries(&Through { window, inner: Borrowed(source) }, Rect::whole(shape), out)
+            }
         }
     }
 }
@@ -86,7 +93,8 @@ impl<K: RemapKind, A: Eval> Eval for Remap<K, A> {
             if const { Self::PROFILE.chain.len == 0 } {
                 return small::whole_factor(self, slot);
             }
-            let (entries, band) = self.inner.factor(const { Self::PROFILE.chain.len } - 1 - index, slot);
+            let (entries, band) =
+                self.inner.factor(const { Self::PROFILE.chain.len } - 1 - index, slot);
             (entries.t(), band.t())
         }
     }

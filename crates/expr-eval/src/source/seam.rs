@@ -22,7 +22,12 @@ enum Side {
 fn cut(side: Axis, rect: Rect, piece: &mut dyn FnMut(Side, Rect)) {
     let Rect { row, col, rows, cols } = rect;
     let first_at = |i, j| side.at(row + i, col + j) >= 0;
-    let corners = [first_at(0, 0), first_at(rows - 1, 0), first_at(0, cols - 1), first_at(rows - 1, cols - 1)];
+    let corners = [
+        first_at(0, 0),
+        first_at(rows - 1, 0),
+        first_at(0, cols - 1),
+        first_at(rows - 1, cols - 1),
+    ];
     match corners {
         [true, true, true, true] => return piece(Side::First, rect),
         [false, false, false, false] => return piece(Side::Second, rect),
@@ -62,7 +67,9 @@ impl<A: Entries, B: Entries<Item = A::Item>> Entries for Joined<A, B> {
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> A::Item {
         // SAFETY: each operand has the entries on its own side.
-        unsafe { if self.side.at(i, j) >= 0 { self.first.entry(i, j) } else { self.second.entry(i, j) } }
+        unsafe {
+            if self.side.at(i, j) >= 0 { self.first.entry(i, j) } else { self.second.entry(i, j) }
+        }
     }
 }
 
@@ -126,7 +133,10 @@ impl<A: Eval, B: Eval<Item = A::Item>> Eval for Split<A, B> {
         let shape = self.first.shape();
         // SAFETY: the duties are the same.
         let (first, second) = unsafe {
-            (self.first.lower(window, repeated), self.second.lower(onto_second(self.seam, shape, window), repeated))
+            (
+                self.first.lower(window, repeated),
+                self.second.lower(onto_second(self.seam, shape, window), repeated),
+            )
         };
         Joined { side: self.seam.side(shape).through(window), first, second }
     }
@@ -169,11 +179,15 @@ impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
     unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
         // Two cuts leave the diagonal to the pieces that are written entry by entry.
         let strictly = |lower| {
-            let seam = if lower { Seam::Lower { strict: true } } else { Seam::Upper { strict: true } };
+            let seam =
+                if lower { Seam::Lower { strict: true } } else { Seam::Upper { strict: true } };
             seam.side(Shape::new(0, 0)).through(self.window)
         };
         let place = |piece: Rect| {
-            (self.window.through(Window::block(piece)), out.from(piece.row - rect.row, piece.col - rect.col))
+            (
+                self.window.through(Window::block(piece)),
+                out.from(piece.row - rect.row, piece.col - rect.col),
+            )
         };
         let mut mirrored = |side, piece: Rect| {
             let (window, out) = place(piece);
@@ -181,7 +195,12 @@ impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
             // operand is square, and each entry is written before it is read back.
             unsafe {
                 let Side::First = side else { return write_entries(self, piece, out) };
-                write_through(&self.inner, Window::new(window.col, window.row, window.shape), out, cx);
+                write_through(
+                    &self.inner,
+                    Window::new(window.col, window.row, window.shape),
+                    out,
+                    cx,
+                );
                 for j in 0..piece.cols {
                     (0..piece.rows).for_each(|i| *out.at(i, j) = (*out.at(i, j)).conjugate());
                 }

@@ -31,7 +31,9 @@ impl<T, F: Op, A: Copy, B: Copy> Clone for Zipped<T, F, A, B> {
     }
 }
 
-impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Entries for Zipped<T, F, A, B> {
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Entries
+    for Zipped<T, F, A, B>
+{
     type Item = T;
 
     #[inline(always)]
@@ -41,7 +43,9 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Ent
     }
 }
 
-impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reader for Zipped<T, F, A, B> {
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reader
+    for Zipped<T, F, A, B>
+{
     type Item = T;
 
     #[inline(always)]
@@ -56,7 +60,9 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
     }
 }
 
-impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Source for Zipped<T, F, A, B> {
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Source
+    for Zipped<T, F, A, B>
+{
     type Reader = Zipped<T, F, A::Reader, B::Reader>;
     const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
 
@@ -66,10 +72,18 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     }
 
     #[inline(always)]
-    unsafe fn reader<const STAGE: bool>(&self, rect: Rect, arena: &mut Arena, cx: Context) -> Self::Reader {
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
         // SAFETY: the gate made the shapes equal, so the duties are the same.
         let (left, right) = unsafe {
-            (self.left.reader::<STAGE>(rect, arena, cx), self.right.reader::<STAGE>(rect, arena, cx))
+            (
+                self.left.reader::<STAGE>(rect, arena, cx),
+                self.right.reader::<STAGE>(rect, arena, cx),
+            )
         };
         Zipped { op: self.op, left, right, item: PhantomData }
     }
@@ -114,7 +128,8 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for 
     #[inline(always)]
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
-        let (left, right) = unsafe { (self.left.lower(window, repeated), self.right.lower(window, repeated)) };
+        let (left, right) =
+            unsafe { (self.left.lower(window, repeated), self.right.lower(window, repeated)) };
         Zipped { op: Lent::new(&self.op), left, right, item: PhantomData }
     }
 }
