@@ -13,8 +13,9 @@ use super::nest::{self, Engine, Rooms};
 use super::plan::{Layout, Method, Problem, STAGE_COLUMNS, TileSize, padded};
 use super::tiles::{COLUMN_HEIGHT, HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
+use crate::cache::prefetch;
 use crate::context::Context;
-use crate::memory::{Arena, with_memory};
+use crate::memory::{Arena, LINE, with_memory};
 use crate::simd::Lane;
 
 /// `f32`, `f64` or `Complex` of one: one or two lanes, side by side.
@@ -227,6 +228,13 @@ unsafe fn multiply_and_merge<T: Float>(kernels: &Kernels<T::Real>, block: &Block
     for cols in pieces(0..block.cols, width) {
         for rows in pieces(0..block.rows, height) {
             let part = block.part(rows, 0..block.depth, cols.clone());
+            if part.packed {
+                for j in 0..part.cols {
+                    for i in (0..part.rows).step_by(LINE / size_of::<T>()) {
+                        prefetch(part.out.at(i, j));
+                    }
+                }
+            }
             let mut real = Block {
                 rows: part.rows * T::PARTS,
                 left: real_columns(part.left),

@@ -222,12 +222,9 @@ impl Problem {
         let run = l1 / 16;
         if self.left_diagonal && size <= LINE {
             let staged = !(right.stored && right.columns);
-            let cols = if staged { 32 } else { cols };
-            let run = if staged { run } else { 8 * run };
-            // Each block of rows meets its own part of the depth, so there is just one.
-            let mut plan = self.blocks(Method::Diagonal, [run, run, cols], [true, staged]);
-            plan.cols = if staged { (l2 / 2 / plan.depth).clamp(1, self.cols) } else { cols };
-            return plan;
+            let run = if staged { run } else { 8 * run }.max(1);
+            let cols = if staged { l2 / 2 / run.min(self.depth) } else { cols };
+            return self.blocks(Method::Diagonal, [run, run, cols], [true, staged]);
         }
         if self.out_columns && rows >= 4 && (cols > 2 || !left.rows) {
             let staged = [!(left.stored && left.columns), !right.stored];
@@ -287,14 +284,8 @@ impl Problem {
         }
         if thin && !small && rows > 2 * tile.rows && left.columns {
             // The left operand is read only once or twice, so it streams by in a few long columns.
-            let streams = if left.aliased {
-                8
-            } else if entries > l2 {
-                16
-            } else {
-                32
-            };
-            let depth = even(depth, streams, 8);
+            let streams = if entries > l2 { 16 } else { 32 };
+            let depth = even(depth, if left.aliased { 8 } else { streams }, 8);
             let room = if in_place { l2 / 8 } else { l1 / 2 };
             let rows = even(rows, room / depth, tile.rows);
             let mut plan =
@@ -310,7 +301,9 @@ impl Problem {
         let most_depth = if scattered && !stage_right {
             32
         } else if left.stored && right.stored && !self.banded {
-            (l1 / 2 / tile.cols).clamp(192, 512)
+            // A complex block has a merge to repay, so its panel may fill the cache.
+            let panel = if tile.real { l1 / 2 } else { l1 };
+            (panel / tile.cols).clamp(192, 512)
         } else {
             // Less depth leaves room for the long columns that a lazy operand fills fastest.
             (l1 / 4 / tile.cols).clamp(128, 256)
