@@ -100,7 +100,7 @@ pub trait Dim:
     /// The largest size that the type allows, if it has one.
     const MAX: Option<usize>;
     /// The dimension of a part whose size is set at run time: `UpTo<N>` for `Const<N>`.
-    type Part: RunTimeDim + SameDim<Self, Out = Self>;
+    type Part: Dim + SameDim<Self, Out = Self>;
 
     /// The memory of a `Self` by `Other` matrix.
     #[doc(hidden)]
@@ -114,9 +114,6 @@ pub trait Dim:
     #[doc(hidden)]
     fn size(self) -> usize;
 }
-
-/// A dimension whose size is set at run time: [`Dyn`] or [`UpTo<N>`].
-pub trait RunTimeDim: Dim {}
 
 /// A dimension fixed at the length `L`, which may be a typenum.
 #[derive(Clone, Copy, Debug)]
@@ -143,8 +140,6 @@ impl<L> Fixed<L> {
 impl<L> Sealed for Fixed<L> {}
 impl<L> Sealed for Bounded<L> {}
 impl Sealed for Dyn {}
-impl<L: Length> RunTimeDim for Bounded<L> {}
-impl RunTimeDim for Dyn {}
 
 impl<L: Length> Dim for Fixed<L> {
     const FIXED: Option<usize> = Some(L::LEN);

@@ -153,3 +153,36 @@ impl<T: Real> Field for Complex<T> {
         }
     }
 }
+
+/// A scalar with an absolute value: every [`Field`], and the signed integers.
+pub trait Absolute: Scalar {
+    /// The type of the absolute value, which is real for a complex number.
+    type Size: Scalar;
+
+    /// The absolute value.
+    fn absolute(self) -> Self::Size;
+}
+
+impl<T: Field> Absolute for T {
+    type Size = T::Real;
+
+    #[inline(always)]
+    fn absolute(self) -> T::Real {
+        self.modulus()
+    }
+}
+
+macro_rules! absolute_integers {
+    ($($type:ty)*) => {$(
+        impl Absolute for $type {
+            type Size = Self;
+
+            #[inline(always)]
+            fn absolute(self) -> Self {
+                self.abs()
+            }
+        }
+    )*};
+}
+
+absolute_integers!(i8 i16 i32 i64 i128 isize);

@@ -136,6 +136,12 @@ impl<'a, T> View<'a, T> {
         self.strided
     }
 
+    /// The same entries as a shared view, which nothing will in fact write.
+    #[inline(always)]
+    pub fn into_shared(self) -> SharedView<'a, T> {
+        SharedView { strided: self.strided, shape: self.shape, borrow: PhantomData }
+    }
+
     /// Entry `(i, j)`, if there is one.
     #[inline(always)]
     pub fn get(self, i: usize, j: usize) -> Option<&'a T> {

@@ -1,0 +1,204 @@
+//! Indexing, iterating and comparing entries that are in memory.
+
+use core::hash::{Hash, Hasher};
+use core::ops::{Index, IndexMut};
+
+use expr_storage::{Dim, Entry, Iter, IterMut, Order, View, ViewMut};
+
+use crate::error::OrPanic;
+use crate::parts::RangeError;
+use crate::vector::vector_index;
+use crate::{Matrix, MatrixMut, MatrixRef, Parts, U1};
+
+#[inline(always)]
+#[track_caller]
+fn at<T>(view: View<'_, T>, (i, j): (usize, usize)) -> &T {
+    view.get(i, j).ok_or_else(|| RangeError::entry(i, j, view.shape())).or_panic()
+}
+
+#[inline(always)]
+#[track_caller]
+fn at_mut<T>(view: ViewMut<'_, T>, (i, j): (usize, usize)) -> &mut T {
+    let shape = view.shape();
+    view.get_mut(i, j).ok_or_else(|| RangeError::entry(i, j, shape)).or_panic()
+}
+
+/// Stamps out the ways to read a type that has a `view` method, whose result lives for `$life`.
+macro_rules! readable {
+    ([$($generics:tt)*] $type:ty, $life:lifetime) => {
+        impl<$($generics)*> $type {
+            /// Entry `(i, j)`, or `None` if it is out of range.
+            #[inline(always)]
+            pub fn get(&self, i: usize, j: usize) -> Option<&$life T> {
+                self.view().node.get(i, j)
+            }
+
+            /// The entries, column after column.
+            #[inline]
+            pub fn iter(&self) -> Iter<$life, T> {
+                self.view().node.into_iter()
+            }
+
+            /// The rows, as views.
+            pub fn row_iter(&self) -> impl ExactSizeIterator<Item = MatrixRef<$life, T, U1, C>> + DoubleEndedIterator + Clone {
+                let view = self.view();
+                (0..view.nrows()).map(move |i| view.row(i))
+            }
+
+            /// The columns, as views.
+            pub fn col_iter(&self) -> impl ExactSizeIterator<Item = MatrixRef<$life, T, R, U1>> + DoubleEndedIterator + Clone {
+                let view = self.view();
+                (0..view.ncols()).map(move |j| view.col(j))
+            }
+        }
+
+        impl<$($generics)*> Index<(usize, usize)> for $type {
+            type Output = T;
+
+            #[inline(always)]
+            #[track_caller]
+            fn index(&self, index: (usize, usize)) -> &T {
+                at(self.view().node, index)
+            }
+        }
+
+        /// For a row or a column.
+        impl<$($generics)*> Index<usize> for $type {
+            type Output = T;
+
+            #[inline(always)]
+            #[track_caller]
+            fn index(&self, k: usize) -> &T {
+                let view = self.view().node;
+                at(view, vector_index::<R, C>(view.shape(), k))
+            }
+        }
+
+        impl<'s, $($generics)*> IntoIterator for &'s $type {
+            type Item = &'s T;
+            type IntoIter = Iter<'s, T>;
+
+            fn into_iter(self) -> Iter<'s, T> {
+                self.iter()
+            }
+        }
+
+        impl<$($generics)*> Eq for $type where T: Eq {}
+
+        readable!(@equal [$($generics)*] $type, [O2: Order] Matrix<T, R2, C2, O2>);
+        readable!(@equal [$($generics)*] $type, [] MatrixRef<'_, T, R2, C2>);
+        readable!(@equal [$($generics)*] $type, [] MatrixMut<'_, T, R2, C2>);
+    };
+    (@equal [$($generics:tt)*] $type:ty, [$($more:tt)*] $other:ty) => {
+        /// Compares the shapes and the entries, whatever the layouts.
+        impl<$($generics)*, R2: Dim, C2: Dim, $($more)*> PartialEq<$other> for $type where T: PartialEq {
+            #[inline]
+            fn eq(&self, other: &$other) -> bool {
+                equal(self.view().node, other.view().node)
+            }
+        }
+    };
+}
+
+#[inline]
+fn equal<T: PartialEq>(left: View<'_, T>, right: View<'_, T>) -> bool {
+    left.shape() == right.shape()
+        && match (left.as_slice(), right.as_slice()) {
+            (Some(left), Some(right)) => left == right,
+            _ => left.into_iter().eq(right),
+        }
+}
+
+readable!([T: Entry, R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>, '_);
+readable!(['a, T: Entry, R: Dim, C: Dim] MatrixRef<'a, T, R, C>, 'a);
+readable!([T: Entry, R: Dim, C: Dim] MatrixMut<'_, T, R, C>, '_);
+
+/// Stamps out the ways to write the entries of a type that has a `view_mut` method, and the sizes
+/// that an expression already has.
+macro_rules! writable {
+    ([$($generics:tt)*] $type:ty) => {
+        impl<$($generics)*> $type {
+            /// The number of rows.
+            #[inline(always)]
+            pub fn nrows(&self) -> usize {
+                self.shape().0
+            }
+
+            /// The number of columns.
+            #[inline(always)]
+            pub fn ncols(&self) -> usize {
+                self.shape().1
+            }
+
+            /// The number of entries.
+            #[inline(always)]
+            pub fn len(&self) -> usize {
+                self.nrows() * self.ncols()
+            }
+
+            /// Whether there are no entries.
+            #[inline(always)]
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+
+            /// Entry `(i, j)` to write, or `None` if it is out of range.
+            #[inline(always)]
+            pub fn get_mut(&mut self, i: usize, j: usize) -> Option<&mut T> {
+                self.view_mut().entries.get_mut(i, j)
+            }
+
+            /// The entries to write, column after column.
+            #[inline]
+            pub fn iter_mut(&mut self) -> IterMut<'_, T> {
+                self.view_mut().entries.into_iter()
+            }
+        }
+
+        impl<$($generics)*> IndexMut<(usize, usize)> for $type {
+            #[inline(always)]
+            #[track_caller]
+            fn index_mut(&mut self, index: (usize, usize)) -> &mut T {
+                at_mut(self.view_mut().entries, index)
+            }
+        }
+
+        impl<$($generics)*> IndexMut<usize> for $type {
+            #[inline(always)]
+            #[track_caller]
+            fn index_mut(&mut self, k: usize) -> &mut T {
+                let view = self.view_mut().entries;
+                let index = vector_index::<R, C>(view.shape(), k);
+                at_mut(view, index)
+            }
+        }
+
+        impl<'s, $($generics)*> IntoIterator for &'s mut $type {
+            type Item = &'s mut T;
+            type IntoIter = IterMut<'s, T>;
+
+            fn into_iter(self) -> IterMut<'s, T> {
+                self.iter_mut()
+            }
+        }
+    };
+}
+
+writable!([T: Entry, R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>);
+writable!([T: Entry, R: Dim, C: Dim] MatrixMut<'_, T, R, C>);
+
+impl<T: Entry, R: Dim, C: Dim> MatrixRef<'_, T, R, C> {
+    /// The number of entries.
+    #[inline(always)]
+    #[allow(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.node.shape().len()
+    }
+}
+
+impl<T: Entry + Hash, R: Dim, C: Dim, O: Order> Hash for Matrix<T, R, C, O> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.shape().hash(state);
+        self.iter().for_each(|entry| entry.hash(state));
+    }
+}

@@ -1,0 +1,117 @@
+//! The one error type.
+
+use core::fmt;
+
+use expr_core::ShapeError;
+use expr_storage::LayoutError;
+
+use crate::parts::RangeError;
+
+/// Why a call was refused. Its `Display` names the cause, and [`kind`](Self::kind) sorts it.
+///
+/// A call that returns an error has changed none of its arguments.
+pub struct Error(Repr);
+
+enum Repr {
+    Shape(ShapeError),
+    Layout(LayoutError),
+    Range(RangeError),
+    Plain(ErrorKind, &'static str),
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Shapes that do not fit the operation, each other, or their types.
+    Shape,
+    /// Data or strides that do not make a matrix of the given shape.
+    Layout,
+    /// A part or an index that is out of range.
+    OutOfRange,
+    /// A size that overflows, is over a limit, or cannot be allocated.
+    TooLarge,
+    /// An infinity or a NaN where a number is needed.
+    NonFinite,
+    /// A zero vector, or other input that has no direction or no answer.
+    Degenerate,
+}
+
+impl Error {
+    /// What kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        match &self.0 {
+            Repr::Shape(_) | Repr::Layout(LayoutError::Dims { .. }) => ErrorKind::Shape,
+            Repr::Layout(
+                LayoutError::Overflow { .. }
+                | LayoutError::OutOfMemory { .. }
+                | LayoutError::NoAllocator { .. },
+            ) => ErrorKind::TooLarge,
+            Repr::Layout(_) => ErrorKind::Layout,
+            Repr::Range(_) => ErrorKind::OutOfRange,
+            Repr::Plain(kind, _) => *kind,
+        }
+    }
+
+    /// An error with a fixed message.
+    pub(crate) const fn plain(kind: ErrorKind, message: &'static str) -> Self {
+        Self(Repr::Plain(kind, message))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Repr::Shape(error) => error.fmt(f),
+            Repr::Layout(error) => error.fmt(f),
+            Repr::Range(error) => error.fmt(f),
+            Repr::Plain(_, message) => f.write_str(message),
+        }
+    }
+}
+
+/// Shows the message too, since this is what `unwrap` and `main` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl core::error::Error for Error {}
+
+macro_rules! from_inner {
+    ($($variant:ident($inner:ty)),*) => {$(
+        #[doc(hidden)]
+        impl From<$inner> for Error {
+            #[inline]
+            fn from(error: $inner) -> Self {
+                Self(Repr::$variant(error))
+            }
+        }
+    )*};
+}
+
+from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError));
+
+/// Turns the result of a `try_` call into that of its twin, which panics at the caller's line.
+pub(crate) trait OrPanic<T> {
+    #[track_caller]
+    fn or_panic(self) -> T;
+}
+
+impl<T, E: fmt::Display> OrPanic<T> for Result<T, E> {
+    #[inline(always)]
+    fn or_panic(self) -> T {
+        #[cold]
+        #[inline(never)]
+        #[track_caller]
+        fn refuse(error: impl fmt::Display) -> ! {
+            panic!("{error}")
+        }
+
+        match self {
+            Ok(value) => value,
+            Err(error) => refuse(error),
+        }
+    }
+}

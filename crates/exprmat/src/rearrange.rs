@@ -1,0 +1,224 @@
+//! The same entries in other places: transposes, reversals, reshapes and stacks.
+
+use expr_core::Node;
+use expr_core::index_map::{Repeat, Reshape, Stretch};
+use expr_core::node::{Gather, Map, Part, Product, Seam, Split, Transpose, Zip};
+use expr_core::op::{Conj, Mul};
+use expr_eval::Eval;
+use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Field, SameDim, Scalar, Shape, Window};
+
+use crate::array::entrywise;
+use crate::error::OrPanic;
+use crate::lazy::{Both, Mapped, NodeOf, Remapped, Shaped, map, node, remap};
+use crate::{Expr, IntoExpr, Lazy, U1};
+
+entrywise!(RealPart: [Field] -> T::Real, |x| x.real_part());
+entrywise!(ImagPart: [Field] -> T::Real, |x| x.imag_part());
+
+type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
+type Transposed<E> = <NodeOf<E> as Eval>::Remapped<Transpose>;
+type Plus<A, B> = <A as DimAdd<B>>::Out;
+type Times<A, B> = <A as DimMul<B>>::Out;
+
+/// The window that runs backwards down the rows, across the columns, or both.
+#[inline(always)]
+fn reversal(shape: Shape, rows: bool, cols: bool) -> Window {
+    let row = if rows { Axis::down(shape.rows.saturating_sub(1), -1) } else { Axis::down(0, 1) };
+    let col =
+        if cols { Axis::across(shape.cols.saturating_sub(1), -1) } else { Axis::across(0, 1) };
+    Window::new(row, col, shape)
+}
+
+#[inline]
+#[track_caller]
+fn reshape<E: Expr, R, C>(operand: E, shape: Shape) -> Shaped<E, R, C, Gather<Reshape, E::Node>> {
+    let reshaped = Gather { map: Reshape(shape), inner: node(operand) };
+    reshaped.check().or_panic();
+    Lazy::new(reshaped)
+}
+
+/// Lazy rearrangements of a matrix, a view or an expression.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let m = matrix![1, 2; 3, 4];
+/// assert_eq!(m.t().reverse_rows(), matrix![2, 4; 1, 3]);
+/// assert_eq!(m.hstack(m * 10).eval(), matrix![1, 2, 10, 20; 3, 4, 30, 40]);
+/// assert_eq!(m.reshape(1, 4).eval(), matrix![1, 3, 2, 4]);
+/// ```
+pub trait Rearrange: Expr {
+    /// The transpose.
+    #[inline(always)]
+    fn t(self) -> Remapped<Self, Self::Cols, Self::Rows, Transpose> {
+        remap(self, |shape| Window::whole(shape).t())
+    }
+
+    /// The complex conjugate of each entry. It changes nothing for real entries.
+    #[inline(always)]
+    fn conj(self) -> Mapped<Self, Self::Scalar, Conj>
+    where
+        Self::Scalar: Scalar,
+    {
+        map(self, Conj)
+    }
+
+    /// The conjugate transpose.
+    #[inline(always)]
+    fn adjoint(
+        self,
+    ) -> Shaped<Self, Self::Cols, Self::Rows, Map<Self::Scalar, Conj, Transposed<Self>>>
+    where
+        Self::Scalar: Scalar,
+    {
+        self.t().conj()
+    }
+
+    /// The real part of each entry.
+    #[inline(always)]
+    fn real(self) -> Mapped<Self, RealOf<Self>, RealPart>
+    where
+        Self::Scalar: Field,
+    {
+        map(self, RealPart)
+    }
+
+    /// The imaginary part of each entry.
+    #[inline(always)]
+    fn imag(self) -> Mapped<Self, RealOf<Self>, ImagPart>
+    where
+        Self::Scalar: Field,
+    {
+        map(self, ImagPart)
+    }
+
+    /// The last row first.
+    #[inline(always)]
+    fn reverse_rows(self) -> Remapped<Self, Self::Rows, Self::Cols, Part> {
+        remap(self, |shape| reversal(shape, true, false))
+    }
+
+    /// The last column first.
+    #[inline(always)]
+    fn reverse_cols(self) -> Remapped<Self, Self::Rows, Self::Cols, Part> {
+        remap(self, |shape| reversal(shape, false, true))
+    }
+
+    /// The last row and the last column first. For a vector, the last entry first.
+    #[inline(always)]
+    fn reverse(self) -> Remapped<Self, Self::Rows, Self::Cols, Part> {
+        remap(self, |shape| reversal(shape, true, true))
+    }
+
+    /// The whole operand, repeated `down` times down and `across` times across.
+    #[inline]
+    fn replicate(
+        self,
+        down: usize,
+        across: usize,
+    ) -> Shaped<Self, Dyn, Dyn, Gather<Repeat, Self::Node>> {
+        Lazy::new(Gather { map: Repeat(Shape::new(down, across)), inner: node(self) })
+    }
+
+    /// The entries, taken column after column, laid out column after column in a new shape.
+    /// Panics at once if the number of entries differs.
+    #[inline]
+    #[track_caller]
+    fn reshape(
+        self,
+        rows: usize,
+        cols: usize,
+    ) -> Shaped<Self, Dyn, Dyn, Gather<Reshape, Self::Node>> {
+        reshape(self, Shape::new(rows, cols))
+    }
+
+    /// [`reshape`](Self::reshape) to a fixed size.
+    #[inline]
+    #[track_caller]
+    fn fixed_reshape<const R: usize, const C: usize>(
+        self,
+    ) -> Shaped<Self, Const<R>, Const<C>, Gather<Reshape, Self::Node>> {
+        reshape(self, Shape::new(R, C))
+    }
+
+    /// This operand with `other` to its right. See also [`block!`](crate::block!).
+    #[inline(always)]
+    fn hstack<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Shaped<
+        Self,
+        Both<Self::Rows, E::Rows>,
+        Plus<Self::Cols, E::Cols>,
+        Split<Self::Node, E::Node>,
+    >
+    where
+        Self::Rows: SameDim<E::Rows>,
+        Self::Cols: DimAdd<E::Cols>,
+    {
+        Lazy::new(Split { seam: Seam::Left, first: node(self), second: node(other) })
+    }
+
+    /// This operand with `other` below it. See also [`block!`](crate::block!).
+    #[inline(always)]
+    fn vstack<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Shaped<
+        Self,
+        Plus<Self::Rows, E::Rows>,
+        Both<Self::Cols, E::Cols>,
+        Split<Self::Node, E::Node>,
+    >
+    where
+        Self::Rows: DimAdd<E::Rows>,
+        Self::Cols: SameDim<E::Cols>,
+    {
+        Lazy::new(Split { seam: Seam::Above, first: node(self), second: node(other) })
+    }
+
+    /// The Kronecker product: block `(i, j)` is entry `(i, j)` of this operand times `other`.
+    #[inline]
+    fn kronecker<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Shaped<
+        Self,
+        Times<Self::Rows, E::Rows>,
+        Times<Self::Cols, E::Cols>,
+        Zip<Self::Scalar, Mul, Gather<Stretch, Self::Node>, Gather<Repeat, E::Node>>,
+    >
+    where
+        Self::Scalar: Scalar,
+        Self::Rows: DimMul<E::Rows>,
+        Self::Cols: DimMul<E::Cols>,
+    {
+        let (left, right) = (node(self), node(other));
+        let (stretch, repeat) = (Stretch(right.shape()), Repeat(left.shape()));
+        Lazy::new(Zip::new(
+            Mul,
+            Gather { map: stretch, inner: left },
+            Gather { map: repeat, inner: right },
+        ))
+    }
+
+    /// The outer product of two columns, `self * other.t()`. Nothing is conjugated.
+    #[inline(always)]
+    fn outer<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Shaped<
+        Self,
+        Self::Rows,
+        E::Rows,
+        Product<Self::Rows, U1, E::Rows, Self::Node, Transposed<E>>,
+    >
+    where
+        Self::Scalar: Scalar,
+        Self::Cols: SameDim<U1>,
+        E::Cols: Dim + SameDim<U1>,
+    {
+        Lazy::new(Product::new(node(self), other.into_expr().t().node))
+    }
+}
+
+impl<E: Expr> Rearrange for E {}
