@@ -5,6 +5,7 @@ use core::fmt;
 use expr_core::ShapeError;
 use expr_storage::LayoutError;
 
+use crate::linalg::SolveError;
 use crate::parts::RangeError;
 
 /// Why a call was refused. Its `Display` names the cause, and [`kind`](Self::kind) sorts it.
@@ -16,6 +17,7 @@ enum Repr {
     Shape(ShapeError),
     Layout(LayoutError),
     Range(RangeError),
+    Solve(SolveError),
     Plain(ErrorKind, &'static str),
 }
 
@@ -35,6 +37,14 @@ pub enum ErrorKind {
     NonFinite,
     /// A zero vector, or other input that has no direction or no answer.
     Degenerate,
+    /// A matrix with a pivot that is zero, or is lost to rounding.
+    Singular,
+    /// A matrix that must be positive definite, and is not.
+    Indefinite,
+    /// A matrix whose rank is too low for the operation.
+    RankDeficient,
+    /// An iteration that has reached its limit.
+    NoConvergence,
 }
 
 impl Error {
@@ -49,8 +59,14 @@ impl Error {
             ) => ErrorKind::TooLarge,
             Repr::Layout(_) => ErrorKind::Layout,
             Repr::Range(_) => ErrorKind::OutOfRange,
+            Repr::Solve(error) => error.kind(),
             Repr::Plain(kind, _) => *kind,
         }
+    }
+
+    /// The index of the pivot at which a factorisation failed, if that is the cause.
+    pub fn pivot(&self) -> Option<usize> {
+        if let Repr::Solve(error) = self.0 { error.pivot() } else { None }
     }
 
     /// An error with a fixed message.
@@ -65,6 +81,7 @@ impl fmt::Display for Error {
             Repr::Shape(error) => error.fmt(f),
             Repr::Layout(error) => error.fmt(f),
             Repr::Range(error) => error.fmt(f),
+            Repr::Solve(error) => error.fmt(f),
             Repr::Plain(_, message) => f.write_str(message),
         }
     }
@@ -91,7 +108,7 @@ macro_rules! from_inner {
     )*};
 }
 
-from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError));
+from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError), Solve(SolveError));
 
 /// Turns the result of a `try_` call into that of its twin, which panics at the caller's line.
 pub(crate) trait OrPanic<T> {

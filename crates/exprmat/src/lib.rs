@@ -33,6 +33,7 @@ mod error;
 mod expr;
 pub mod generate;
 mod lazy;
+pub mod linalg;
 mod lines;
 mod macros;
 mod matrix;

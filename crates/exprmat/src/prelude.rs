@@ -3,6 +3,7 @@
 // So that `m.col_mut(0).add_assign(&v)` works, where Rust forbids `+=` on a temporary.
 pub use core::ops::{AddAssign as _, DivAssign as _, MulAssign as _, SubAssign as _};
 
+pub use crate::linalg::Solve;
 pub use crate::matrix::aliases::*;
 pub use crate::{
     ColMajor, Const, Dim, Dyn, Expr, Field, Fixed, IntoExpr, LowerTriangular, Matrix, MatrixMut,

@@ -11,6 +11,7 @@ mod tests;
 mod vector;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 pub mod wasm;
+mod wide;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub mod x86;
 
@@ -23,3 +24,4 @@ pub use level::{Level, SimdLevel, simd_level};
 pub use level::{available_levels, with_level};
 pub use portable::{Narrow, Portable};
 pub use vector::{Lane, Vector};
+pub use wide::{Arithmetic, vectorized};
