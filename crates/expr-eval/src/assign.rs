@@ -10,11 +10,12 @@ use expr_storage::{
 
 use crate::context::Context;
 use crate::eval::Eval;
-use crate::fill::{Assign, Combine, put, write_tile};
+use crate::fill::{Assign, Combine, write_tile};
 use crate::memory::{Arena, Home};
 use crate::plan::{Note, Plan, Traversal};
 use crate::route::{Destination, Route, buffered, streams};
-use crate::source::{Entries, Source, write_entries};
+use crate::small;
+use crate::source::{Entries, Source};
 use crate::threads::{is_worth_sharing, share};
 use crate::walk::Walk;
 
@@ -84,7 +85,7 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     // SAFETY: each branch has the caller's duties, and checks what it needs beyond them.
     unsafe {
         if const { runs_inline::<R, C, N>() } {
-            write_inline::<M, R, C, N>(&node, shape, out)
+            small::write::<M, R, C, N>(&node, shape, out)
         } else if shape.is_empty() {
         } else if const { N::PROFILE.costly } {
             write_planned::<M, N>(&node, shape, out, destination, mode.0)
@@ -102,58 +103,6 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
                 write_out_of_line::<M, N>(node, shape, out, destination, mode.0)
             }
         }
-    }
-}
-
-/// The inline branch of [`write`], with its duties. `out` may be shared if the sizes are fixed.
-#[inline(always)]
-unsafe fn write_inline<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
-    node: &N,
-    shape: Shape,
-    out: Strided<N::Item>,
-) {
-    /// # Safety
-    ///
-    /// The entries must be live and of `shape`, and `out` as for `write`.
-    #[inline(always)]
-    unsafe fn put_all<M: Combine<E::Item>, E: Entries>(
-        entries: &E,
-        shape: Shape,
-        out: Strided<E::Item>,
-    ) {
-        for j in 0..shape.cols {
-            for i in 0..shape.rows {
-                // SAFETY: the index is inside `shape`.
-                unsafe { put::<M, _>(out.at(i, j), entries.entry(i, j)) };
-            }
-        }
-    }
-
-    // SAFETY: the duties are the same.
-    unsafe {
-        if const { R::FIXED.is_some() && C::FIXED.is_some() } {
-            // Reading everything before the first write lets the compiler vectorise without knowing
-            // that `out` is apart from the operands. The value lives in registers.
-            let value = inline_value::<R, C, N>(node, shape);
-            put_all::<M, _>(&value, value.shape(), out)
-        } else {
-            put_all::<M, _>(&node.direct(), shape, out)
-        }
-    }
-}
-
-/// The value of a tree that runs inline.
-///
-/// # Safety
-///
-/// The gate must have passed with `shape`.
-#[inline(always)]
-unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffer<N::Item, R, C> {
-    let Ok(mut value) = Vacant::new(shape) else { unreachable!("the dimensions were checked") };
-    // SAFETY: the tree runs inline, and all of the fresh buffer is written.
-    unsafe {
-        write_entries(&node.direct(), Rect::whole(value.shape()), value.strided());
-        value.assume_init()
     }
 }
 
@@ -239,7 +188,7 @@ pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<La
     // SAFETY: the gate has passed, and `Assign` writes all of the fresh buffer without reading it.
     unsafe {
         if const { runs_inline::<R, C, N>() } {
-            write_entries(&node.direct(), Rect::whole(buffer.shape()), buffer.strided());
+            small::write_fresh(&node, &mut buffer);
         } else {
             write::<Assign, R, C, N>(node, shape, buffer.strided(), Destination::Fresh, mode);
         }
@@ -338,8 +287,7 @@ pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutErro
     // through raw pointers, either from a finished value or on the route for a shared destination.
     unsafe {
         if const { runs_inline::<R, C, N>() } {
-            let value = inline_value::<R, C, N>(&node, shape);
-            write_entries(&value, Rect::whole(value.shape()), out);
+            small::write_shared::<R, C, N>(&node, shape, out);
         } else if shape.is_empty() {
         } else if has_hazard(&node, shape, out) {
             let value = evaluate::<R, C, ColMajor, N, E>(node, Mode::SERIAL)?;

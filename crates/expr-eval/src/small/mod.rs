@@ -2,6 +2,7 @@
 
 mod chain;
 mod kernel;
+mod write;
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -10,6 +11,7 @@ pub(crate) use chain::reordered;
 use expr_core::Band;
 use expr_storage::{Buffer, Dim, Rect, Scalar, Shape, Strided, Vacant};
 use kernel::{Sizes, multiply};
+pub(crate) use write::{write, write_fresh, write_shared};
 
 use crate::eval::Eval;
 use crate::source::{Entries, write_entries};
