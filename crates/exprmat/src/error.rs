@@ -19,6 +19,8 @@ enum Repr {
     Range(RangeError),
     Solve(SolveError),
     Plain(ErrorKind, &'static str),
+    #[cfg(feature = "std")]
+    File(crate::io::Problem),
 }
 
 /// The kinds of [`Error`].
@@ -45,6 +47,14 @@ pub enum ErrorKind {
     RankDeficient,
     /// An iteration that has reached its limit.
     NoConvergence,
+    /// A file, reader or writer failed. The error's `source` is the `std::io::Error`.
+    Io,
+    /// A file that is damaged, or is not a matrix.
+    Malformed,
+    /// A file or a file name with more than one reading. The message names the option to set.
+    Ambiguous,
+    /// A value in a file that the scalar type cannot hold.
+    Lossy,
 }
 
 impl Error {
@@ -61,6 +71,8 @@ impl Error {
             Repr::Range(_) => ErrorKind::OutOfRange,
             Repr::Solve(error) => error.kind(),
             Repr::Plain(kind, _) => *kind,
+            #[cfg(feature = "std")]
+            Repr::File(problem) => problem.kind(),
         }
     }
 
@@ -83,6 +95,8 @@ impl fmt::Display for Error {
             Repr::Range(error) => error.fmt(f),
             Repr::Solve(error) => error.fmt(f),
             Repr::Plain(_, message) => f.write_str(message),
+            #[cfg(feature = "std")]
+            Repr::File(problem) => problem.fmt(f),
         }
     }
 }
@@ -94,7 +108,15 @@ impl fmt::Debug for Error {
     }
 }
 
-impl core::error::Error for Error {}
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        match &self.0 {
+            #[cfg(feature = "std")]
+            Repr::File(problem) => Some(problem.io_error()?),
+            _ => None,
+        }
+    }
+}
 
 macro_rules! from_inner {
     ($($variant:ident($inner:ty)),*) => {$(
@@ -109,6 +131,8 @@ macro_rules! from_inner {
 }
 
 from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError), Solve(SolveError));
+#[cfg(feature = "std")]
+from_inner!(File(crate::io::Problem));
 
 /// Turns the result of a `try_` call into that of its twin, which panics at the caller's line.
 pub(crate) trait OrPanic<T> {

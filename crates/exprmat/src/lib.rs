@@ -32,6 +32,8 @@ mod cast;
 mod error;
 mod expr;
 pub mod generate;
+#[cfg(feature = "std")]
+pub mod io;
 mod lazy;
 pub mod linalg;
 mod lines;

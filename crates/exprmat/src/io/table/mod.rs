@@ -1,0 +1,145 @@
+//! Text tables, plain and sized.
+//!
+//! `sniff` finds the separator, `header` passes over what stands above the data, and `rows` reads
+//! the rest. Whether a first line of two integers is a size or a row can be told only at the end,
+//! so it is held back and settled here.
+
+mod cells;
+mod header;
+mod records;
+mod rows;
+mod sniff;
+mod write;
+
+use std::format;
+use std::prelude::rust_2024::*;
+
+use self::records::Records;
+use self::rows::Body;
+use self::sniff::{Layout, SizeLine};
+pub(super) use self::write::write;
+use super::lines::Lines;
+use super::memory::{self, Dense};
+use super::numbers::Numbers;
+use super::problem::{Place, Problem, Result};
+use super::{Element, Format, ReadOptions, Separator};
+
+/// `named_plain` says that the extension, such as `.tsv`, speaks against a size line.
+pub(super) fn read<T: Element>(
+    lines: &mut Lines<'_>,
+    options: &ReadOptions,
+    named_plain: bool,
+) -> Result<Dense<T>> {
+    let layout = sniff::layout(lines, options)?;
+    let mut records = Records::new(lines, &layout, options);
+    let mut start = match layout.size {
+        Some(_) => header::Start { found: records.advance()?, header: None },
+        None => header::skip(&mut records, &layout, options)?,
+    };
+    let mut size = layout.size;
+    if start.found && start.header.is_some() && options.format.is_none() {
+        size = sniff::size_line(records.text(), records.line(), options)?;
+        start.found = size.is_none() || records.advance()?;
+    }
+    // Two names above two integers make them a row.
+    let likely_plain = named_plain || start.header.is_some_and(|header| header.survey.cells == 2);
+    let mut body = match start.found {
+        true => rows::read(&mut records, &layout, start.header, options)?,
+        false => Body { first_line: records.line(), rows: 0, width: 0, values: Vec::new() },
+    };
+
+    let noted = records.noted_shape;
+    if let Some(size) = size {
+        if is_size(size, &body, &layout, options, noted, likely_plain)? {
+            (body.rows, body.width) = (size.rows, size.cols);
+        } else {
+            restore_first_row(size, &mut body, options)?;
+        }
+    } else if !start.found {
+        (body.rows, body.width) = noted
+            .filter(|&(rows, cols)| (rows == 0 || cols == 0) && start.header.is_none())
+            .ok_or_else(|| no_data(start.header.map(|header| header.line)))?;
+    }
+
+    let cols = match &options.columns {
+        None => body.width,
+        Some(columns) => match columns.iter().find(|&&column| column >= body.width) {
+            Some(&column) if !start.found => return Err(rows::missing_column(column, body.width)),
+            _ => columns.len(),
+        },
+    };
+    Ok(Dense { rows: body.rows, cols, row_major: true, values: body.values })
+}
+
+#[inline]
+fn no_data(last_text: Option<u64>) -> Problem {
+    match last_text {
+        None => Problem::malformed("expected a row of numbers, found no data in the file"),
+        Some(line) => {
+            Problem::malformed("expected a row of numbers, but no line up to this last one has any")
+                .hint(sniff::SEPARATORS_HINT)
+                .at(line, 1)
+        }
+    }
+}
+
+/// Decides whether the first line gives the size, rather than being a row of two.
+fn is_size<T>(
+    size: SizeLine,
+    body: &Body<T>,
+    layout: &Layout,
+    options: &ReadOptions,
+    noted: Option<(usize, usize)>,
+    likely_plain: bool,
+) -> Result<bool> {
+    let SizeLine { line, rows, cols } = size;
+    let fits_sized = match body.rows {
+        0 => rows == 0 || cols == 0,
+        _ => (body.rows, body.width) == (rows, cols),
+    };
+    let by_blanks = matches!(layout.separator, Separator::Tab | Separator::Whitespace);
+    let fits_plain = options.format != Some(Format::SizedTable)
+        && by_blanks
+        && (body.rows == 0 || body.width == 2);
+    match (fits_sized, fits_plain) {
+        (true, true) if noted == Some((rows, cols)) => Ok(true),
+        (true, true) if noted == Some((body.rows + 1, 2)) || likely_plain => Ok(false),
+        (true, true) => Err(Problem::ambiguous(format!(
+            "\"{rows} {cols}\" could be the size of a {rows}x{cols} matrix or the first row of a {}x2 one",
+            body.rows + 1
+        ))
+        .hint("set `format` to a sized table or a plain one")
+        .at(line, 1)),
+        (false, false) if options.format.is_some() => Err(Problem::malformed(format!(
+            "expected {rows}x{cols} numbers below this line, found {}x{}",
+            body.rows, body.width
+        ))
+        .at(line, 1)),
+        (false, false) => Err(Problem::malformed(format!(
+            "expected rows of 2 cells as on line {line}, or the {rows}x{cols} numbers that it \
+             gives as a size, found {}x{}",
+            body.rows, body.width
+        ))
+        .at(body.first_line, body.width.min(2) + 1)),
+        (sized, _) => Ok(sized),
+    }
+}
+
+fn restore_first_row<T: Element>(
+    size: SizeLine,
+    body: &mut Body<T>,
+    options: &ReadOptions,
+) -> Result<()> {
+    let columns = options.columns.as_deref().unwrap_or(&[0, 1]);
+    memory::reserve(&mut body.values, columns.len())?;
+    let mut numbers = Numbers::new(None, false);
+    for &column in columns {
+        let cell =
+            *[size.rows, size.cols].get(column).ok_or_else(|| rows::missing_column(column, 2))?;
+        let place = Place { line: size.line, column: column + 1 };
+        body.values.push(numbers.element(&cell.to_string(), place)?);
+    }
+    body.values.rotate_right(columns.len());
+    (body.rows, body.width) = (body.rows + 1, 2);
+    Ok(())
+}
