@@ -1,6 +1,8 @@
 //! Helpers that the tests share.
 
 mod allocations;
+#[cfg(doctest)]
+mod docs;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -1,0 +1,13 @@
+//! Compiles and runs the examples in the README and the manual.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!(concat!("../../", $path))]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    accuracy: "docs/accuracy.md",
+    products: "docs/products.md",
+}
