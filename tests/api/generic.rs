@@ -15,7 +15,10 @@ fn spread<const N: usize>(f: SMatrix<f64, N, N>, p: SMatrix<f64, N, N>) -> SMatr
     (f * p * f.t()).eval()
 }
 
-fn scale_the_corner<T: Field, R: Dim, C: Dim>(m: &mut Matrix<T, R, C>, other: &DMatrix<T>) -> T::Real {
+fn scale_the_corner<T: Field, R: Dim, C: Dim>(
+    m: &mut Matrix<T, R, C>,
+    other: &DMatrix<T>,
+) -> T::Real {
     let copy = Matrix::<T, R, C>::from_shape_fn(m.nrows(), m.ncols(), |i, j| m[(i, j)]);
     m.assign(&copy + other - copy.slice(.., ..));
     m.top_left_mut(1, 1).assign(copy.bottom_right(1, 1) * copy[(0, 0)]);
@@ -29,7 +32,10 @@ fn doubled(m: &DMatrix<f64>) -> impl Expr<Scalar = f64> {
 #[test]
 fn one_signature_takes_any_operand() {
     let (fixed, dynamic) = (vector![1, 2], dvector![1, 2]);
-    assert_eq!([energy(fixed), energy(&dynamic), energy(dynamic.t()), energy(fixed + &dynamic)], [5, 5, 5, 20]);
+    assert_eq!(
+        [energy(fixed), energy(&dynamic), energy(dynamic.t()), energy(fixed + &dynamic)],
+        [5, 5, 5, 20]
+    );
     assert_eq!(energy(doubled(&dmatrix![1.0, 2.0])), 20.0);
 }
 
@@ -37,7 +43,10 @@ fn one_signature_takes_any_operand() {
 fn dimensions_are_generic() {
     assert_eq!(step(&matrix![1, 2; 3, 4], &vector![1, 1]), vector![4, 8]);
     assert_eq!(step(&dmatrix![1, 2; 3, 4], &dvector![1, 1]), vector![4, 8]);
-    assert_eq!(spread(matrix![1.0, 1.0; 0.0, 1.0], Matrix2::identity()), matrix![2.0, 1.0; 1.0, 1.0]);
+    assert_eq!(
+        spread(matrix![1.0, 1.0; 0.0, 1.0], Matrix2::identity()),
+        matrix![2.0, 1.0; 1.0, 1.0]
+    );
     assert_eq!(scale_the_corner(&mut matrix![2.0, 3.0], &dmatrix![0.0, -1.0]), 7.0);
 }
 

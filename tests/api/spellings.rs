@@ -30,7 +30,8 @@ fn making_and_reading() -> Result<(), Error> {
 
 #[test]
 fn assignment() -> Result<(), Error> {
-    let (a, b, d) = (dmatrix![1.0, 2.0; 3.0, 4.0], dmatrix![0.0, 1.0; 1.0, 0.0], DMatrix::filled(2, 2, 4.0));
+    let (a, b, d) =
+        (dmatrix![1.0, 2.0; 3.0, 4.0], dmatrix![0.0, 1.0; 1.0, 0.0], DMatrix::filled(2, 2, 4.0));
     let a: DMatrix<f32> = a;
     let mut c = DMatrix::zeros(0, 0);
     c.assign(&a + 2.0 * &b - &d / 4.0);
@@ -63,7 +64,8 @@ fn literals_are_inferred() {
 
 #[test]
 fn vocabulary() {
-    let (w, x, bias) = (dmatrix![1.0, -1.0; 2.0, 0.0], dmatrix![1.0, 2.0; 3.0, 1.0], dvector![1.0, -3.0]);
+    let (w, x, bias) =
+        (dmatrix![1.0, -1.0; 2.0, 0.0], dmatrix![1.0, 2.0; 3.0, 1.0], dvector![1.0, -3.0]);
     let mut y = DMatrix::zeros(2, 2);
     y.assign(((&w * &x).colwise() + &bias).array().clamp_min(0.0));
     assert_eq!(y, matrix![0.0, 2.0; 0.0, 1.0]);

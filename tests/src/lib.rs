@@ -3,12 +3,15 @@
 mod allocations;
 #[cfg(doctest)]
 mod docs;
+mod guarded;
+pub mod property;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use allocations::{Usage, count_allocations, measure_allocations};
 use exprmat::SimdLevel;
 use exprmat::testing::{available_levels, with_level};
+pub use guarded::{Guard, Guarded};
 
 /// Runs `f` at every SIMD level that this CPU has, and prints which those are. Calls must not nest.
 pub fn at_every_level(mut f: impl FnMut(SimdLevel)) {
