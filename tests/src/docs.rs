@@ -1,7 +1,8 @@
 //! Compiles and runs the examples in the README and the manual.
 
 macro_rules! pages {
-    ($($name:ident: $path:literal,)*) => {$(
+    ($($(#[$gate:meta])? $name:ident: $path:literal,)*) => {$(
+        $(#[$gate])?
         #[doc = include_str!(concat!("../../", $path))]
         mod $name {}
     )*};
@@ -9,5 +10,7 @@ macro_rules! pages {
 
 pages! {
     accuracy: "docs/accuracy.md",
+    #[cfg(feature = "interop")]
+    interop: "docs/interop.md",
     products: "docs/products.md",
 }

@@ -16,6 +16,7 @@ pub struct Error(Repr);
 enum Repr {
     Shape(ShapeError),
     Layout(LayoutError),
+    Ragged(crate::matrix::Ragged),
     Range(RangeError),
     Solve(SolveError),
     Plain(ErrorKind, &'static str),
@@ -67,7 +68,7 @@ impl Error {
                 | LayoutError::OutOfMemory { .. }
                 | LayoutError::NoAllocator { .. },
             ) => ErrorKind::TooLarge,
-            Repr::Layout(_) => ErrorKind::Layout,
+            Repr::Layout(_) | Repr::Ragged(_) => ErrorKind::Layout,
             Repr::Range(_) => ErrorKind::OutOfRange,
             Repr::Solve(error) => error.kind(),
             Repr::Plain(kind, _) => *kind,
@@ -92,6 +93,7 @@ impl fmt::Display for Error {
         match &self.0 {
             Repr::Shape(error) => error.fmt(f),
             Repr::Layout(error) => error.fmt(f),
+            Repr::Ragged(error) => error.fmt(f),
             Repr::Range(error) => error.fmt(f),
             Repr::Solve(error) => error.fmt(f),
             Repr::Plain(_, message) => f.write_str(message),
@@ -131,6 +133,7 @@ macro_rules! from_inner {
 }
 
 from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError), Solve(SolveError));
+from_inner!(Ragged(crate::matrix::Ragged));
 #[cfg(feature = "std")]
 from_inner!(File(crate::io::Problem));
 

@@ -2,12 +2,13 @@
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
+use core::fmt;
 
-use expr_storage::{Dim, Entry, Order, SameDim};
+use expr_storage::{Const, Dim, Entry, Order, SameDim};
 
 use super::Matrix;
-use super::aliases::{SMatrix, SVector};
-use crate::{IntoExpr, Lazy};
+use super::aliases::SVector;
+use crate::{Error, IntoExpr, Lazy};
 
 impl<T: Entry, const N: usize> From<[T; N]> for SVector<T, N> {
     #[inline]
@@ -23,7 +24,51 @@ impl<T: Entry, const N: usize> From<SVector<T, N>> for [T; N] {
     }
 }
 
-impl<T: Entry, const R: usize, const C: usize> SMatrix<T, R, C> {
+/// It is an error unless the slice has `N` entries.
+impl<T: Entry, const N: usize> TryFrom<&[T]> for SVector<T, N> {
+    type Error = Error;
+
+    #[inline]
+    fn try_from(entries: &[T]) -> Result<Self, Error> {
+        Self::try_from_shape_fn(entries.len(), 1, |i, _| entries[i])
+    }
+}
+
+impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
+    /// Copies rows that are slices, arrays or `Vec`s. It is an error if their lengths differ, or if
+    /// `R` and `C` do not allow the shape.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// assert_eq!(DMatrix::from_row_slices(&[vec![1, 2], vec![3, 4]])?, matrix![1, 2; 3, 4]);
+    /// assert!(DMatrix::from_row_slices(&[vec![1, 2], vec![3]]).is_err());
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    pub fn from_row_slices(rows: &[impl AsRef<[T]>]) -> Result<Self, Error> {
+        let mut lengths = rows.iter().map(|row| row.as_ref().len()).enumerate();
+        let cols = lengths.next().map_or(C::FIXED.unwrap_or(0), |(_, len)| len);
+        if let Some((row, len)) = lengths.find(|&(_, len)| len != cols) {
+            return Err(Ragged { row, len, cols }.into());
+        }
+        Self::try_from_shape_fn(rows.len(), cols, |i, j| rows[i].as_ref()[j])
+    }
+}
+
+/// A row of `len` entries, where the first has `cols`.
+pub(crate) struct Ragged {
+    row: usize,
+    len: usize,
+    cols: usize,
+}
+
+impl fmt::Display for Ragged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { row, len, cols } = self;
+        write!(f, "rows must be of one length: row 0 has {cols} entries, and row {row} has {len}")
+    }
+}
+
+impl<T: Entry, const R: usize, const C: usize, O: Order> Matrix<T, Const<R>, Const<C>, O> {
     /// The rows, as arrays.
     #[inline]
     pub fn to_rows(&self) -> [[T; C]; R] {
@@ -71,7 +116,7 @@ mod heap {
 
     use super::{Dim, Entry, Matrix, Order, Vec};
     use crate::error::OrPanic;
-    use crate::{DVector, Error};
+    use crate::{DRowVector, DVector, Error};
 
     impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
         /// Adopts `entries`, which are in storage order. It does not allocate.
@@ -85,29 +130,46 @@ mod heap {
         }
     }
 
-    impl<T: Entry> From<Vec<T>> for DVector<T> {
-        #[track_caller]
-        fn from(entries: Vec<T>) -> Self {
-            Self::from_vec(entries.len(), 1, entries).or_panic()
-        }
+    /// Stamps out the conversions of a column or a row, whose shape for `len` entries is `$shape`.
+    macro_rules! vector {
+        ($type:ident, |$len:ident| $shape:expr) => {
+            /// It does not allocate.
+            impl<T: Entry> From<Vec<T>> for $type<T> {
+                #[track_caller]
+                fn from(entries: Vec<T>) -> Self {
+                    let $len = entries.len();
+                    Self::from_vec($shape.0, $shape.1, entries).or_panic()
+                }
+            }
+
+            impl<T: Entry> From<&[T]> for $type<T> {
+                #[track_caller]
+                fn from(entries: &[T]) -> Self {
+                    Self::from_fn(entries.len(), |i, j| entries[i + j])
+                }
+            }
+
+            impl<T: Entry, const N: usize> From<[T; N]> for $type<T> {
+                fn from(entries: [T; N]) -> Self {
+                    entries.as_slice().into()
+                }
+            }
+
+            /// It does not allocate.
+            impl<T: Entry> From<$type<T>> for Vec<T> {
+                fn from(vector: $type<T>) -> Self {
+                    vector.into_vec()
+                }
+            }
+
+            impl<T: Entry> FromIterator<T> for $type<T> {
+                fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
+                    Vec::from_iter(entries).into()
+                }
+            }
+        };
     }
 
-    impl<T: Entry> From<&[T]> for DVector<T> {
-        #[track_caller]
-        fn from(entries: &[T]) -> Self {
-            Self::from_fn(entries.len(), |i, _| entries[i])
-        }
-    }
-
-    impl<T: Entry> From<DVector<T>> for Vec<T> {
-        fn from(vector: DVector<T>) -> Self {
-            vector.into_vec()
-        }
-    }
-
-    impl<T: Entry> FromIterator<T> for DVector<T> {
-        fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
-            Vec::from_iter(entries).into()
-        }
-    }
+    vector!(DVector, |len| (len, 1));
+    vector!(DRowVector, |len| (1, len));
 }

@@ -6,6 +6,7 @@ mod convert;
 mod resize;
 
 pub use construct::RunTimeDim;
+pub(crate) use convert::Ragged;
 use expr_storage::{Buffer, ColMajor, Dim, Entry, Order, Shape};
 
 use crate::{Lazy, MatrixMut, MatrixRef};
