@@ -10,6 +10,7 @@ extern crate alloc;
 extern crate std;
 
 mod assign;
+pub mod borrowed;
 pub mod cache;
 pub mod context;
 pub mod copy;

@@ -1,0 +1,96 @@
+//! Householder reflectors, one at a time.
+//!
+//! A reflector is `I - tau * v * v.adjoint()`, where `v[0]` is one. `tau` is real even for complex
+//! entries, so a reflector is its own adjoint and its own inverse. The rest of `v`, its tail, is
+//! kept in the entries that the reflector has zeroed.
+
+use core::mem::replace;
+
+use expr_eval::borrowed::{Outcome, multiply};
+use expr_eval::memory::Home;
+use expr_storage::Field;
+use num_traits::{Float, Zero};
+
+use super::columns::{
+    as_column, binary_scale, column_mut, dot, dots, largest_part, least_square, phase,
+    subtract_multiple,
+};
+use crate::{MatrixMut, PartsMut};
+
+/// Finds the reflector that zeroes all of `x` but its first entry, and returns its `tau`. Leaves
+/// that entry's new value in `x`, and then the tail of `v`.
+#[inline(always)]
+pub(super) fn make<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
+    if x.len() < 2 {
+        return Zero::zero();
+    }
+    let below = dot::<T, INLINE>(&x[1..], &x[1..]).real_part();
+    let square = below + x[0].modulus_squared();
+    if below >= least_square() && square <= Float::max_value() {
+        from_norm(x, square.sqrt())
+    } else {
+        make_with_scaling(x)
+    }
+}
+
+#[inline(always)]
+fn from_norm<T: Field>(x: &mut [T], norm: T::Real) -> T::Real {
+    let size = x[0].modulus();
+    let phase = phase(x[0], size);
+    let factor = phase.conjugate().over_real(size + norm);
+    x[0] = -phase.times_real(norm);
+    x[1..].iter_mut().for_each(|entry| *entry = *entry * factor);
+    (size + norm) / norm
+}
+
+/// [`make`] for a column that needs no reflecting, is not finite, or has squares out of range.
+#[cold]
+#[inline(never)]
+fn make_with_scaling<T: Field>(x: &mut [T]) -> T::Real {
+    if x[1..].iter().all(T::is_zero) {
+        return Zero::zero();
+    }
+    let scale = binary_scale(largest_part(x));
+    x.iter_mut().for_each(|entry| *entry = entry.over_real(scale));
+    let norm = dot::<T, true>(x, x).real_part().sqrt();
+    let tau = from_norm(x, norm);
+    x[0] = x[0].times_real(scale);
+    tau
+}
+
+/// Reflects the column `y`. A `tau` of zero is no shortcut, so that a NaN in `y` spreads.
+#[inline(always)]
+pub(super) fn reflect<T: Field, const INLINE: bool>(tail: &[T], tau: T::Real, y: &mut [T]) {
+    let (first, rest) = y.split_first_mut().expect("a reflector has a first entry");
+    let factor = (*first + dot::<T, INLINE>(tail, rest)).times_real(tau);
+    *first = *first - factor;
+    subtract_multiple::<T, INLINE>(rest, tail, factor);
+}
+
+/// Zeroes the first column of `a` below its first entry, reflects the others to match, and returns
+/// `tau`.
+pub(super) fn eliminate<T: Field>(a: MatrixMut<'_, T>, home: Home) -> T::Real {
+    /// The columns that are read and then written while they are in the cache.
+    const GROUP: usize = 32;
+
+    let (mut first, mut rest) = a.into_split_at_col(1);
+    let v = column_mut(&mut first, 0);
+    let (tau, cols) = (make::<T, false>(v), rest.ncols());
+    if v.len() == 1 {
+    } else if const { T::KIND.class().is_real_float() } && v.len() * cols >= 32 {
+        let diagonal = replace(&mut v[0], T::one());
+        let mut factors = [T::zero(); GROUP];
+        for start in (0..cols).step_by(GROUP) {
+            let group = rest.cols_mut(start..cols.min(start + GROUP));
+            let factors = &mut factors[..group.ncols()];
+            dots(v, group.view(), factors, home);
+            factors.iter_mut().for_each(|factor| *factor = factor.times_real(tau));
+            let outer = (as_column(v), as_column(factors).t());
+            multiply(group.entries, Outcome::Subtract, outer, home);
+        }
+        v[0] = diagonal;
+    } else {
+        (0..cols).for_each(|j| reflect::<T, false>(&v[1..], tau, column_mut(&mut rest, j)));
+    }
+    tau
+}
