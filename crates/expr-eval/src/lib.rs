@@ -10,6 +10,7 @@ extern crate alloc;
 extern crate std;
 
 mod assign;
+pub mod blocks;
 pub mod borrowed;
 pub mod cache;
 pub mod context;

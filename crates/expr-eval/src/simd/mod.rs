@@ -6,6 +6,7 @@ mod level;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 pub mod neon;
 mod portable;
+mod quad;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 mod vector;
@@ -23,5 +24,6 @@ pub use level::{Level, SimdLevel, simd_level};
 #[cfg(feature = "std")]
 pub use level::{available_levels, with_level};
 pub use portable::{Narrow, Portable};
+pub use quad::Quad;
 pub use vector::{Lane, Vector};
 pub use wide::{Arithmetic, vectorized};
