@@ -1,10 +1,299 @@
 //! The methods that solve square systems.
 
-use expr_storage::Field;
+use expr_core::Node;
+use expr_storage::{Dim, Field, SameDim, View, ViewMut};
+use num_traits::{Float, One};
 
-use crate::Expr;
+use super::condition::one_norm;
+use super::factors::{FACTOR, SOLVE, Solution, check_sides, right_side, solved};
+use super::pivots::real;
+use super::square::{are_finite, with_square};
+use super::substitution::System;
+use super::{Cholesky, Ldlt, Lu, SolveError, Triangle, closed_form};
+use crate::error::OrPanic;
+use crate::lazy::{Both, node};
+use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
+
+/// The side of a square operand.
+type Side<E> = Both<<E as IntoExpr>::Rows, <E as IntoExpr>::Cols>;
+type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
+
+const DETERMINANT: &str = "take the determinant of";
 
 /// Square systems, inverses and determinants, for any operand of real or complex entries.
-pub trait Solve: Expr<Scalar: Field> {}
+///
+/// Results keep the fixed sizes of their operands. The operand is never changed. It is an error if
+/// it is not square, holds an infinity or a NaN, or is singular.
+///
+/// *Singular* means that a pivot is lost to rounding: `|u_kk| <= n * eps * sum_j |l_kj| |u_jk|`.
+/// That does not depend on the scale of the matrix. It is a guard and not a test of rank, and a few
+/// singular matrices pass it: see [`condition_estimate`](Self::condition_estimate).
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let a = matrix![2.0, 1.0; 4.0, 4.0];
+/// assert_eq!(a.solve(vector![4.0, 12.0])?, vector![1.0, 2.0]);
+/// assert_eq!(a.inverse()?, matrix![1.0, -0.25; -1.0, 0.5]);
+/// assert_eq!(a.determinant(), 4.0);
+/// assert!(matrix![1.0, 2.0; 2.0, 4.0].inverse().is_err());
+/// # Ok::<(), exprmat::Error>(())
+/// ```
+pub trait Solve: Expr<Scalar: Field> {
+    /// Solves `self * x = b`, for a vector or a matrix `b`, by LU with partial pivoting. An operand
+    /// that is triangular by its structure, such as `m.lower()`, is solved by substitution.
+    ///
+    /// It is also an error if `b` has the wrong height, or if `b` or `x` is not finite.
+    #[inline]
+    fn solve<B: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        b: B,
+    ) -> Result<Solution<Side<Self>, B>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
+    {
+        let a = node(self);
+        let band = a.band();
+        with_square::<Side<Self>, _, _>(
+            SOLVE,
+            a,
+            #[inline(always)]
+            |a| {
+                solved(
+                    right_side(a.shape().rows, b)?,
+                    #[inline(always)]
+                    |x| {
+                        if band.highest <= 0 || band.lowest >= 0 {
+                            let triangle =
+                                if band.highest <= 0 { Triangle::LOWER } else { Triangle::UPPER };
+                            return substitute::<_, Side<Self>>(a, triangle, x);
+                        }
+                        Lu::<_, Side<Self>>::new(a, SOLVE)?.apply_inverse(x);
+                        Ok(())
+                    },
+                )
+            },
+        )
+    }
+
+    /// Solves with one triangle of `self`, by substitution. A matrix or a view is not copied.
+    ///
+    /// The triangle is singular if it has a zero on its diagonal. Other errors are those of
+    /// [`solve`](Self::solve).
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// use exprmat::linalg::Triangle;
+    ///
+    /// let m = matrix![2.0, f64::NAN; 1.0, 4.0];
+    /// assert_eq!(m.solve_triangular(Triangle::LOWER, vector![2.0, 9.0])?, vector![1.0, 2.0]);
+    /// assert_eq!(m.solve_triangular(Triangle::LOWER.adjoint(), vector![4.0, 8.0])?, vector![1.0, 2.0]);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    #[inline]
+    fn solve_triangular<B: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        triangle: Triangle,
+        b: B,
+    ) -> Result<Solution<Side<Self>, B>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
+    {
+        with_square::<Side<Self>, _, _>(SOLVE, node(self), |a| {
+            solved(right_side(a.shape().rows, b)?, |x| substitute::<_, Side<Self>>(a, triangle, x))
+        })
+    }
+
+    /// [`solve_triangular`](Self::solve_triangular) that replaces `b`, a matrix or a mutable view,
+    /// with the solution. NaN in `b` passes through, and an error leaves `b` as it was.
+    #[inline]
+    fn solve_triangular_in_place<B: PartsMut<Scalar = Self::Scalar>>(
+        self,
+        triangle: Triangle,
+        b: &mut B,
+    ) -> Result<(), Error>
+    where
+        Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
+    {
+        with_square::<Side<Self>, _, _>(SOLVE, node(self), |a| {
+            let b = b.entries_mut();
+            check_sides(a.shape().rows, b.shape())?;
+            substitute::<_, Side<Self>>(a, triangle, b)
+        })
+    }
+
+    /// The inverse. It is also an error if that overflows.
+    ///
+    /// Sizes 2 to 4 use a closed form unless it would lose accuracy. To solve a system,
+    /// [`solve`](Self::solve) is more accurate.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn inverse(self) -> Result<Matrix<Self::Scalar, Side<Self>, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(
+            "invert",
+            node(self),
+            #[inline(always)]
+            |a| match closed_form::inverse(a) {
+                Some(inverse) => Ok(inverse),
+                None => invert(a),
+            },
+        )
+    }
+
+    /// The determinant, which is 1 for an empty matrix. NaN passes through.
+    ///
+    /// For a singular matrix it is small, but rounding may keep it from zero. Panics if the operand
+    /// is not square. See [`try_determinant`](Self::try_determinant).
+    #[inline]
+    #[track_caller]
+    fn determinant(self) -> Self::Scalar
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        self.try_determinant().or_panic()
+    }
+
+    /// [`determinant`](Self::determinant), with an error in place of a panic.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_determinant(self) -> Result<Self::Scalar, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(
+            DETERMINANT,
+            node(self),
+            #[inline(always)]
+            |a| match closed_form::determinant::<_, Side<Self>>(a) {
+                Some(determinant) => Ok(determinant),
+                None => Ok(factor_any::<_, Side<Self>>(a)?.determinant()),
+            },
+        )
+    }
+
+    /// The sign of the determinant and the natural logarithm of its modulus, which stay in range
+    /// where the determinant does not.
+    ///
+    /// The sign has modulus 1, unless the determinant is zero: that gives `(0, -inf)`. NaN passes
+    /// through. Panics if the operand is not square. See
+    /// [`try_log_determinant`](Self::try_log_determinant).
+    #[track_caller]
+    fn log_determinant(self) -> (Self::Scalar, RealOf<Self>)
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        self.try_log_determinant().or_panic()
+    }
+
+    /// [`log_determinant`](Self::log_determinant), with an error in place of a panic.
+    fn try_log_determinant(self) -> Result<(Self::Scalar, RealOf<Self>), Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(DETERMINANT, node(self), |a| {
+            Ok(factor_any::<_, Side<Self>>(a)?.log_determinant())
+        })
+    }
+
+    /// An estimate of the condition number in the 1-norm, at little more than the cost of LU. A
+    /// solution may lose about its logarithm in digits.
+    ///
+    /// It may fall short, but seldom by more than a factor of 3. It is infinite for a singular
+    /// matrix, and 1 for an empty one.
+    fn condition_estimate(self) -> Result<RealOf<Self>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(CONDITION, node(self), condition::<_, Side<Self>>)
+    }
+
+    /// The LU factorisation with partial pivoting, to solve with many times.
+    #[inline]
+    fn lu(self) -> Result<Lu<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(
+            FACTOR,
+            node(self),
+            #[inline(always)]
+            |a| Lu::new(a, FACTOR),
+        )
+    }
+
+    /// The Cholesky factorisation of the self-adjoint matrix that has this lower triangle. It is an
+    /// error if that is not positive definite.
+    #[inline]
+    fn cholesky(self) -> Result<Cholesky<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(
+            FACTOR,
+            node(self),
+            #[inline(always)]
+            |a| Cholesky::new(a),
+        )
+    }
+
+    /// The Bunch-Kaufman factorisation of the self-adjoint matrix that has this lower triangle,
+    /// which need not be definite.
+    #[inline]
+    fn ldlt(self) -> Result<Ldlt<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(FACTOR, node(self), Ldlt::new)
+    }
+}
 
 impl<E: Expr<Scalar: Field>> Solve for E {}
+
+#[inline(always)]
+fn substitute<T: Field, D: Dim>(
+    a: View<'_, T>,
+    triangle: Triangle,
+    b: ViewMut<'_, T>,
+) -> Result<(), Error> {
+    triangle.check(a)?;
+    System::new(a, triangle).solve::<D>(b);
+    Ok(())
+}
+
+/// The inverse where the general closed form has none. It stays out of the caller's code.
+#[inline(never)]
+fn invert<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
+    let verb = "invert";
+    if let Some(inverse) = closed_form::affine_inverse(a) {
+        return Ok(inverse);
+    }
+    let inverse = Lu::new(a, verb)?.inverse();
+    if are_finite(inverse.as_slice()) {
+        Ok(inverse)
+    } else {
+        Err(SolveError::Overflow { verb }.into())
+    }
+}
+
+#[inline(never)]
+fn factor_any<T: Field, D: Dim>(a: View<'_, T>) -> Result<Lu<T, D>, Error> {
+    Lu::of_any(a)
+}
+
+const CONDITION: &str = "estimate the condition of";
+
+fn condition<T: Field, D: Dim>(a: View<'_, T>) -> Result<T::Real, Error> {
+    let (n, one) = (a.shape().rows, T::Real::one());
+    match Lu::<T, D>::new(a, CONDITION) {
+        Err(error) if error.kind() == ErrorKind::Singular => Ok(Float::infinity()),
+        Err(error) => Err(error),
+        Ok(_) if n == 0 => Ok(one),
+        Ok(lu) => {
+            // Scaling keeps both norms in range wherever their product is.
+            let side = real::<T::Real>(n as f64);
+            let mean = one_norm(a, side.recip());
+            let scale = mean.min(one);
+            Ok((lu.estimate_inverse_norm(scale) * (mean / scale) * side).max(one))
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Inverses and determinants by cofactors, at sizes 2 to 4, where they can be trusted.
+//!
+//! The guard compares the determinant with the product of the norms of the columns, which bounds
+//! it and the terms that it sums. If the two are close, little has cancelled, so the result is
+//! accurate. Partial pivoting ignores the scale of a column, so it would lose no pivot either, and
+//! the two methods agree on what is singular.
+//!
+//! The guard works on squares. They leave the range of the scalar long before a cofactor does, so
+//! the same comparison refuses overflow, underflow and NaN.
+
+use expr_eval::simd::Quad;
+use expr_storage::{Dim, Field, Real, View};
+
+use super::blocking::Factor;
+use super::pivots::real;
+use super::square::are_finite;
+use crate::Matrix;
+
+/// The square of the most by which the determinant may fall short of its bound.
+const CANCELLATION: f64 = 4096.0;
+
+/// A small matrix as an array of columns.
+type Columns<T, const N: usize> = [[T; N]; N];
+
+/// What cofactors give: the determinant, the inverse, and whether the guard accepts them.
+struct Cofactors<T, const N: usize> {
+    determinant: T,
+    inverse: Columns<T, N>,
+    trusted: bool,
+}
+
+/// Whether `D` allows the size `n`.
+const fn allows<D: Dim>(n: usize) -> bool {
+    match (D::FIXED, D::MAX) {
+        (Some(size), _) => size == n,
+        (_, Some(most)) => n <= most,
+        _ => true,
+    }
+}
+
+/// Stamps out a choice among the formulas, of which only those that `D` allows are compiled.
+macro_rules! by_size {
+    ($a:ident, |$cofactors:ident| $result:expr) => {
+        by_size!($a, $cofactors, $result, 2 two, 3 three, 4 four)
+    };
+    ($a:ident, $cofactors:ident, $result:expr, $($n:literal $formula:ident),*) => {{
+        $(if const { allows::<D>($n) } && $a.shape().rows == $n {
+            let $cofactors = $formula(Factor::plain($a));
+            return if $cofactors.trusted { Some($result) } else { None };
+        })*
+        None
+    }};
+}
+
+/// The inverse of the square `a`, if a closed form gives it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn inverse<T: Field, D: Dim>(a: View<'_, T>) -> Option<Matrix<T, D, D>> {
+    let n = a.shape().rows;
+    by_size!(a, |cofactors| Matrix::from_shape_fn(n, n, |i, j| cofactors.inverse[j][i]))
+}
+
+/// The determinant of the square `a`, if a closed form gives it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn determinant<T: Field, D: Dim>(a: View<'_, T>) -> Option<T> {
+    by_size!(a, |cofactors| cofactors.determinant)
+}
+
+/// The inverse of a 4x4 whose last row is `(0, 0, 0, 1)`, if a closed form gives it. A long
+/// translation fails the general guard, though it cancels with nothing.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn affine_inverse<T: Field, D: Dim>(a: View<'_, T>) -> Option<Matrix<T, D, D>> {
+    if const { allows::<D>(4) } && a.shape().rows == 4 {
+        let (a, last_row) = (Factor::plain(a), [T::zero(), T::zero(), T::zero(), T::one()]);
+        if (0..4).all(|j| a.at(3, j) == last_row[j]) {
+            let Cofactors { inverse: [x, y, z], trusted, .. } = three(a);
+            let back = |i: usize| -(x[i] * a.at(0, 3) + y[i] * a.at(1, 3) + z[i] * a.at(2, 3));
+            let columns = [x, y, z, [back(0), back(1), back(2)]];
+            let entry = |i: usize, j: usize| if i < 3 { columns[j][i] } else { last_row[j] };
+            return (trusted && are_finite(&columns[3]))
+                .then(|| Matrix::from_shape_fn(4, 4, entry));
+        }
+    }
+    None
+}
+
+/// What is added to the squared norm of each column, so that a product of four stays normal.
+#[inline(always)]
+fn floor<R: Real>() -> R {
+    R::min_positive_value().sqrt().sqrt() * real(16.0)
+}
+
+/// The guard. `bound` is the product of the squared norms of the columns, each with its floor.
+#[inline(always)]
+fn is_trusted<T: Field>(determinant: T, bound: T::Real) -> bool {
+    determinant.modulus_squared() * real(CANCELLATION) > bound
+}
+
+#[inline(always)]
+fn bound<T: Field, const N: usize>(columns: Columns<T, N>) -> T::Real {
+    let square =
+        |j: usize| columns[j].iter().fold(floor(), |sum: T::Real, x| sum + x.modulus_squared());
+    (1..N).fold(square(0), |product, j| product * square(j))
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn two<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 2> {
+    let columns @ [[a, c], [b, d]] = [[m.at(0, 0), m.at(1, 0)], [m.at(0, 1), m.at(1, 1)]];
+    let determinant = a * d - b * c;
+    let over = |x: T| x / determinant;
+    let inverse = [[over(d), over(-c)], [over(-b), over(a)]];
+    Cofactors { determinant, inverse, trusted: is_trusted(determinant, bound(columns)) }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn three<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 3> {
+    let cross = |a: [T; 3], b: [T; 3]| {
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    };
+    let column = |j| [m.at(0, j), m.at(1, j), m.at(2, j)];
+    let columns @ [a, b, c] = [column(0), column(1), column(2)];
+    let [x, y, z] = [cross(b, c), cross(c, a), cross(a, b)];
+    let determinant = a[0] * x[0] + a[1] * x[1] + a[2] * x[2];
+    let scale = T::one() / determinant;
+    let column = |j: usize| [x[j] * scale, y[j] * scale, z[j] * scale];
+    let inverse = [column(0), column(1), column(2)];
+    Cofactors { determinant, inverse, trusted: is_trusted(determinant, bound(columns)) }
+}
+
+/// A row seen from each column: lane `j` holds its entries in the three columns after `j`.
+type Others<T> = [Quad<T>; 3];
+
+/// The 2x2 minors of two rows: in lane `j`, those that leave out column `j` and each other one.
+#[inline(always)]
+fn minors<T: Field>(a: Others<T>, b: Others<T>) -> Others<T> {
+    let last = a[0] * b[1] - a[1] * b[0];
+    [last.rotated(1), a[0] * b[2] - a[2] * b[0], last]
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn four<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 4> {
+    let row = |i| Quad([m.at(i, 0), m.at(i, 1), m.at(i, 2), m.at(i, 3)]);
+    let others = |row: Quad<T>| [row.rotated(1), row.rotated(2), row.rotated(3)];
+    let [a, b, c, d] = [others(row(0)), others(row(1)), others(row(2)), others(row(3))];
+    let (top, bottom) = (minors(a, b), minors(c, d));
+    // In lane `j`, the 3x3 minor that leaves out column `j`.
+    let expand = |row: Others<T>, by: Others<T>| row[2] * by[2] - row[1] * by[1] + row[0] * by[0];
+    let [w, x, y, z] = [expand(b, bottom), expand(a, bottom), expand(d, top), expand(c, top)];
+
+    let terms = row(0) * w;
+    let halves = terms + terms.rotated(2);
+    let signed = halves - halves.rotated(1);
+    let determinant = signed.0[0];
+    let even = Quad(signed.0.map(|determinant| T::one() / determinant));
+    let odd = Quad(even.0.map(|scale| -scale));
+    let inverse = [(w * even).0, (x * odd).0, (y * even).0, (z * odd).0];
+
+    let squares = |row: Others<T>| {
+        let real = Quad(row[0].0.map(T::real_part));
+        if T::IS_COMPLEX { Quad(row[0].0.map(T::modulus_squared)) } else { real * real }
+    };
+    let norms = (squares(a) + squares(b)) + (squares(c) + squares(d)) + Quad([floor(); 4]);
+    let pairs = norms * norms.rotated(2);
+    Cofactors { determinant, inverse, trusted: is_trusted(determinant, pairs.0[0] * pairs.0[1]) }
+}
