@@ -95,7 +95,8 @@ fn trees_that_are_not_linear_in_their_products() {
 #[test]
 fn the_destination_can_be_a_factor() {
     for trial in [EDGES, Trial::new([0..=5, 260..=300, 0..=0, 0..=0], 2)] {
-        check!(f64, trial, [out[M, N], a[M, M], b[N, N]], {
+        // The result goes through a temporary matrix.
+        check!(f64, trial.clone().allocating(2), [out[M, N], a[M, M], b[N, N]], {
             out.update(|c| a * c + c);
             out.update(|c| a * c * b);
         });
@@ -111,6 +112,8 @@ fn parts_of_products() {
             out.assign((a * b).vstack(d).lower());
             out.assign((a * b).colwise() + a * x);
             out.assign((a * b).replicate(2, 2));
+            out.assign((a * b).reshape(b.ncols(), a.nrows()));
+            out.assign((a * b).select_rows(&[a.nrows().saturating_sub(1), 0][..a.nrows().min(2)]));
             out.fill((a * c).trace());
         });
     }
@@ -121,6 +124,7 @@ fn structured_factors() {
     for trial in [EDGES, Trial::new([90..=300, 0..=9, 0..=0, 0..=0], 3)] {
         check!(f32, trial, [out[M, N], a[M, M], b[M, N], x[M, I]], {
             out.assign(a.lower() * b);
+            out -= a.unit_lower() * (a.upper() * b);
             out.assign(b.t() * a.upper().t());
             out += x.as_diagonal() * b;
         });

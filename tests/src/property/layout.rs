@@ -7,29 +7,51 @@ use super::{Model, Sample};
 use crate::{Guard, Guarded};
 
 /// How the entries of a matrix lie in memory.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Layout {
     row_major: bool,
-    /// The entries skipped after each entry of a line, and after each line.
-    gaps: (usize, usize),
+    spacing: Spacing,
     /// Whether each line, and the order of the lines, runs backwards.
     reversed: (bool, bool),
-    /// Whether all lines are one line in memory.
-    repeated: bool,
+    /// Any stride will do for a dimension of size 1.
+    unused_stride: Option<isize>,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Spacing {
+    #[default]
+    Dense,
+    /// So many entries are skipped after each entry of a line, and after each line.
+    Gaps(usize, usize),
+    /// Each line runs through the gaps of the others.
+    Interleaved,
+    /// The steps along a line and between lines, which make entries coincide.
+    Shared(usize, usize),
 }
 
 impl Layout {
     pub(super) fn random(rng: &mut Rng, writable: bool) -> Self {
-        let plain = Self { row_major: rng.bool(), ..Self::default() };
-        let padded = Self { gaps: (0, rng.usize(1..6)), ..plain };
-        match rng.u8(..12) {
-            0..4 => plain,
-            4..7 => padded,
-            7 => Self { gaps: (rng.usize(1..3), rng.usize(..3)), ..plain },
-            8 => Self { reversed: (false, true), ..plain },
-            9 => Self { reversed: (true, rng.bool()), ..padded },
-            10 => Self { repeated: !writable, ..plain },
-            _ => Self::default(),
+        let padded = Spacing::Gaps(0, rng.usize(1..6));
+        let (spacing, reversed) = match rng.u8(..16) {
+            0..4 => (padded, (false, false)),
+            4 => (Spacing::Gaps(rng.usize(1..3), rng.usize(..3)), (false, false)),
+            5 => (Spacing::Interleaved, (false, rng.bool())),
+            6 => (Spacing::Dense, (false, true)),
+            7 => (padded, (true, rng.bool())),
+            8 | 9 if !writable => (Spacing::Shared(rng.usize(..2), rng.usize(..2)), (false, false)),
+            _ => (Spacing::Dense, (false, false)),
+        };
+        let unused_stride = [0, isize::MAX, isize::MIN].get(rng.usize(..8)).copied();
+        Self { row_major: rng.bool(), spacing, reversed, unused_stride }
+    }
+
+    /// The step along a line and the step between lines.
+    fn steps(self, len: usize, lines: usize) -> (usize, usize) {
+        match self.spacing {
+            Spacing::Dense => (1, len),
+            Spacing::Gaps(inner, outer) => (1 + inner, len * (1 + inner) + outer),
+            Spacing::Interleaved => (lines, lines + 1),
+            Spacing::Shared(inner, outer) => (inner, outer),
         }
     }
 }
@@ -47,14 +69,16 @@ impl<T: Sample> Placed<T> {
     pub(super) fn new(model: &Model<T>, layout: Layout, filler: T, rng: &mut Rng) -> Self {
         let (rows, cols) = (model.nrows(), model.ncols());
         let (len, lines) = if layout.row_major { (cols, rows) } else { (rows, cols) };
-        let inner = 1 + layout.gaps.0;
-        let outer = if layout.repeated { 0 } else { len * inner + layout.gaps.1 };
+        let (inner, outer) = layout.steps(len, lines);
         let spans = (len.saturating_sub(1) * inner, lines.saturating_sub(1) * outer);
         let (back, up) = layout.reversed;
         let offset = if back { spans.0 } else { 0 } + if up { spans.1 } else { 0 };
-        let signed =
-            |step: usize, reversed| if reversed { -(step as isize) } else { step as isize };
-        let (inner, outer) = (signed(inner, back), signed(outer, up));
+        let stride = |step: usize, reversed, size| match layout.unused_stride {
+            Some(any) if size == 1 => any,
+            _ if reversed => -(step as isize),
+            _ => step as isize,
+        };
+        let (inner, outer) = (stride(inner, back, len), stride(outer, up, lines));
         let strides = if layout.row_major { (outer, inner) } else { (inner, outer) };
         let memory = vec![filler; if rows * cols == 0 { 0 } else { spans.0 + spans.1 + 1 }];
         let guard = [Guard::Neither, Guard::Start, Guard::End, Guard::End][rng.usize(..4)];

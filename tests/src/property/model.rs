@@ -106,6 +106,14 @@ impl<T: Copy> Model<T> {
         Self::from_fn(rows * down, cols * across, |i, j| self.at(i % rows, j % cols))
     }
 
+    pub fn reshape(&self, rows: usize, cols: usize) -> Self {
+        Self::from_fn(rows, cols, |i, j| self.entries[j * rows + i])
+    }
+
+    pub fn select_rows(&self, indices: &[usize]) -> Self {
+        Self::from_fn(indices.len(), self.cols, |i, j| self.at(indices[i], j))
+    }
+
     pub fn hstack(&self, other: impl Borrow<Self>) -> Self {
         let other = other.borrow();
         Self::from_fn(self.rows, self.cols + other.cols, |i, j| match j.checked_sub(self.cols) {
@@ -149,6 +157,11 @@ impl<T: Scalar> Model<T> {
 
     pub fn upper(&self) -> Self {
         self.t().lower().t()
+    }
+
+    pub fn unit_lower(&self) -> Self {
+        let lower = self.lower();
+        Self::from_fn(self.rows, self.cols, |i, j| if i == j { T::one() } else { lower.at(i, j) })
     }
 
     pub fn as_diagonal(&self) -> Self {

@@ -1,0 +1,79 @@
+//! `explain` shows the traversal, the order of products, and each temporary.
+
+use exprmat::prelude::*;
+
+use crate::pattern;
+
+#[test]
+fn the_traversal_follows_the_layouts() {
+    let (a, mut c) = (pattern::<f64>(200, 200), pattern::<f64>(300, 300));
+    let rows = a.eval_as::<RowMajor>();
+    assert_eq!((&a + &a * 2.0).explain().traversal(), Traversal::Linear);
+    assert_eq!(a.map(|v| v * v).explain().traversal(), Traversal::Linear);
+    assert_eq!((&a + rows.t()).explain().traversal(), Traversal::Linear);
+    assert_eq!(rows.explain_assign(&rows + a.t()).traversal(), Traversal::Linear);
+    assert_eq!((&a + c.top_left(200, 200)).explain().traversal(), Traversal::Lines);
+    assert_eq!(c.top_left_mut(200, 200).explain_assign(&a * 2.0).traversal(), Traversal::Lines);
+    assert_eq!((&a + a.t()).explain().traversal(), Traversal::Tiles);
+    assert_eq!((a.rows(..0) * 2.0).explain().traversal(), Traversal::Nothing);
+    let m = Matrix4::<f32>::identity();
+    assert_eq!((m * m + m * 2.0).explain().traversal(), Traversal::Inline);
+}
+
+#[test]
+fn fused_products_need_no_temporary() {
+    let a = pattern::<f64>(200, 200);
+    let counts = |plan: Plan| (plan.products(), plan.temporaries());
+    assert_eq!(counts(((&a + &a) * (&a - a.t())).explain()), (1, 0));
+    assert_eq!(counts((&a * &a).map(f64::abs).cwise_mul(&a * a.t()).explain()), (2, 0));
+    assert_eq!(counts(a.explain_update(|c| &a * &a + c * 0.5)), (1, 0));
+    assert_eq!(counts(a.explain_update(|c| (&a * &a).cwise_mul(c))), (1, 0));
+    let sum = (&a * &a * 2.0 - a.t() * &a).explain();
+    assert_eq!((sum.traversal(), counts(sum)), (Traversal::Products, (2, 0)));
+}
+
+#[test]
+fn each_temporary_is_shown_with_its_size() {
+    let (a, x) = (pattern::<f64>(50, 50), pattern::<f64>(50, 1));
+    let shown = |plan: Plan, shape: &str, entries: usize| {
+        assert_eq!((plan.temporaries(), plan.temporary_bytes()), (1, 8 * entries), "{plan}");
+        assert!(plan.to_string().contains(&format!("temporary: {shape}")), "{plan}");
+    };
+    shown((&a * &a * &a).explain(), "50x50", 2500);
+    shown((&a * &a * &x).explain(), "50x1", 50);
+    shown((a.colwise() + &a * &x).explain(), "50x1", 50);
+    shown((&a * &x).replicate(2, 3).explain(), "50x1", 50);
+    shown((a.rowwise() - a.colwise().mean()).explain(), "1x50", 50);
+    shown(a.explain_update(|c| c.t()), "50x50", 2500);
+    shown(a.explain_update(|c| &a * c), "50x50", 2500);
+}
+
+#[test]
+fn chains_take_the_cheapest_order() {
+    let (a, x) = (pattern::<f64>(50, 50), pattern::<f64>(50, 1));
+    let two_vector_products = 2 * 50 * 50;
+    assert_eq!((&a * &a * &x).explain().multiplications(), two_vector_products);
+    assert_eq!((x.t() * (&a * &a)).explain().multiplications(), two_vector_products);
+    assert_eq!((-(&a * 2.0 * &a).t() / 4.0 * &x).explain().multiplications(), two_vector_products);
+    assert!((&a * &a * &x).explain().to_string().contains("A * (B * C)"));
+
+    // `eval` forces an order.
+    assert_eq!(((&a * &a).eval() * &x).explain().products(), 1);
+
+    let (f, v) = (SMatrix::<f64, 6, 6>::identity(), SVector::<f64, 6>::ones());
+    let fixed = (f * f * v).explain();
+    assert_eq!((fixed.traversal(), fixed.multiplications()), (Traversal::Inline, 72));
+
+    // From left to right this takes 40,500.
+    let [a, b, c, d, e, f] = [(30, 35), (35, 15), (15, 5), (5, 10), (10, 20), (20, 25)]
+        .map(|(rows, cols)| pattern::<f64>(rows, cols));
+    assert_eq!((&a * &b * &c * &d * &e * &f).explain().multiplications(), 15_125);
+}
+
+#[test]
+fn explaining_computes_nothing() {
+    let a = pattern::<f64>(9, 9);
+    let trap = a.map(|_| -> f64 { panic!("an entry was computed") });
+    assert_eq!((trap * &a * &a).explain().products(), 2);
+    assert_eq!(a.explain_update(|c| c.t() + trap).temporaries(), 1);
+}
