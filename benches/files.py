@@ -67,6 +67,7 @@ CASES = {
     "one-column.txt": table(1, 10, "%.6f", " "),
     "fortran-order.npy": npy("F"),
     "c-order.npy": npy("C"),
+    "c-order-1000.npy": npy("C", cols=1000),
     "c-order-tall.npy": npy("C", cols=10),
     "c-order-wide.npy": npy("C", cols=500_000),
     "array.mtx": market(),

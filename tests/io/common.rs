@@ -106,23 +106,20 @@ impl Read for Trickle<'_> {
     }
 }
 
-/// A seeded xorshift generator.
-pub struct Random(u64);
+/// A seeded generator.
+pub struct Random(fastrand::Rng);
 
 impl Random {
     pub fn new(seed: u64) -> Self {
-        Self(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1)
+        Self(fastrand::Rng::with_seed(seed))
     }
 
     pub fn bits(&mut self) -> u64 {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        self.0
+        self.0.u64(..)
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        (self.bits() >> 16) as usize % bound
+        self.0.usize(..bound)
     }
 
     pub fn one_in(&mut self, odds: usize) -> bool {

@@ -101,6 +101,16 @@ fn large_files_in_the_other_order() {
     }
 }
 
+/// From 16 MiB, the tiles leave by streaming stores.
+#[test]
+fn a_file_in_the_other_order_that_no_cache_holds() {
+    let (rows, cols, folder) = (1061, 1021, Folder::new());
+    let data: Vec<u8> = (0..(rows * cols) as u32).flat_map(u32::to_le_bytes).collect();
+    let path = folder.with("m.npy", npy("<u4", false, &format!("({rows}, {cols})"), &data));
+    let expected = DMatrix::from_fn(rows, cols, |i, j| Complex::from((i * cols + j) as f64));
+    assert!(exprmat::io::read::<Complex<f64>>(&path).unwrap() == expected);
+}
+
 #[test]
 fn damaged_and_unsupported_files() {
     let folder = Folder::new();

@@ -75,6 +75,9 @@ fn a_damaged_first_row_is_not_a_header() {
             ("-1.0E+00-2.0E+00\n 1.0E+00 2.0E+00\n", "line 1, column 1", "-1.0E+00-2.0E+00"),
             ("\"1,2,3\"\n4,5,6\n", "line 1, column 1", "1,2,3"),
             ("x;y\n1.5.2;abc\n3;4\n", "line 2, column 1", "1.5.2"),
+            ("about 5\n4\n", "line 1, column 1", "\"about 5\""),
+            ("< 5\n4\n", "line 1, column 1", "\"< 5\""),
+            ("max 5.1\n4.9\n", "line 1, column 1", "`skip_rows`"),
             ("1.2.3\n4\n", "line 1, column 1", "\"1.2.3\""),
             ("size\nlow\nhigh\nlow\n4\n", "line 4, column 1", "\"low\""),
             ("****** ******\n3.0 4.0\n", "line 1, column 1", "***"),
@@ -201,6 +204,16 @@ fn files_that_contradict_their_size_or_the_options() {
             ("1,2\n", "line 1", "index 2"),
             ("1 2\n", "", "index 2"),
             ("%%MatrixMarket matrix array real general\n1 1\n1\n", "", "`columns`"),
+        ],
+    );
+    refused(
+        auto().columns(1..),
+        Malformed,
+        &[
+            ("1\n2\n", "line 1", "index 1"),
+            ("Al,1,\nBo,2,3\n", "line 1, column 3", "empty cell"),
+            ("id,a,b\nAl,1,\nBo,2,\n", "line 2, column 3", "empty cell"),
+            ("7,\n8,\n", "line 1, column 2", "empty cell"),
         ],
     );
     refused(auto().skip_rows(3), Malformed, &[("1\n2\n", "", "the 2 lines")]);

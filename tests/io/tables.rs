@@ -220,3 +220,15 @@ fn options_choose_rows_and_columns() {
     assert_reads(&auto().separator(Separator::Comma), "x\n1,05\n", &[[1, 5]]);
     assert_reads(&auto().skip_blank_lines(true), "1\n\n2\n", &[[1], [2]]);
 }
+
+#[test]
+fn every_spelling_of_a_choice_of_columns() {
+    let (text, list) = ("id,a,b,\nAl,1,2,\nBo,3,4,\n", vec![1, 2]);
+    for options in [auto().columns(1..), auto().columns(1..=2), auto().columns(&list)] {
+        assert_reads(&options, text, &[[1, 2], [3, 4]]);
+    }
+    assert_reads(&auto().columns(..1), "1,x\n2,y\n", &[[1], [2]]);
+    assert_reads(&auto().columns(1..), "3 2\n5 6\n", &[[2], [6]]);
+    assert_reads(&auto().columns([1, 0]), "3 2\n5 6\n", &[[2, 3], [6, 5]]);
+    assert_reads(&auto().columns(1..), "1 3\n4 5 6\n", &[[5, 6]]);
+}

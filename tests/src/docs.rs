@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     accuracy: "docs/accuracy.md",
+    files: "docs/files.md",
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
     products: "docs/products.md",

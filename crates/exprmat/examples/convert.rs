@@ -19,13 +19,13 @@ usage: convert INPUT OUTPUT [OPTION...]
 
 The extension of OUTPUT picks its format. `-` is standard input, or CSV on standard output.
 
-  --type f64|f32|i64|u64|complex     the default is f64, or complex if the file needs it
+  --type f64|f32|i64|u64|complex     the default is f64, or the type that the file needs
   --to table|sized|mtx|npy           the format to write
   --format table|sized|mtx|npy       the format to read
   --separator comma|semicolon|tab|whitespace
   --decimal-mark point|comma
   --skip-rows N
-  --columns I,J,...                  counted from 0
+  --columns I,J,K | I..              counted from 0
   --skip-blank-lines yes|no
   --comments yes|no
   --max-line-bytes N
@@ -82,10 +82,14 @@ impl Job {
         if let Some(convert) = self.convert {
             return convert(self);
         }
+        let is_lossy = |error: &exprmat::Error| error.kind() == ErrorKind::Lossy;
         let can_read_again = self.input.as_ref().is_some_and(|path| path.is_file());
         match self.convert::<f64>() {
-            Err(error) if error.kind() == ErrorKind::Lossy && can_read_again => {
-                self.convert::<Complex<f64>>()
+            Err(error) if is_lossy(&error) && can_read_again => {
+                let others =
+                    [Self::convert::<Complex<f64>>, Self::convert::<i64>, Self::convert::<u64>];
+                let mut results = others.into_iter().map(|convert| convert(self));
+                results.find(|result| !result.as_ref().is_err_and(is_lossy)).unwrap_or(Err(error))
             }
             result => result,
         }
@@ -100,6 +104,9 @@ impl Job {
             "separator" => self.reading = reading.separator(choose(value, SEPARATORS)?),
             "decimal-mark" => self.reading = reading.decimal_mark(choose(value, MARKS)?),
             "skip-rows" => self.reading = reading.skip_rows(value.parse()?),
+            "columns" if value.ends_with("..") => {
+                self.reading = reading.columns(value.trim_end_matches('.').parse()?..);
+            }
             "columns" => {
                 let columns: Result<Vec<_>, _> = value.split(',').map(str::parse).collect();
                 self.reading = reading.columns(columns?);

@@ -41,7 +41,9 @@ pub(super) fn zeros<T: Element>(len: usize) -> Result<Vec<T>> {
 
 /// Like `zeros`, for a caller that is about to overwrite them all.
 pub(super) fn room<T: Element>(len: usize) -> Result<Vec<T>> {
-    zeros(len)
+    let mut values = zeros(len)?;
+    expr_storage::prefer_huge_pages(&mut values);
+    Ok(values)
 }
 
 /// The number of entries in a shape that a file claims.
@@ -70,14 +72,25 @@ impl<T: Element> Dense<T> {
         let (runs, run_len) =
             if self.row_major { (self.rows, self.cols) } else { (self.cols, self.rows) };
         let mut out = room(self.values.len())?;
-        transpose(&self.values, run_len, &mut out, runs);
+        transpose(&self.values, run_len, &mut out, runs, &mut []);
         Ok(out)
     }
 }
 
-/// Copies entry `(i, j)` of the rows laid end to end in `band` to `out[i + j * stride]`.
-pub(super) fn transpose<T: Element>(band: &[T], width: usize, out: &mut [T], stride: usize) {
+/// Copies entry `(i, j)` of the rows laid end to end in `band` to `out[i + j * stride]`. If `stage`
+/// is not empty, the entries pass through it and then bypass the cache.
+pub(super) fn transpose<T: Element>(
+    band: &[T],
+    width: usize,
+    out: &mut [T],
+    stride: usize,
+    stage: &mut [T],
+) {
     let height = band.len() / width;
     let from = MatrixRef::from_row_major(height, width, band).expect("`band` is whole rows");
-    MatrixMut::from_strided(height, width, 1, stride, out).expect("`out` has room").assign(from);
+    let mut to = MatrixMut::from_strided(height, width, 1, stride, out).expect("`out` has room");
+    match stage {
+        [] => to.assign(from),
+        _ => expr_eval::spread(from.node, to.entries, stage),
+    }
 }

@@ -20,6 +20,7 @@
 // code generation until a program calls them, so one that reads no files does not pay for it.
 #![forbid(unsafe_code)]
 
+mod columns;
 mod decode;
 mod element;
 mod lines;
@@ -38,6 +39,7 @@ mod write;
 use std::io::{Read, Write};
 use std::path::Path;
 
+pub use self::columns::Columns;
 pub use self::element::Element;
 pub use self::options::{DecimalMark, Format, ReadOptions, Separator, WriteOptions};
 pub(crate) use self::problem::Problem;

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::prelude::rust_2024::*;
 
+use super::columns::{Choice, Columns};
+
 /// The layout of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -78,7 +80,7 @@ pub(super) const DEFAULT_MAX_LINE_BYTES: usize = 256 << 20;
 /// use exprmat::prelude::*;
 ///
 /// let text = "city,2023,2024\nOslo,1.5,2\nLima,3,4.5\n";
-/// let options = ReadOptions::new().skip_rows(1).columns(1..3);
+/// let options = ReadOptions::new().skip_rows(1).columns(1..);
 /// let m: DMatrix<f64> = options.read_from(text.as_bytes())?;
 /// assert_eq!(m, dmatrix![1.5, 2.0; 3.0, 4.5]);
 /// # Ok::<(), exprmat::Error>(())
@@ -90,7 +92,7 @@ pub struct ReadOptions {
     pub(super) separator: Option<Separator>,
     pub(super) decimal_mark: Option<DecimalMark>,
     pub(super) skip_rows: Option<usize>,
-    pub(super) columns: Option<Vec<usize>>,
+    pub(super) columns: Choice,
     pub(super) skip_blank_lines: bool,
     pub(super) comments: Option<bool>,
     pub(super) max_line_bytes: usize,
@@ -113,7 +115,7 @@ impl ReadOptions {
             separator: None,
             decimal_mark: None,
             skip_rows: None,
-            columns: None,
+            columns: Choice::ALL,
             skip_blank_lines: false,
             comments: None,
             max_line_bytes: DEFAULT_MAX_LINE_BYTES,
@@ -146,13 +148,10 @@ impl ReadOptions {
         Self { skip_rows: Some(lines), ..self }
     }
 
-    /// Takes only these columns of a table, counted from zero, in the order given. The others may
-    /// hold text or nothing.
-    pub fn columns(
-        self,
-        columns: impl IntoIterator<Item = usize, IntoIter: ExactSizeIterator>,
-    ) -> Self {
-        Self { columns: Some(columns.into_iter().collect()), ..self }
+    /// Takes only these columns of a table, counted from zero, in the order given: `1..`, `0..4` or
+    /// `[2, 0]`. The others may hold text or nothing.
+    pub fn columns(self, columns: impl Columns) -> Self {
+        Self { columns: columns.into_choice(), ..self }
     }
 
     /// Passes over blank lines inside a single column, where they could be missing values. Wider
@@ -180,12 +179,6 @@ impl ReadOptions {
     #[inline]
     pub fn max_dense_bytes(self, bytes: u64) -> Self {
         Self { max_dense_bytes: bytes, ..self }
-    }
-
-    /// Whether the column with this zero-based index goes into the matrix.
-    #[inline]
-    pub(super) fn takes(&self, column: usize) -> bool {
-        self.columns.as_ref().is_none_or(|columns| columns.contains(&column))
     }
 }
 

@@ -41,7 +41,7 @@ impl ReadOptions {
         let path = path.as_ref();
         let (rows, cols, values) =
             self.read_path(path, O::ROW_MAJOR).map_err(|p| p.in_file(path))?;
-        Matrix::from_vec(rows, cols, values)
+        adopt(rows, cols, values)
     }
 
     /// Reads `reader` to its end with these settings. See [`read_from`](super::read_from).
@@ -50,7 +50,7 @@ impl ReadOptions {
         mut reader: impl Read,
     ) -> core::result::Result<DMatrix<T>, Error> {
         let dense = self.read_source(&mut reader, None, None)?;
-        DMatrix::from_vec(dense.rows, dense.cols, dense.into_order(false)?)
+        adopt(dense.rows, dense.cols, dense.into_order(false)?)
     }
 
     fn read_path<T: Element>(
@@ -97,7 +97,7 @@ impl ReadOptions {
                 let named_plain = matches!(separator, Some(Separator::Comma | Separator::Tab));
                 table::read(&mut lines, self, named_plain)
             }
-            _ if self.columns.is_some() => {
+            _ if !self.columns.is_all() => {
                 Err(Problem::malformed("expected a table, as `columns` is set"))
             }
             Format::MatrixMarket => market::read(&mut lines, self),
@@ -112,6 +112,16 @@ impl ReadOptions {
             },
         }
     }
+}
+
+/// A matrix that fits in cache is worth a copy, which aligns it for the vector loops.
+fn adopt<T: Element, O: Order>(
+    rows: usize,
+    cols: usize,
+    values: Vec<T>,
+) -> core::result::Result<Matrix<T, Dyn, Dyn, O>, Error> {
+    let matrix = Matrix::from_vec(rows, cols, values)?;
+    Ok(if size_of_val(matrix.as_slice()) <= 1 << 20 { matrix.clone() } else { matrix })
 }
 
 #[inline]

@@ -137,6 +137,9 @@ impl Data {
         let max_height =
             ((256 << 10) / size_of::<T>() / max_width).next_multiple_of(16).max(64).min(runs);
         let mut tile = memory::zeros(max_height * max_width)?;
+        // Many short runs, far apart in a matrix that no cache holds.
+        let scattered = max_width >= 64 && max_height < runs && size_of_val(out) >= 16 << 20;
+        let mut stage = memory::zeros(if scattered { 48 * max_height } else { 0 })?;
         for left in (0..run_len).step_by(max_width) {
             let width = max_width.min(run_len - left);
             for top in (0..runs).step_by(max_height) {
@@ -147,7 +150,7 @@ impl Data {
                     file.seek(SeekFrom::Start(self.header.len + self.bytes_in(first) as u64))?;
                     self.fill(&mut file, first, piece)?;
                 }
-                memory::transpose(tile, width, &mut out[top + left * runs..], runs);
+                memory::transpose(tile, width, &mut out[top + left * runs..], runs, &mut stage);
             }
         }
         Ok(())

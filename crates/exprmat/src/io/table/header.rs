@@ -10,7 +10,7 @@ use super::cells::{Cells, Survey, starts_with_sheet_error};
 use super::records::Records;
 use super::sniff::Layout;
 use crate::io::problem::{Problem, Result, quote};
-use crate::io::spelling::trim;
+use crate::io::spelling::{is_number, trim};
 use crate::io::{ReadOptions, Separator};
 
 /// Group names, column names and units.
@@ -129,6 +129,8 @@ impl<'a> Line<'a> {
             // One column has no separator, so `Sensor 1` is one cell.
             if below_header || !self.survey.starts_with_text {
                 Verdict::Data
+            } else if is_qualified_value(self.text) {
+                self.title_or(1, &quote(self.text))
             } else {
                 Verdict::Text
             }
@@ -162,8 +164,7 @@ impl<'a> Line<'a> {
             Verdict::Data
         } else if empty && self.fits && self.has_label() {
             // `Bo,,` is a title that a spreadsheet has padded, or a row with no values.
-            let column = self.options.columns.iter().flatten().min();
-            self.title_or(column.map_or(1, |column| column + 1), "an empty cell")
+            self.title_or(self.options.columns.first() + 1, "an empty cell")
         } else if !self.fits && is_all_figures(self.text) {
             // A date, or numbers that have run together or have another separator.
             self.title_or(1, &quote(self.text))
@@ -186,7 +187,7 @@ impl<'a> Line<'a> {
     /// The cells that are to be read and are not empty.
     #[inline]
     fn taken(&self) -> impl Iterator<Item = &'a str> {
-        let cells = self.cells().enumerate().filter(|&(k, _)| self.options.takes(k));
+        let cells = self.cells().enumerate().filter(|&(k, _)| self.options.columns.takes(k));
         cells.map(|(_, cell)| trim(cell)).filter(|cell| !cell.is_empty())
     }
 
@@ -196,14 +197,14 @@ impl<'a> Line<'a> {
     fn has_label(&self) -> bool {
         let mut cells = self.cells().enumerate();
         self.layout.typical.texts > 0
-            && cells.any(|(k, cell)| !self.options.takes(k) && !cell.is_empty())
+            && cells.any(|(k, cell)| !self.options.columns.takes(k) && !cell.is_empty())
     }
 }
 
 /// Whether a line with numbers starts with text where no row of this table would.
 #[inline]
 fn may_be_title(survey: Survey, typical: Survey, options: &ReadOptions) -> bool {
-    let vouched_for = options.skip_rows.is_some() && !options.takes(0);
+    let vouched_for = options.skip_rows.is_some() && !options.columns.takes(0);
     let narrower = survey.cells != typical.cells;
     survey.starts_with_text && (narrower || (typical.starts_with_number && !vouched_for))
 }
@@ -218,7 +219,7 @@ fn check_unnamed_corner(
     options: &ReadOptions,
 ) -> Result<()> {
     let has_corner = |survey: Survey| survey.starts_with_number || survey.starts_with_text;
-    if header.is_some() || options.skip_rows.is_some() || options.takes(0) {
+    if header.is_some() || options.skip_rows.is_some() || options.columns.takes(0) {
         return Ok(());
     }
     if has_corner(survey) || !has_corner(typical) {
@@ -226,6 +227,18 @@ fn check_unnamed_corner(
     }
     Err(Problem::ambiguous("a first line with an empty first cell could be a header of numbers")
         .hint("set `skip_rows`, to 0 if the line is data"))
+}
+
+/// Whether a word and a number are more like the value `about 5` or `max 2.5` than the name
+/// `Sensor 1`.
+#[inline]
+fn is_qualified_value(text: &str) -> bool {
+    const HEDGES: &[&str] = &["about", "approx", "approx.", "around", "ca.", "over", "under"];
+    trim(text).split_once(' ').is_some_and(|(word, rest)| {
+        let hedged = HEDGES.iter().any(|hedge| word.eq_ignore_ascii_case(hedge));
+        let is_symbol = !word.contains(char::is_alphabetic);
+        is_number(rest) && (hedged || is_symbol || rest.contains(['.', ',']))
+    })
 }
 
 /// Whether the text has digits, and no letter but that of an exponent.

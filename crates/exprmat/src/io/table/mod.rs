@@ -18,6 +18,7 @@ use self::records::Records;
 use self::rows::Body;
 use self::sniff::{Layout, SizeLine};
 pub(super) use self::write::write;
+use super::columns::Choice;
 use super::lines::Lines;
 use super::memory::{self, Dense};
 use super::numbers::Numbers;
@@ -61,13 +62,7 @@ pub(super) fn read<T: Element>(
             .ok_or_else(|| no_data(start.header.map(|header| header.line)))?;
     }
 
-    let cols = match &options.columns {
-        None => body.width,
-        Some(columns) => match columns.iter().find(|&&column| column >= body.width) {
-            Some(&column) if !start.found => return Err(rows::missing_column(column, body.width)),
-            _ => columns.len(),
-        },
-    };
+    let cols = options.columns.count(body.width)?;
     Ok(Dense { rows: body.rows, cols, row_major: true, values: body.values })
 }
 
@@ -130,16 +125,20 @@ fn restore_first_row<T: Element>(
     body: &mut Body<T>,
     options: &ReadOptions,
 ) -> Result<()> {
-    let columns = options.columns.as_deref().unwrap_or(&[0, 1]);
-    memory::reserve(&mut body.values, columns.len())?;
+    let count = options.columns.count(2).map_err(|problem| problem.at(size.line, 3))?;
+    let mut row = std::vec![T::zero(); count];
     let mut numbers = Numbers::new(None, false);
-    for &column in columns {
-        let cell =
-            *[size.rows, size.cols].get(column).ok_or_else(|| rows::missing_column(column, 2))?;
+    let mut take = |column: usize, slot: usize| {
         let place = Place { line: size.line, column: column + 1 };
-        body.values.push(numbers.element(&cell.to_string(), place)?);
-    }
-    body.values.rotate_right(columns.len());
+        let cell = [size.rows, size.cols][column].to_string();
+        numbers.element(&cell, place).map(|value| row[slot] = value)
+    };
+    match &options.columns {
+        Choice::From(first) => (0..count).try_for_each(|slot| take(first + slot, slot)),
+        Choice::Listed(picks) => picks.iter().try_for_each(|&(column, slot)| take(column, slot)),
+    }?;
+    memory::reserve(&mut body.values, count)?;
+    body.values.splice(..0, row);
     (body.rows, body.width) = (body.rows + 1, 2);
     Ok(())
 }

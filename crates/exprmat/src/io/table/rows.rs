@@ -8,6 +8,7 @@ use super::header::{Header, SKIP_HINT};
 use super::records::Records;
 use super::sniff::Layout;
 use crate::ErrorKind;
+use crate::io::columns::Choice;
 use crate::io::numbers::Numbers;
 use crate::io::problem::{Place, Problem, Result, quote};
 use crate::io::spelling::{self, trim};
@@ -44,7 +45,7 @@ pub(super) fn read<T: Element>(
     let single = pattern.width == 1;
     let mut numbers = Numbers::new(options.decimal_mark, layout.separator == Separator::Semicolon);
     let mut halves = Halves::new(&pattern, layout, header, options);
-    let picker = options.columns.as_deref().map(|c| Picker::new(c, &pattern)).transpose()?;
+    pattern.check_choice(&options.columns)?;
     let (mut rows, mut values) = (0, Vec::new());
     loop {
         let in_column = rows > 0 || header.is_some() || layout.size.is_some();
@@ -52,9 +53,9 @@ pub(super) fn read<T: Element>(
         {
             return Err(blank_in_column(line));
         }
-        let row = match &picker {
-            Some(picker) => picker.read_row(records, &pattern, &mut numbers, &mut values),
-            None => read_row(records, &pattern, &mut numbers, &mut values),
+        let row = match &options.columns {
+            Choice::From(first) => read_row(*first, records, &pattern, &mut numbers, &mut values),
+            Choice::Listed(picks) => pick_row(picks, records, &pattern, &mut numbers, &mut values),
         };
         row.map_err(|problem| advise(problem, records, &pattern, layout, header, options))?;
         if let Some(header) = header.filter(|_| rows == 0) {
@@ -77,8 +78,10 @@ pub(super) fn read<T: Element>(
     Ok(Body { first_line: pattern.line, rows, width: pattern.width, values })
 }
 
+/// Takes the cells after the first `skipped`.
 #[inline]
 fn read_row<T: Element>(
+    skipped: usize,
     records: &Records<'_, '_>,
     pattern: &Pattern,
     numbers: &mut Numbers,
@@ -88,7 +91,9 @@ fn read_row<T: Element>(
     let (line, mut column) = (records.line(), 0);
     for cell in records.cells() {
         column += 1;
-        if column <= pattern.width {
+        if column <= skipped {
+            continue;
+        } else if column <= pattern.width {
             values.push(numbers.element(cell, Place { line, column })?);
         } else if column <= pattern.cells && !trim(cell).is_empty() {
             let message = format!("expected a number as on line {line}, found an empty cell");
@@ -98,49 +103,25 @@ fn read_row<T: Element>(
     pattern.check_count(column, line)
 }
 
-/// Takes the columns that the caller chose.
-struct Picker {
-    /// Each column of the file that is taken, in rising order, with its place in the matrix.
-    picks: Vec<(usize, usize)>,
-}
-
-impl Picker {
-    #[inline]
-    fn new(columns: &[usize], pattern: &Pattern) -> Result<Self> {
-        if let Some(&column) = columns.iter().find(|&&column| column >= pattern.cells) {
-            return Err(missing_column(column, pattern.width).at(pattern.line, pattern.cells + 1));
+/// Takes the cells that the caller listed.
+fn pick_row<T: Element>(
+    picks: &[(usize, usize)],
+    records: &Records<'_, '_>,
+    pattern: &Pattern,
+    numbers: &mut Numbers,
+    values: &mut Vec<T>,
+) -> Result<()> {
+    let (line, start) = (records.line(), values.len());
+    memory::reserve(values, picks.len())?;
+    values.resize(start + picks.len(), T::zero());
+    let (mut picks, mut count) = (picks.iter().peekable(), 0);
+    for cell in records.cells() {
+        while let Some((_, slot)) = picks.next_if(|&&(column, _)| column == count) {
+            values[start + slot] = numbers.element(cell, Place { line, column: count + 1 })?;
         }
-        let mut picks: Vec<_> = columns.iter().copied().zip(0..).collect();
-        picks.sort_unstable();
-        Ok(Self { picks })
+        count += 1;
     }
-
-    fn read_row<T: Element>(
-        &self,
-        records: &Records<'_, '_>,
-        pattern: &Pattern,
-        numbers: &mut Numbers,
-        values: &mut Vec<T>,
-    ) -> Result<()> {
-        let (line, start) = (records.line(), values.len());
-        memory::reserve(values, self.picks.len())?;
-        values.resize(start + self.picks.len(), T::zero());
-        let (mut picks, mut count) = (self.picks.iter().peekable(), 0);
-        for cell in records.cells() {
-            while let Some((_, slot)) = picks.next_if(|&&(column, _)| column == count) {
-                values[start + slot] = numbers.element(cell, Place { line, column: count + 1 })?;
-            }
-            count += 1;
-        }
-        pattern.check_count(count, line)
-    }
-}
-
-#[inline]
-pub(super) fn missing_column(column: usize, width: usize) -> Problem {
-    Problem::malformed(format!(
-        "`columns` asks for index {column}, counting from 0, but the table has {width} columns"
-    ))
+    pattern.check_count(count, line)
 }
 
 impl Pattern {
@@ -154,6 +135,17 @@ impl Pattern {
             }
         }
         Self { line: records.line(), cells, width }
+    }
+
+    /// Refuses a choice of a column that this row lacks, or leaves empty at its end.
+    #[inline]
+    fn check_choice(&self, columns: &Choice) -> Result<()> {
+        let Err(missing) = columns.count(self.width) else { return Ok(()) };
+        Err(match (self.width..self.cells).find(|&column| columns.takes(column)) {
+            Some(column) => Problem::malformed("expected a number, found an empty cell")
+                .at(self.line, column + 1),
+            None => missing.at(self.line, self.cells + 1),
+        })
     }
 
     #[inline]
@@ -180,7 +172,7 @@ impl Pattern {
         if (layout.separator == Separator::Whitespace && !quoted) || survey.texts < 2 {
             return Ok(());
         }
-        let chosen = options.columns.is_some();
+        let chosen = matches!(options.columns, Choice::Listed(_));
         if survey.width > self.width && survey.width <= self.cells && !chosen {
             let message =
                 format!("expected a number under the header on line {line}, found an empty cell");
@@ -223,7 +215,7 @@ fn advise(
         && (empty || (text.contains(' ') && cells != pattern.cells))
     {
         problem.hint("if tabs and spaces only line the columns up, set `separator` to whitespace")
-    } else if first && layout.typical.texts > 0 && options.columns.is_none() {
+    } else if first && layout.typical.texts > 0 && options.columns.is_all() {
         problem.hint(COLUMNS_HINT)
     } else if first && (header.is_none() || numbers == 0) {
         problem.hint(SKIP_HINT)
