@@ -14,4 +14,5 @@ pages! {
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
     products: "docs/products.md",
+    solving: "docs/solving.md",
 }

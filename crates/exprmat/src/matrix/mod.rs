@@ -29,6 +29,7 @@ use crate::{Lazy, MatrixMut, MatrixRef};
 /// | Transpose, reshape and stack | [`Rearrange`](crate::Rearrange) |
 /// | Take sums, norms and extremes | [`Reduce`](crate::Reduce) |
 /// | Use triangles and diagonals | [`Structure`](crate::Structure) |
+/// | Solve square systems and invert | [`Solve`](crate::linalg::Solve) |
 /// | See how it will be computed | [`explain`](crate::Expr::explain) |
 ///
 /// ```
