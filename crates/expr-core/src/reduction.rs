@@ -329,7 +329,8 @@ impl<T: Field> Reduction<T> for PowerNorm<T::Real> {
     }
 
     fn finish(&self, (scale, sum): Self::Acc, _count: usize) -> T::Real {
-        scale * sum.powf(self.0.recip())
+        // The root can overflow for a small order, and must not turn a zero into NaN.
+        if scale.is_zero() { scale } else { scale * sum.powf(self.0.recip()) }
     }
 
     fn empty(&self) -> Option<T::Real> {

@@ -12,7 +12,7 @@ mod seam;
 pub use costly::{Lines, Product};
 pub use entrywise::{Generate, InPlace, Map, Zip};
 use expr_storage::{Entry, Shape};
-pub use remap::{Gather, Part, Remap, RemapKind, Spread, Transpose};
+pub use remap::{Gather, OfColumn, Part, Remap, RemapKind, Spread, Transpose};
 pub use seam::{Mirror, Seam, Split};
 
 use crate::sealed::Sealed;

@@ -36,6 +36,11 @@ pub enum Transpose {}
 #[derive(Clone, Copy)]
 pub enum Spread<const COLUMN: bool> {}
 
+/// All of an operand that must be one column, in any window.
+#[derive(Clone, Copy)]
+pub enum OfColumn {}
+
+impl Sealed for OfColumn {}
 impl Sealed for Part {}
 impl Sealed for Transpose {}
 impl<const COLUMN: bool> Sealed for Spread<COLUMN> {}
@@ -64,6 +69,19 @@ impl<const COLUMN: bool> RemapKind for Spread<COLUMN> {
         ShapeError::check_pair(inner == wanted, wording, inner, window.shape)?;
         ShapeError::check_size(window.shape)?;
         Part::check(window, inner)
+    }
+}
+
+impl RemapKind for OfColumn {
+    const SPREADS: bool = true;
+
+    #[inline(always)]
+    fn check(window: Window, inner: Shape) -> Result<Shape, ShapeError> {
+        if inner.cols != 1 {
+            let rule = "`as_diagonal` and `outer` take one column";
+            return Err(ShapeError::Single { verb: "use", shape: inner, rule });
+        }
+        Part::check(Window { shape: ShapeError::check_size(window.shape)?, ..window }, inner)
     }
 }
 
