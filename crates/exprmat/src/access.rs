@@ -8,7 +8,7 @@ use expr_storage::{Dim, Entry, Iter, IterMut, Order, View, ViewMut};
 use crate::error::OrPanic;
 use crate::parts::RangeError;
 use crate::vector::vector_index;
-use crate::{Matrix, MatrixMut, MatrixRef, Parts, U1};
+use crate::{Matrix, MatrixMut, MatrixRef};
 
 #[inline(always)]
 #[track_caller]
@@ -39,17 +39,6 @@ macro_rules! readable {
                 self.view().node.into_iter()
             }
 
-            /// The rows, as views.
-            pub fn row_iter(&self) -> impl ExactSizeIterator<Item = MatrixRef<$life, T, U1, C>> + DoubleEndedIterator + Clone {
-                let view = self.view();
-                (0..view.nrows()).map(move |i| view.row(i))
-            }
-
-            /// The columns, as views.
-            pub fn col_iter(&self) -> impl ExactSizeIterator<Item = MatrixRef<$life, T, R, U1>> + DoubleEndedIterator + Clone {
-                let view = self.view();
-                (0..view.ncols()).map(move |j| view.col(j))
-            }
         }
 
         impl<$($generics)*> Index<(usize, usize)> for $type {
@@ -193,6 +182,26 @@ impl<T: Entry, R: Dim, C: Dim> MatrixRef<'_, T, R, C> {
     #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
         self.node.shape().len()
+    }
+}
+
+/// The entries, column after column.
+impl<'a, T: Entry, R: Dim, C: Dim> IntoIterator for MatrixRef<'a, T, R, C> {
+    type Item = &'a T;
+    type IntoIter = Iter<'a, T>;
+
+    fn into_iter(self) -> Iter<'a, T> {
+        self.iter()
+    }
+}
+
+/// The entries to write, column after column.
+impl<'a, T: Entry, R: Dim, C: Dim> IntoIterator for MatrixMut<'a, T, R, C> {
+    type Item = &'a mut T;
+    type IntoIter = IterMut<'a, T>;
+
+    fn into_iter(self) -> IterMut<'a, T> {
+        self.entries.into_iter()
     }
 }
 

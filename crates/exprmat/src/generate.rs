@@ -19,7 +19,9 @@ use expr_core::op::{Closure, Constant, Nullary, Plain, Zeros};
 use expr_core::reduction::real_count;
 use expr_storage::{Dyn, Entry, Real, Scalar, Shape};
 
-use crate::{Lazy, Parts, U1};
+use crate::error::OrPanic;
+use crate::parts::RangeError;
+use crate::{Lazy, U1};
 
 #[inline(always)]
 fn generate<F: Nullary, R, C>(rows: usize, cols: usize, op: F) -> Lazy<F::Out, R, C, Generate<F>> {
@@ -52,6 +54,12 @@ pub fn zeros<T: Scalar>(rows: usize, cols: usize) -> Lazy<T, Dyn, Dyn, Generate<
     constant(rows, cols, T::zero())
 }
 
+/// Every entry is one.
+#[inline(always)]
+pub fn ones<T: Scalar>(rows: usize, cols: usize) -> Lazy<T, Dyn, Dyn, Generate<Constant<T>>> {
+    constant(rows, cols, T::one())
+}
+
 /// Ones on the diagonal, and elsewhere zeros that products skip.
 #[inline(always)]
 pub fn identity<T: Scalar>(
@@ -65,7 +73,9 @@ pub fn identity<T: Scalar>(
 #[inline]
 #[track_caller]
 pub fn unit<T: Scalar>(len: usize, k: usize) -> Lazy<T, Dyn, U1, Generate<Unit<T>>> {
-    let _ = constant(len, 1, ()).row(k);
+    if k >= len {
+        Err(RangeError::entry(k, 0, Shape::new(len, 1))).or_panic()
+    }
     generate(len, 1, Unit(k, core::marker::PhantomData))
 }
 

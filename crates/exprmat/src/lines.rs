@@ -4,20 +4,21 @@ use core::ops::{Add, Div, Mul, Sub};
 
 use expr_core::Node;
 use expr_core::node::{Lines, Remap, Spread, Transpose, Zip};
-use expr_core::op::{self, Closure, Extreme, Pair};
+use expr_core::op::{self, Closure, Extreme};
 use expr_core::reduction::{self as fold, Norm, Position, PowerNorm, Reduction};
 use expr_storage::{Axis, Entry, Field, SameDim, Scalar, Shape, Window};
 
 use crate::error::OrPanic;
 use crate::lazy::{Both, NodeOf, node};
-use crate::reduce::{RealOf, for_each_reduction, power_norm};
+use crate::reduce::{Close, DotPair, RealOf, for_each_reduction, power_norm};
 use crate::{Expr, IntoExpr, Lazy, U1};
 
 /// The columns of an operand.
 ///
 /// A reduction gives a lazy row with one result for each column. `+`, `-`, `*` and `/` with a
 /// column combine it, entry by entry, with each column. A reduction that is broadcast is computed
-/// once, into a temporary.
+/// once, into a temporary. Rounding, and the results for columns with no entries, are as for
+/// [`Reduce`](crate::Reduce).
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -26,13 +27,13 @@ use crate::{Expr, IntoExpr, Lazy, U1};
 /// assert_eq!((x.colwise() + vector![1.0, 2.0]).eval(), matrix![2.0, 11.0; 5.0, 32.0]);
 /// assert_eq!((x.rowwise() - x.colwise().mean()).eval(), matrix![-1.0, -10.0; 1.0, 10.0]);
 /// ```
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Colwise<E>(pub(crate) E);
 
 /// The rows of an operand. It mirrors [`Colwise`]: a reduction gives a column, and an operator
 /// takes a row.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Rowwise<E>(pub(crate) E);
 
@@ -76,13 +77,10 @@ impl<E: Expr> Rowwise<E> {
     }
 }
 
-/// A column shown in every column of `shape`, or without `COLUMN` a row in every row.
+/// Shows a column in every column of `shape`, or without `COLUMN` a row in every row.
 #[inline(always)]
-pub(crate) fn spread<N, const COLUMN: bool>(vector: N, shape: Shape) -> Remap<Spread<COLUMN>, N> {
-    Remap::new(
-        Window::new(Axis::down(0, COLUMN as isize), Axis::across(0, !COLUMN as isize), shape),
-        vector,
-    )
+pub(crate) fn spreading<const COLUMN: bool>(shape: Shape) -> Window {
+    Window::new(Axis::down(0, COLUMN as isize), Axis::across(0, !COLUMN as isize), shape)
 }
 
 /// Stamps out reductions for both [`Colwise`] and [`Rowwise`].
@@ -126,21 +124,63 @@ macro_rules! line_methods {
             /// The `p`-norm. Panics unless `p` is positive.
             #[inline]
             #[track_caller]
-            pub fn norm_lp(self, p: RealOf<E::Scalar>) -> $result<E, RealOf<E::Scalar>, PowerNorm<RealOf<E::Scalar>>> where E::Scalar: Field {
+            pub fn norm_lp(
+                self,
+                p: RealOf<E::Scalar>,
+            ) -> $result<E, RealOf<E::Scalar>, PowerNorm<RealOf<E::Scalar>>>
+            where
+                E::Scalar: Field,
+            {
                 Self::lines(node(self.0), power_norm(p).or_panic())
             }
 
             /// Folds the entries of each line into `init`, in order.
             #[inline]
-            pub fn fold<A: Entry, F: Fn(A, E::Scalar) -> A + Sync>(self, init: A, f: F) -> $result<E, A, Closure<(A, F)>> {
+            pub fn fold<A: Entry, F: Fn(A, E::Scalar) -> A + Sync>(
+                self,
+                init: A,
+                f: F,
+            ) -> $result<E, A, Closure<(A, F)>> {
                 Self::lines(node(self.0), Closure((init, f)))
             }
 
             /// The dot product of each line with the same line of `other`.
             #[inline]
-            pub fn dot<B: IntoExpr<Scalar = E::Scalar>>(self, other: B) -> $result<E, E::Scalar, fold::Dot, Zip<(E::Scalar, E::Scalar), Pair, E::Node, B::Node>>
-            where E::Scalar: Scalar, E::Rows: SameDim<B::Rows>, E::Cols: SameDim<B::Cols> {
-                Self::lines(Zip::new(Pair, node(self.0), node(other)), fold::Dot)
+            pub fn dot<B: IntoExpr<Scalar = E::Scalar>>(
+                self,
+                other: B,
+            ) -> $result<
+                E,
+                E::Scalar,
+                fold::Dot,
+                Zip<(E::Scalar, E::Scalar), DotPair, E::Node, B::Node>,
+            >
+            where
+                E::Scalar: Scalar,
+                E::Rows: SameDim<B::Rows>,
+                E::Cols: SameDim<B::Cols>,
+            {
+                Self::lines(Zip::new(DotPair, node(self.0), node(other)), fold::Dot)
+            }
+
+            /// Whether each line is close to the same line of `other`, by the test of
+            /// [`Reduce::approx_eq`](crate::Reduce::approx_eq).
+            #[inline]
+            pub fn approx_eq<B: IntoExpr<Scalar = E::Scalar>>(
+                self,
+                other: B,
+                relative: RealOf<E::Scalar>,
+                absolute: RealOf<E::Scalar>,
+            ) -> $result<E, bool, fold::All, Zip<bool, Close<RealOf<E::Scalar>>, E::Node, B::Node>>
+            where
+                E::Scalar: Field,
+                E::Rows: SameDim<B::Rows>,
+                E::Cols: SameDim<B::Cols>,
+            {
+                Self::lines(
+                    Zip::new(Close { relative, absolute }, node(self.0), node(other)),
+                    fold::All,
+                )
             }
         }
     };
@@ -163,7 +203,7 @@ macro_rules! broadcast {
             #[inline(always)]
             fn $name(self, vector: V) -> Self::Output {
                 let all = node(self.0);
-                let vector = spread(node(vector), all.shape());
+                let vector = Remap::new(spreading::<$column>(all.shape()), node(vector));
                 Lazy::new(Zip::new(op::$trait, all, vector))
             }
         }

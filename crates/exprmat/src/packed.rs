@@ -1,5 +1,6 @@
 //! Triangular matrices that store only their triangle.
 
+use core::any::Any;
 use core::ops::{Index, IndexMut};
 
 use expr_core::index_map::Pack;
@@ -7,9 +8,11 @@ use expr_core::node::{Gather, Seam};
 use expr_core::{Node, ShapeError};
 use expr_eval::{Assign, Combine, Eval, Mode};
 use expr_storage::{
-    Buffer, Dim, DimTriangle, Dyn, Fixed, LayoutError, Length, SameDim, Scalar, Shape, SharedView,
-    View,
+    Buffer, Dim, DimTriangle, Dyn, Fixed, LayoutError, Length, Order, SameDim, Scalar, Shape,
+    SharedView, View,
 };
+use num_complex::Complex;
+use num_traits::ConstZero;
 
 use crate::assign::Destination;
 use crate::error::OrPanic;
@@ -17,14 +20,17 @@ use crate::lazy::node;
 use crate::parts::RangeError;
 use crate::sealed::Sealed;
 use crate::structure::{Masked, masked};
-use crate::{Error, Expr, IntoExpr, Lazy, MatrixMode, RunTimeDim, TriangleMut, U1};
+use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMode, RunTimeDim, TriangleMut, U1};
 
 /// A square triangular matrix of side `D` that holds exactly `n (n + 1) / 2` entries, column after
 /// column: inline for a fixed or bounded side, and else on the heap.
 ///
 /// It is an operand and a destination like any other. As an operand its missing half is zero. As a
-/// destination it takes its own triangle of what is assigned. Indexing the missing half panics;
-/// [`entry`](Expr::entry) reads it as zero.
+/// destination it takes its own triangle of what is assigned. Writing to an entry of the missing
+/// half panics, and [`try_set`](Self::try_set) returns that as an error.
+///
+/// Indexing reads the missing half as zero for the built-in scalars. A scalar of your own has no
+/// zero to borrow, so there it panics: [`entry`](Expr::entry) reads any scalar by value.
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -32,7 +38,8 @@ use crate::{Error, Expr, IntoExpr, Lazy, MatrixMode, RunTimeDim, TriangleMut, U1
 /// l[(1, 0)] = 5;
 /// assert_eq!(l.as_slice(), [1, 5, 3]);
 /// assert_eq!((&l * vector![1, 1]).eval(), vector![1, 8]);
-/// assert!(l.get_mut(0, 1).is_none());
+/// assert_eq!(l[(0, 1)], 0);
+/// assert!(l.try_set(0, 1, 7).is_err());
 /// ```
 #[derive(Clone)]
 pub struct Packed<T: Scalar, D: DimTriangle, const LOWER: bool> {
@@ -54,14 +61,32 @@ fn unpack<N: Node>(map: Pack, inner: N) -> Unpacked<N::Item, N> {
     masked(Gather { map, inner }, Seam::triangle(map.lower))
 }
 
+/// A zero that lives for good, if `T` is a built-in scalar.
+fn static_zero<T: Scalar>() -> Option<&'static T> {
+    macro_rules! zeros {
+        ($($type:ty)*) => { [$(&<$type as ConstZero>::ZERO),*] };
+    }
+    static ZEROS: [&(dyn Any + Sync); 16] = zeros!(
+        f64 f32 Complex<f64> Complex<f32> i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize
+    );
+    ZEROS.iter().find_map(|&zero| (zero as &dyn Any).downcast_ref())
+}
+
 impl<T: Scalar, D: DimTriangle, const LOWER: bool> Copy for Packed<T, D, LOWER> where
     Column<T, D>: Copy
 {
 }
 
 impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
-    /// The triangle whose entry `(i, j)` is `f(i, j)`, for any kind of side. `f` is called in
-    /// storage order. It is an error if the type does not allow the side.
+    /// The triangle whose entry `(i, j)` is `f(i, j)`, for code that is generic over the side.
+    ///
+    /// `f` is called in storage order. Panics if `D` does not allow the side, or if it is too large.
+    #[track_caller]
+    pub fn from_side_fn(side: usize, f: impl FnMut(usize, usize) -> T) -> Self {
+        Self::try_from_side_fn(side, f).or_panic()
+    }
+
+    /// [`from_side_fn`](Self::from_side_fn), with an error in place of a panic.
     pub fn try_from_side_fn(
         side: usize,
         mut f: impl FnMut(usize, usize) -> T,
@@ -158,10 +183,26 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
         }
     }
 
-    /// Entry `(i, j)`, or `None` if it is out of range or in the missing half.
+    #[inline]
+    fn read(&self, i: usize, j: usize) -> Result<&T, RangeError> {
+        match self.position(i, j) {
+            Ok(position) => Ok(&self.as_slice()[position]),
+            Err(error) => static_zero().filter(|_| self.extent().contains(i, j)).ok_or(error),
+        }
+    }
+
+    /// Entry `(i, j)`, or `None` where indexing would panic.
     #[inline]
     pub fn get(&self, i: usize, j: usize) -> Option<&T> {
-        self.as_slice().get(self.position(i, j).ok()?)
+        self.read(i, j).ok()
+    }
+
+    /// Sets entry `(i, j)`. It is an error if that is out of range or in the missing half.
+    #[inline]
+    pub fn try_set(&mut self, i: usize, j: usize, value: T) -> Result<(), Error> {
+        let position = self.position(i, j)?;
+        self.as_mut_slice()[position] = value;
+        Ok(())
     }
 
     /// Entry `(i, j)` to write, or `None` if it is out of range or in the missing half.
@@ -213,13 +254,19 @@ macro_rules! constructors {
             /// The triangle whose entry `(i, j)` is `f(i, j)`. `f` is called in storage order.
             #[track_caller]
             pub fn from_fn($($size: usize,)? f: impl FnMut(usize, usize) -> T) -> Self {
-                Self::try_from_side_fn($side, f).or_panic()
+                Self::from_side_fn($side, f)
+            }
+
+            /// Every entry of the triangle is `value`.
+            #[track_caller]
+            pub fn filled($($size: usize,)? value: T) -> Self {
+                Self::from_fn($($size,)? |_, _| value)
             }
 
             /// Every entry is zero.
             #[track_caller]
             pub fn zeros($($size: usize)?) -> Self {
-                Self::from_fn($($size,)? |_, _| T::zero())
+                Self::filled($($size,)? T::zero())
             }
 
             /// Ones on the diagonal, and zeros elsewhere.
@@ -267,7 +314,7 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Index<(usize, usize)> for Pac
     #[inline]
     #[track_caller]
     fn index(&self, (i, j): (usize, usize)) -> &T {
-        &self.as_slice()[self.position(i, j).or_panic()]
+        self.read(i, j).or_panic()
     }
 }
 
@@ -287,6 +334,18 @@ impl<T: Scalar, D: DimTriangle, D2: DimTriangle, const LOWER: bool> PartialEq<Pa
 {
     fn eq(&self, other: &Packed<T, D2, LOWER>) -> bool {
         self.as_slice() == other.as_slice()
+    }
+}
+
+impl<T: Scalar + Eq, D: DimTriangle, const LOWER: bool> Eq for Packed<T, D, LOWER> {}
+
+/// Compares the shapes and the entries, with zeros in the missing half.
+impl<T: Scalar, D: DimTriangle, R: Dim, C: Dim, O: Order, const LOWER: bool>
+    PartialEq<Matrix<T, R, C, O>> for Packed<T, D, LOWER>
+{
+    fn eq(&self, other: &Matrix<T, R, C, O>) -> bool {
+        let column = |j| (0..self.nrows()).all(|i| self.entry(i, j) == other[(i, j)]);
+        self.shape() == other.shape() && (0..self.ncols()).all(column)
     }
 }
 

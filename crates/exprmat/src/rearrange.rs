@@ -2,7 +2,7 @@
 
 use expr_core::Node;
 use expr_core::index_map::{Repeat, Reshape, Stretch};
-use expr_core::node::{Gather, Map, Part, Product, Seam, Split, Transpose, Zip};
+use expr_core::node::{Gather, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose, Zip};
 use expr_core::op::{Conj, Mul};
 use expr_eval::Eval;
 use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Field, SameDim, Scalar, Shape, Window};
@@ -10,7 +10,7 @@ use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Field, SameDim, Scalar
 use crate::array::entrywise;
 use crate::error::OrPanic;
 use crate::lazy::{Both, Mapped, NodeOf, Remapped, Shaped, map, node, remap};
-use crate::{Expr, IntoExpr, Lazy, U1};
+use crate::{Error, Expr, IntoExpr, Lazy, U1};
 
 entrywise!(RealPart: [Field] -> T::Real, |x| x.real_part());
 entrywise!(ImagPart: [Field] -> T::Real, |x| x.imag_part());
@@ -27,14 +27,6 @@ fn reversal(shape: Shape, rows: bool, cols: bool) -> Window {
     let col =
         if cols { Axis::across(shape.cols.saturating_sub(1), -1) } else { Axis::across(0, 1) };
     Window::new(row, col, shape)
-}
-
-#[inline]
-#[track_caller]
-fn reshape<E: Expr, R, C>(operand: E, shape: Shape) -> Shaped<E, R, C, Gather<Reshape, E::Node>> {
-    let reshaped = Gather { map: Reshape(shape), inner: node(operand) };
-    reshaped.check().or_panic();
-    Lazy::new(reshaped)
 }
 
 /// Lazy rearrangements of a matrix, a view or an expression.
@@ -119,8 +111,25 @@ pub trait Rearrange: Expr {
         Lazy::new(Gather { map: Repeat(Shape::new(down, across)), inner: node(self) })
     }
 
+    /// [`replicate`](Self::replicate) a fixed number of times, which keeps fixed sizes fixed.
+    #[inline]
+    fn fixed_replicate<const DOWN: usize, const ACROSS: usize>(
+        self,
+    ) -> Shaped<
+        Self,
+        Times<Self::Rows, Const<DOWN>>,
+        Times<Self::Cols, Const<ACROSS>>,
+        Gather<Repeat, Self::Node>,
+    >
+    where
+        Self::Rows: DimMul<Const<DOWN>>,
+        Self::Cols: DimMul<Const<ACROSS>>,
+    {
+        Lazy::new(self.replicate(DOWN, ACROSS).node)
+    }
+
     /// The entries, taken column after column, laid out column after column in a new shape.
-    /// Panics at once if the number of entries differs.
+    /// Panics at once if the number of entries differs. See [`try_reshape`](Self::try_reshape).
     #[inline]
     #[track_caller]
     fn reshape(
@@ -128,7 +137,19 @@ pub trait Rearrange: Expr {
         rows: usize,
         cols: usize,
     ) -> Shaped<Self, Dyn, Dyn, Gather<Reshape, Self::Node>> {
-        reshape(self, Shape::new(rows, cols))
+        self.try_reshape(rows, cols).or_panic()
+    }
+
+    /// [`reshape`](Self::reshape), with an error in place of a panic.
+    #[inline]
+    fn try_reshape(
+        self,
+        rows: usize,
+        cols: usize,
+    ) -> Result<Shaped<Self, Dyn, Dyn, Gather<Reshape, Self::Node>>, Error> {
+        let reshaped = Gather { map: Reshape(Shape::new(rows, cols)), inner: node(self) };
+        reshaped.check()?;
+        Ok(Lazy::new(reshaped))
     }
 
     /// [`reshape`](Self::reshape) to a fixed size.
@@ -137,7 +158,7 @@ pub trait Rearrange: Expr {
     fn fixed_reshape<const R: usize, const C: usize>(
         self,
     ) -> Shaped<Self, Const<R>, Const<C>, Gather<Reshape, Self::Node>> {
-        reshape(self, Shape::new(R, C))
+        Lazy::new(self.reshape(R, C).node)
     }
 
     /// This operand with `other` to its right. See also [`block!`](crate::block!).
@@ -210,14 +231,15 @@ pub trait Rearrange: Expr {
         Self,
         Self::Rows,
         E::Rows,
-        Product<Self::Rows, U1, E::Rows, Self::Node, Transposed<E>>,
+        Product<Self::Rows, U1, E::Rows, Self::Node, Remap<OfColumn, E::Node>>,
     >
     where
         Self::Scalar: Scalar,
         Self::Cols: SameDim<U1>,
         E::Cols: Dim + SameDim<U1>,
     {
-        Lazy::new(Product::new(node(self), other.into_expr().t().node))
+        let other = node(other);
+        Lazy::new(Product::new(node(self), Remap::new(Window::whole(other.shape()).t(), other)))
     }
 }
 

@@ -20,21 +20,21 @@ macro_rules! for_each_reduction {
     ($then:ident, $t:ty) => {
         $then! {
             /// The sum, or zero for no entries. For floats its error grows only with the logarithm
-            /// of the length.
+            /// of the length: see [`Reduce`](crate::Reduce#rounding).
             sum try_sum [$t: Scalar] -> $t, fold::Sum;
-            /// The product, or one for no entries.
+            /// The product, taken in order, or one for no entries.
             product try_product [$t: Scalar] -> $t, fold::Prod;
             /// The mean, or NaN for no entries.
             mean try_mean [$t: Field] -> $t, fold::Mean;
-            /// The sum of the squared absolute values.
+            /// The sum of the squared absolute values, or zero for no entries.
             norm_squared try_norm_squared [$t: Field] -> RealOf<$t>, fold::SumOfSquares;
-            /// The sum of the absolute values.
+            /// The sum of the absolute values, or zero for no entries.
             norm_l1 try_norm_l1 [$t: Field] -> RealOf<$t>, fold::SumOfModuli;
             /// The greatest absolute value, or zero for no entries.
             norm_max try_norm_max [$t: Field] -> RealOf<$t>, fold::MaxModulus;
             /// Whether every entry of a mask is true, which holds for no entries.
             all try_all [fold::All: Reduction<$t, Out = bool>] -> bool, fold::All;
-            /// Whether any entry of a mask is true.
+            /// Whether any entry of a mask is true, which fails for no entries.
             any try_any [fold::Any: Reduction<$t, Out = bool>] -> bool, fold::Any;
             /// The number of entries of a mask that are true.
             count try_count [fold::Count: Reduction<$t, Out = usize>] -> usize, fold::Count;
@@ -91,12 +91,38 @@ macro_rules! whole_reductions {
 /// assert_eq!(a.argmax(), Some((0, 1)));
 /// assert_eq!(a.array().gt(5.0).count(), 1);
 /// ```
+///
+/// # No entries
+///
+/// | Reduction | Result |
+/// | --- | --- |
+/// | `sum`, `trace`, `dot`, `count` and every norm | 0 |
+/// | `product` | 1 |
+/// | `mean` | NaN |
+/// | `min`, `max`, `argmin`, `argmax` | `None`. For each row or column, a shape error. |
+/// | `all`, `approx_eq` | `true` |
+/// | `any` | `false` |
+/// | `fold` | `init` |
+///
+/// # Rounding
+///
+/// Sums of real or complex floats, which include `mean`, `dot`, `trace` and the norms, are taken
+/// in short runs, and the runs are added in pairs. So the error grows with the logarithm of the
+/// length `n`. With `u = EPSILON / 2`, a sum errs by at most `(270 + 2 log2(n)) u` times the sum of
+/// the absolute values, and typically by a few `u`.
+///
+/// The grouping follows the types, shapes and strides of the operands, and never an address. So the
+/// last bits are the same in each run on one machine. They may differ between a matrix and its
+/// transpose, between SIMD levels, and from those of a plain loop.
+///
+/// `product` and `fold` go in order, column after column. So do sums of integers, which overflow
+/// exactly where a plain loop would, and sums of your own scalars.
 pub trait Reduce: Expr {
     for_each_reduction!(whole_reductions, Self::Scalar);
 
     twins! {
         /// The Euclidean norm, which for a matrix is the Frobenius norm. Nothing overflows or
-        /// underflows on the way.
+        /// underflows on the way: if the plain sum of squares does, the entries are read again.
         norm try_norm [] (self) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
             norm::<Self::Rows, Self::Cols, _>(&node(self))
         }
@@ -229,9 +255,9 @@ impl<T: Entry> Binary<T, T> for DotPair {
 
 /// The test behind `approx_eq`.
 #[derive(Clone, Copy)]
-struct Close<T> {
-    relative: T,
-    absolute: T,
+pub struct Close<T> {
+    pub(crate) relative: T,
+    pub(crate) absolute: T,
 }
 
 impl<T: Real> Plain for Close<T> {}

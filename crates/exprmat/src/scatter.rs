@@ -1,5 +1,6 @@
 //! Destinations that have no strides: triangles, and rows or columns picked by index.
 
+use core::fmt;
 use core::marker::PhantomData;
 
 use expr_core::ShapeError;
@@ -58,7 +59,8 @@ impl<T: Entry, R2, C2> Destination<T> for SelectionMut<'_, T, R2, C2> {
     }
 }
 
-/// One triangle of a matrix, diagonal included, to write. The other is left alone.
+/// One triangle of a matrix, to write. The other entries are left alone. See
+/// [`lower_mut`](crate::PartsMut::lower_mut).
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -68,19 +70,19 @@ impl<T: Entry, R2, C2> Destination<T> for SelectionMut<'_, T, R2, C2> {
 /// ```
 pub struct TriangleMut<'a, T, R = Dyn, C = Dyn> {
     entries: ViewMut<'a, T>,
-    lower: bool,
+    seam: Seam,
     /// How the triangle lies in `entries`, if that is one packed column.
     pack: Option<Pack>,
     dims: PhantomData<(R, C)>,
 }
 
 impl<'a, T, R, C> TriangleMut<'a, T, R, C> {
-    pub(crate) fn dense(entries: ViewMut<'a, T>, lower: bool) -> Self {
-        Self { entries, lower, pack: None, dims: PhantomData }
+    pub(crate) fn dense(entries: ViewMut<'a, T>, seam: Seam) -> Self {
+        Self { entries, seam, pack: None, dims: PhantomData }
     }
 
     pub(crate) fn packed(entries: ViewMut<'a, T>, pack: Pack) -> Self {
-        Self { entries, lower: pack.lower, pack: Some(pack), dims: PhantomData }
+        Self { entries, seam: Seam::triangle(pack.lower), pack: Some(pack), dims: PhantomData }
     }
 }
 
@@ -95,12 +97,12 @@ impl<T: Scalar, R2, C2> Destination<T> for TriangleMut<'_, T, R2, C2> {
         _: Mode<N>,
     ) -> Result<(), Error> {
         let shape = ShapeError::check_equal(M::WORDING, node.check()?, self.extent())?;
-        let triangle = masked::<_, false>(node, Seam::triangle(self.lower));
+        let triangle = masked::<_, false>(node, self.seam);
         Ok(expr_eval::assign_each::<M, _>(shape, triangle, &mut |i, j, values| {
-            let kept = if self.lower {
-                j.max(i)..i + values.len()
-            } else {
-                i..(j + 1).min(i + values.len())
+            let end = i + values.len();
+            let kept = match self.seam {
+                Seam::Lower { strict } => i.max(j + usize::from(strict))..end,
+                seam => i..end.min(j + usize::from(seam == Seam::triangle(false))),
             };
             if !kept.is_empty() {
                 let first =
@@ -110,3 +112,23 @@ impl<T: Scalar, R2, C2> Destination<T> for TriangleMut<'_, T, R2, C2> {
         })?)
     }
 }
+
+macro_rules! described {
+    ($($type:ident: $bound:ident),*) => {$(
+        impl<T: $bound, R, C> $type<'_, T, R, C> {
+            /// The number of rows and of columns of what can be assigned to it.
+            pub fn shape(&self) -> (usize, usize) {
+                let Shape { rows, cols } = self.extent();
+                (rows, cols)
+            }
+        }
+
+        impl<T: $bound, R, C> fmt::Debug for $type<'_, T, R, C> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({})", stringify!($type), self.extent())
+            }
+        }
+    )*};
+}
+
+described!(SelectionMut: Entry, TriangleMut: Scalar);

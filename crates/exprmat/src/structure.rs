@@ -1,12 +1,12 @@
 //! Triangular, diagonal and self-adjoint views.
 
 use expr_core::Node;
-use expr_core::node::{Generate, Mirror, Remap, Seam, Split, Spread};
+use expr_core::node::{Generate, Mirror, OfColumn, Remap, Seam, Split};
 use expr_core::op::Zeros;
 use expr_storage::{SameDim, Scalar, Shape};
 
 use crate::lazy::{Both, Like, Shaped, node};
-use crate::lines::spread;
+use crate::lines::spreading;
 use crate::{Expr, Lazy, U1};
 
 /// `N` on one side of a seam, and on the other structural zeros, with a diagonal of ones if `UNIT`.
@@ -84,14 +84,14 @@ pub trait Structure: Expr<Scalar: Scalar> {
         Self,
         Self::Rows,
         Self::Rows,
-        Masked<Self::Scalar, Masked<Self::Scalar, Remap<Spread<true>, Self::Node>>>,
+        Masked<Self::Scalar, Masked<Self::Scalar, Remap<OfColumn, Self::Node>>>,
     >
     where
         Self::Cols: SameDim<U1>,
     {
         let column = node(self);
         let side = column.shape().rows;
-        let square = spread::<_, true>(column, Shape::new(side, side));
+        let square = Remap::new(spreading::<true>(Shape::new(side, side)), column);
         Lazy::new(masked(masked(square, Seam::triangle(true)), Seam::triangle(false)))
     }
 }

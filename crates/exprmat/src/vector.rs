@@ -7,7 +7,7 @@ use num_traits::{Float, Zero};
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, map};
 use crate::parts::RangeError;
-use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, Reduce, U1, U3, Vector3};
+use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, Reduce, SVector, U1, U3, Vector3};
 
 /// Whether `shape` is a column or a row. `None` means neither. A 1x1 goes by its type.
 #[inline(always)]
@@ -94,6 +94,17 @@ macro_rules! components {
     )*};
 }
 
+impl<T: Scalar, const N: usize> SVector<T, N> {
+    /// The column that is one at `k` and zero elsewhere. Panics unless `k < N`.
+    #[inline]
+    #[track_caller]
+    pub fn unit(k: usize) -> Self {
+        let mut unit = Self::zeros();
+        unit[(k, 0)] = T::one();
+        unit
+    }
+}
+
 /// Components, the cross product and unit length.
 ///
 /// ```
@@ -105,7 +116,9 @@ macro_rules! components {
 pub trait Vectors: Expr {
     components!(x 0, y 1, z 2, w 3);
 
-    /// The cross product of two columns of three. Panics if a run-time size is another.
+    /// The cross product of two columns of three. Nothing is conjugated.
+    ///
+    /// Panics if a run-time size is another. See [`try_cross`](Self::try_cross).
     #[inline(always)]
     #[track_caller]
     fn cross<E: IntoExpr<Scalar = Self::Scalar>>(self, other: E) -> Vector3<Self::Scalar>

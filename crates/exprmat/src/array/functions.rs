@@ -102,6 +102,8 @@ functions! {
     trunc Trunc: [Real] -> T, |x| x.trunc();
     /// A mask of the entries that are NaN, or have a part that is.
     is_nan IsNan: [Field] -> bool, |x| num_traits::Float::is_nan(x.real_part()) | num_traits::Float::is_nan(x.imag_part());
+    /// A mask of the entries that are infinite, or have a part that is.
+    is_infinite IsInfinite: [Field] -> bool, |x| num_traits::Float::is_infinite(x.real_part()) | num_traits::Float::is_infinite(x.imag_part());
     /// A mask of the entries that have no infinite or NaN part.
     is_finite IsFinite: [Field] -> bool, |x| x.has_finite_parts();
 }

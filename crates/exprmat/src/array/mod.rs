@@ -2,6 +2,7 @@
 
 mod functions;
 mod masks;
+mod scaling;
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -11,6 +12,7 @@ use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Real, SameDim, Scalar, Shape};
 pub(crate) use functions::entrywise;
 use num_complex::Complex;
+use scaling::{ByEntry, ByRealPart, Scaling};
 
 use crate::lazy::Both;
 use crate::{ArrayMode, Lazy};
@@ -25,7 +27,8 @@ type Paired<U, F, T, R, C, N, E> = Array<
     Zip<U, F, N, <E as ArrayOperand<T, R, C>>::Node>,
 >;
 
-/// What can meet an `R` by `C` array of `T`: another such array, or one `T` for every entry.
+/// What can meet an `R` by `C` array of `T`: another such array, or one `T` for every entry. A
+/// complex array also takes a real number.
 #[diagnostic::on_unimplemented(
     message = "cannot combine an array of `{T}` with `{Self}`",
     label = "expected a `{T}`, or an array of `{T}`",
@@ -39,6 +42,8 @@ pub trait ArrayOperand<T, R, C>: sealed::Sealed<T> {
     #[doc(hidden)]
     type Node: Eval<Item = T>;
     #[doc(hidden)]
+    type Scaling: Scaling;
+    #[doc(hidden)]
     fn into_node(self, shape: Shape) -> Self::Node;
 }
 
@@ -47,6 +52,7 @@ mod sealed {
 }
 
 impl<T> sealed::Sealed<T> for T {}
+impl<T> sealed::Sealed<Complex<T>> for T {}
 impl<T, R, C, N> sealed::Sealed<T> for Array<T, R, C, N> {}
 
 #[diagnostic::do_not_recommend]
@@ -54,10 +60,24 @@ impl<T: Entry, R: Dim, C: Dim> ArrayOperand<T, R, C> for T {
     type Rows = R;
     type Cols = C;
     type Node = Generate<Constant<T>>;
+    type Scaling = ByEntry;
 
     #[inline(always)]
     fn into_node(self, shape: Shape) -> Self::Node {
         Generate { op: Constant(self), shape }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, R: Dim, C: Dim> ArrayOperand<Complex<T>, R, C> for T {
+    type Rows = R;
+    type Cols = C;
+    type Node = Generate<Constant<Complex<T>>>;
+    type Scaling = ByRealPart;
+
+    #[inline(always)]
+    fn into_node(self, shape: Shape) -> Self::Node {
+        Generate { op: Constant(Complex::new(self, T::zero())), shape }
     }
 }
 
@@ -67,6 +87,7 @@ impl<T, R: SameDim<R2>, C: SameDim<C2>, R2, C2, N: Eval<Item = T>> ArrayOperand<
     type Rows = Both<R, R2>;
     type Cols = Both<C, C2>;
     type Node = N;
+    type Scaling = ByEntry;
 
     #[inline(always)]
     fn into_node(self, _shape: Shape) -> N {
@@ -91,12 +112,15 @@ impl<T, R, C, N: Eval<Item = T>> Array<T, R, C, N> {
 /// Stamps out an operator for arrays of `$t`, with an array or a scalar on the right.
 macro_rules! operator {
     ([$($generics:tt)*] $t:ty, $trait:ident::$name:ident, $op:path) => {
-        impl<$($generics)* R, C, N: Eval<Item = $t>, E: ArrayOperand<$t, R, C>> $trait<E> for Array<$t, R, C, N> {
-            type Output = Paired<$t, $op, $t, R, C, N, E>;
+        operator!([$($generics)*] $t, $trait::$name, $op, E => $op);
+    };
+    ([$($generics:tt)*] $t:ty, $trait:ident::$name:ident, $op:ty, $e:ident => $value:expr) => {
+        impl<$($generics)* R, C, N: Eval<Item = $t>, $e: ArrayOperand<$t, R, C>> $trait<$e> for Array<$t, R, C, N> {
+            type Output = Paired<$t, $op, $t, R, C, N, $e>;
 
             #[inline(always)]
-            fn $name(self, right: E) -> Self::Output {
-                self.pair(right, $op)
+            fn $name(self, right: $e) -> Self::Output {
+                self.pair(right, $value)
             }
         }
     };
@@ -105,8 +129,8 @@ use operator;
 
 operator!([T: Scalar,] T, Add::add, op::Add);
 operator!([T: Scalar,] T, Sub::sub, op::Sub);
-operator!([T: Scalar,] T, Mul::mul, op::Mul);
-operator!([T: Scalar + Div<Output = T>,] T, Div::div, op::Div);
+operator!([T: Scalar,] T, Mul::mul, <E::Scaling as Scaling>::Mul, E => E::Scaling::MUL);
+operator!([T: Scalar + Div<Output = T>,] T, Div::div, <E::Scaling as Scaling>::Div, E => E::Scaling::DIV);
 
 impl<T: Scalar + Neg<Output = T>, R, C, N> Neg for Array<T, R, C, N> {
     type Output = Array<T, R, C, Map<T, op::Neg, N>>;

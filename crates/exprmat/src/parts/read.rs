@@ -29,25 +29,26 @@ macro_rules! reading_methods {
 type Selected<'a, E, R, C> = Shaped<E, R, C, Gather<Select<'a>, crate::lazy::NodeOf<E>>>;
 
 #[inline]
-#[track_caller]
 fn select<'a, E: Expr, R, C>(
     operand: E,
     rows: Picks<'a>,
     cols: Picks<'a>,
-) -> Selected<'a, E, R, C> {
+) -> Result<Selected<'a, E, R, C>, Error> {
     let inner = node(operand);
-    Lazy::new(Gather {
-        map: windows::selection(inner.shape(), Select { rows, cols }).or_panic(),
-        inner,
-    })
+    let map = windows::selection(inner.shape(), Select { rows, cols })?;
+    Ok(Lazy::new(Gather { map, inner }))
 }
 
 /// Parts of a matrix, a view or an expression.
 ///
 /// A part of a matrix or a view is a [`MatrixRef`], unless it is picked by index. A part of an
-/// expression computes only its own entries. A part that is out of range panics at once, naming
-/// the range and the shape; [`try_block`](Self::try_block) returns an error. A run-time part of a
-/// fixed matrix has [`UpTo`](crate::UpTo) dimensions, so it needs no heap.
+/// expression computes only its own entries, except that picking more than an eighth of a product
+/// by index forms the product. A run-time part of a fixed matrix has [`UpTo`](crate::UpTo)
+/// dimensions, so it needs no heap.
+///
+/// A part that is out of range panics at once, naming the range and the shape. For indices that
+/// come from outside, [`try_block`](Self::try_block) and
+/// [`try_select_rows`](Self::try_select_rows) return an error.
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -82,13 +83,22 @@ pub trait Parts: Expr {
         i: usize,
         j: usize,
     ) -> Selected<'static, Self, PartOf<Self::Rows>, PartOf<Self::Cols>> {
-        select(self, Picks::Except(i), Picks::Except(j))
+        select(self, Picks::Except(i), Picks::Except(j)).or_panic()
     }
 
     /// The rows that `indices` names, in that order. One may come up more than once.
     #[inline]
     #[track_caller]
     fn select_rows(self, indices: &[usize]) -> Selected<'_, Self, Dyn, Self::Cols> {
+        self.try_select_rows(indices).or_panic()
+    }
+
+    /// [`select_rows`](Self::select_rows), with an error in place of a panic.
+    #[inline]
+    fn try_select_rows(
+        self,
+        indices: &[usize],
+    ) -> Result<Selected<'_, Self, Dyn, Self::Cols>, Error> {
         select(self, Picks::List(indices), Picks::All)
     }
 
@@ -96,7 +106,36 @@ pub trait Parts: Expr {
     #[inline]
     #[track_caller]
     fn select_cols(self, indices: &[usize]) -> Selected<'_, Self, Self::Rows, Dyn> {
+        self.try_select_cols(indices).or_panic()
+    }
+
+    /// [`select_cols`](Self::select_cols), with an error in place of a panic.
+    #[inline]
+    fn try_select_cols(
+        self,
+        indices: &[usize],
+    ) -> Result<Selected<'_, Self, Self::Rows, Dyn>, Error> {
         select(self, Picks::All, Picks::List(indices))
+    }
+
+    /// The rows, one after another. Each row of an expression is an expression.
+    fn row_iter(
+        self,
+    ) -> impl ExactSizeIterator<Item = Remapped<Self, U1, Self::Cols, Part>> + DoubleEndedIterator + Clone
+    where
+        Self: Copy,
+    {
+        (0..node(self).shape().rows).map(move |i| self.row(i))
+    }
+
+    /// The columns, one after another. Each column of an expression is an expression.
+    fn col_iter(
+        self,
+    ) -> impl ExactSizeIterator<Item = Remapped<Self, Self::Rows, U1, Part>> + DoubleEndedIterator + Clone
+    where
+        Self: Copy,
+    {
+        (0..node(self).shape().cols).map(move |j| self.col(j))
     }
 }
 

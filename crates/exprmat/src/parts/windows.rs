@@ -29,6 +29,8 @@ enum Part {
     Line(&'static str, usize),
     Twice(&'static str, usize),
     NotVector,
+    /// A segment of one column, whose type would keep the fixed number of rows.
+    FixedHeight,
     MissingHalf(usize, usize),
 }
 
@@ -73,6 +75,12 @@ impl fmt::Display for RangeError {
                 return write!(
                     f,
                     "cannot use {shape} as a vector: it must be one row or one column"
+                );
+            }
+            Part::FixedHeight => {
+                return write!(
+                    f,
+                    "cannot take a segment of {shape} whose type is not a column: call `col(0)` first"
                 );
             }
             Part::MissingHalf(i, j) => {
@@ -167,10 +175,10 @@ pub(super) fn diagonal(shape: Shape, k: isize) -> Checked {
 /// `len` entries of a vector from `start`, or the last `len`.
 #[inline(always)]
 pub(super) fn segment<R: Dim, C: Dim>(shape: Shape, start: Option<usize>, len: usize) -> Checked {
-    // With a fixed number of rows and a run-time number of columns, only a row can be cut short.
-    let column = is_column::<R, C>(shape)
-        .filter(|&column| !column || C::FIXED.is_some() || R::FIXED.is_none());
-    let column = column.ok_or_else(|| RangeError::not_vector(shape))?;
+    let column = is_column::<R, C>(shape).ok_or_else(|| RangeError::not_vector(shape))?;
+    if column && R::FIXED.is_some() && C::FIXED.is_none() {
+        return Err(RangeError { part: Part::FixedHeight, shape });
+    }
     let start = start
         .or(shape.len().checked_sub(len))
         .ok_or(RangeError { part: Part::Last(len), shape })?;

@@ -3,6 +3,7 @@
 use core::ops::RangeBounds;
 
 use expr_core::index_map::{Picks, Select};
+use expr_core::node::Seam;
 use expr_core::{ShapeError, Wording};
 use expr_storage::{Const, Dim, Dyn, Entry, Order, SameDim, Scalar, ViewMut};
 
@@ -32,6 +33,16 @@ macro_rules! consuming_methods {
         pub fn $name<$($generics)*>(self, $($arg: $type),*) -> MatrixMut<'a, T, $r, $c> where $($bound)* {
             let $shape = self.entries.shape();
             MatrixMut::new(self.entries.through($window.or_panic()))
+        }
+    )*};
+}
+
+macro_rules! triangles {
+    ($($(#[$doc:meta])* $name:ident: $seam:ident, strict: $strict:literal;)*) => {$(
+        $(#[$doc])*
+        #[inline]
+        fn $name(&mut self) -> TriangleMut<'_, Self::Scalar, Self::Rows, Self::Cols> where Self::Scalar: Scalar {
+            TriangleMut::dense(self.entries_mut(), Seam::$seam { strict: $strict })
         }
     )*};
 }
@@ -223,6 +234,14 @@ pub trait PartsMut: sealed::Sealed {
         &'s mut self,
         indices: &'s [usize],
     ) -> SelectionMut<'s, Self::Scalar, Dyn, Self::Cols> {
+        self.try_select_rows_mut(indices).or_panic()
+    }
+
+    /// [`select_rows_mut`](Self::select_rows_mut), with an error in place of a panic.
+    fn try_select_rows_mut<'s>(
+        &'s mut self,
+        indices: &'s [usize],
+    ) -> Result<SelectionMut<'s, Self::Scalar, Dyn, Self::Cols>, Error> {
         select(self.entries_mut(), Picks::List(indices), Picks::All)
     }
 
@@ -232,6 +251,14 @@ pub trait PartsMut: sealed::Sealed {
         &'s mut self,
         indices: &'s [usize],
     ) -> SelectionMut<'s, Self::Scalar, Self::Rows, Dyn> {
+        self.try_select_cols_mut(indices).or_panic()
+    }
+
+    /// [`select_cols_mut`](Self::select_cols_mut), with an error in place of a panic.
+    fn try_select_cols_mut<'s>(
+        &'s mut self,
+        indices: &'s [usize],
+    ) -> Result<SelectionMut<'s, Self::Scalar, Self::Rows, Dyn>, Error> {
         select(self.entries_mut(), Picks::All, Picks::List(indices))
     }
 
@@ -242,25 +269,18 @@ pub trait PartsMut: sealed::Sealed {
         i: usize,
         j: usize,
     ) -> SelectionMut<'_, Self::Scalar, PartOf<Self::Rows>, PartOf<Self::Cols>> {
-        select(self.entries_mut(), Picks::Except(i), Picks::Except(j))
+        select(self.entries_mut(), Picks::Except(i), Picks::Except(j)).or_panic()
     }
 
-    /// The diagonal and all below it.
-    #[inline]
-    fn lower_mut(&mut self) -> TriangleMut<'_, Self::Scalar, Self::Rows, Self::Cols>
-    where
-        Self::Scalar: Scalar,
-    {
-        TriangleMut::dense(self.entries_mut(), true)
-    }
-
-    /// The diagonal and all above it.
-    #[inline]
-    fn upper_mut(&mut self) -> TriangleMut<'_, Self::Scalar, Self::Rows, Self::Cols>
-    where
-        Self::Scalar: Scalar,
-    {
-        TriangleMut::dense(self.entries_mut(), false)
+    triangles! {
+        /// The diagonal and all below it.
+        lower_mut: Lower, strict: false;
+        /// The diagonal and all above it.
+        upper_mut: Upper, strict: false;
+        /// All below the diagonal.
+        strictly_lower_mut: Lower, strict: true;
+        /// All above the diagonal.
+        strictly_upper_mut: Upper, strict: true;
     }
 
     /// Swaps two entries, which may be the same.
@@ -303,14 +323,24 @@ pub trait PartsMut: sealed::Sealed {
         Self::Rows: SameDim<D::Rows>,
         Self::Cols: SameDim<D::Cols>,
     {
+        self.try_swap_with(other).or_panic()
+    }
+
+    /// [`swap_with`](Self::swap_with), with an error in place of a panic.
+    #[inline]
+    fn try_swap_with<D: PartsMut<Scalar = Self::Scalar>>(
+        &mut self,
+        other: &mut D,
+    ) -> Result<(), Error>
+    where
+        Self::Rows: SameDim<D::Rows>,
+        Self::Cols: SameDim<D::Cols>,
+    {
+        const WORDING: Wording = Wording::equal("swap", "with");
         let (left, right) = (self.entries_mut(), other.entries_mut());
-        ShapeError::check_equal(
-            const { &Wording::equal("swap", "with") },
-            left.shape(),
-            right.shape(),
-        )
-        .or_panic();
+        ShapeError::check_equal(&WORDING, left.shape(), right.shape())?;
         swap_entries(left, right);
+        Ok(())
     }
 }
 
@@ -319,14 +349,13 @@ fn whole<D: PartsMut + ?Sized>(all: &mut D) -> MatrixMut<'_, D::Scalar, D::Rows,
     MatrixMut::new(all.entries_mut())
 }
 
-#[track_caller]
 fn select<'a, T, R, C>(
     entries: ViewMut<'a, T>,
     rows: Picks<'a>,
     cols: Picks<'a>,
-) -> SelectionMut<'a, T, R, C> {
-    let select = windows::distinct_selection(entries.shape(), Select { rows, cols }).or_panic();
-    SelectionMut::new(entries, select)
+) -> Result<SelectionMut<'a, T, R, C>, Error> {
+    let select = windows::distinct_selection(entries.shape(), Select { rows, cols })?;
+    Ok(SelectionMut::new(entries, select))
 }
 
 mod sealed {
