@@ -1,0 +1,20 @@
+//! Each operation against a naive reference: on an owned matrix, on strided views and on an
+//! expression, into each kind of destination, at every SIMD level, and with no allocation.
+
+#[macro_use]
+mod harness;
+
+mod accuracy;
+mod arrays;
+mod fixed;
+mod generated;
+mod lines;
+mod packed;
+mod parts;
+mod parts_mut;
+mod printing;
+mod rearranging;
+mod reductions;
+mod refusals;
+mod structure;
+mod table;
