@@ -25,3 +25,15 @@ fn an_entry_keeps_its_row_and_column_in_every_pair_of_orders() {
     assert_eq!(mint::ColumnMatrix2::from(square).x, mint::Vector2 { x: 1, y: 3 });
     assert_eq!(Matrix2::from(mint::RowMatrix2::from([[1, 2], [3, 4]])), square);
 }
+
+#[test]
+fn a_quaternion_keeps_its_scalar_part_apart() {
+    use exprmat::geometry::UnitQuaternion;
+
+    let doubled = mint::Quaternion { v: mint::Vector3 { x: 2.0, y: 4.0, z: 8.0 }, s: -20.0 };
+    let rotation = UnitQuaternion::try_from(doubled).unwrap();
+    assert_eq!(rotation.to_xyzw(), [2.0, 4.0, 8.0, -20.0].map(|component| component / 22.0));
+    let back = mint::Quaternion::from(rotation);
+    assert_eq!([back.v.x, back.v.y, back.v.z, back.s], rotation.to_xyzw());
+    assert!(UnitQuaternion::try_from(mint::Quaternion::from([0.0; 4])).is_err());
+}

@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     accuracy: "docs/accuracy.md",
     files: "docs/files.md",
+    geometry: "docs/geometry.md",
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
     products: "docs/products.md",

@@ -32,6 +32,7 @@ mod cast;
 mod error;
 mod expr;
 pub mod generate;
+pub mod geometry;
 mod interop;
 #[cfg(feature = "std")]
 pub mod io;

@@ -5,7 +5,8 @@
 use expr_storage::{Const, Entry, Order};
 use mint::IntoMint;
 
-use crate::{Matrix, SMatrix, SVector};
+use crate::geometry::UnitQuaternion;
+use crate::{Error, Matrix, Real, SMatrix, SVector};
 
 macro_rules! vectors {
     ($($len:literal: $vector:ident $($point:ident)?),*) => {$(
@@ -72,4 +73,24 @@ matrices! {
     4 2: ColumnMatrix4x2 RowMatrix4x2,
     4 3: ColumnMatrix4x3 RowMatrix4x3,
     4 4: ColumnMatrix4 RowMatrix4,
+}
+
+impl<T: Real> From<UnitQuaternion<T>> for mint::Quaternion<T> {
+    #[inline]
+    fn from(rotation: UnitQuaternion<T>) -> Self {
+        rotation.to_xyzw().into()
+    }
+}
+
+/// Scales the quaternion to unit length. It is an error if it is zero or not finite.
+impl<T: Real> TryFrom<mint::Quaternion<T>> for UnitQuaternion<T> {
+    type Error = Error;
+
+    fn try_from(quaternion: mint::Quaternion<T>) -> Result<Self, Error> {
+        Self::from_xyzw(quaternion.v.x, quaternion.v.y, quaternion.v.z, quaternion.s)
+    }
+}
+
+impl<T: Real> IntoMint for UnitQuaternion<T> {
+    type MintType = mint::Quaternion<T>;
 }

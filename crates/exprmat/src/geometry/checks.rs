@@ -1,0 +1,55 @@
+//! Refuses input that has no direction, or is not a rotation.
+
+use super::number;
+use crate::{Error, ErrorKind, Real, SMatrix, SVector, Vectors};
+
+/// An error that says `message`, unless every value is finite.
+#[inline]
+pub(super) fn finite<T: Real>(values: &[T], message: &'static str) -> Result<(), Error> {
+    let holds = values.iter().all(|value| value.is_finite());
+    if holds { Ok(()) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
+}
+
+/// An error that says `message`, unless the input `holds` to its rule.
+#[inline]
+pub(super) fn require(holds: bool, message: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::plain(ErrorKind::Degenerate, message)) }
+}
+
+/// `vector` at unit length. If it is zero or not finite, an error that says `message`.
+#[inline]
+pub(super) fn direction<T: Real, const N: usize>(
+    vector: SVector<T, N>,
+    message: &'static str,
+) -> Result<SVector<T, N>, Error> {
+    vector.normalize().map_err(|error| Error::plain(error.kind(), message))
+}
+
+/// The two ends of a rotation, at unit length.
+pub(super) fn ends<T: Real, const N: usize>(
+    from: SVector<T, N>,
+    to: SVector<T, N>,
+) -> Result<[SVector<T, N>; 2], Error> {
+    Ok([
+        direction(from, "cannot rotate from a vector that is zero or not finite")?,
+        direction(to, "cannot rotate to a vector that is zero or not finite")?,
+    ])
+}
+
+/// Checks that a matrix with this determinant is a rotation. The tolerance lets in one that was
+/// stored in single precision, or printed with four decimals.
+pub(super) fn rotation<T: Real, const N: usize>(
+    matrix: &SMatrix<T, N, N>,
+    determinant: T,
+) -> Result<(), Error> {
+    finite(matrix.as_slice(), "cannot make a rotation from a matrix that is not finite")?;
+    let orthonormal = |i, j| {
+        let dot = (0..N).fold(T::zero(), |sum, k| sum + matrix[(k, i)] * matrix[(k, j)]);
+        (if i == j { dot - T::one() } else { dot }).abs() <= number(1e-3)
+    };
+    require(
+        (0..N).all(|j| (0..=j).all(|i| orthonormal(i, j))),
+        "cannot make a rotation from a matrix that scales or shears: its columns must be orthonormal",
+    )?;
+    require(determinant > T::zero(), "cannot make a rotation from a matrix that mirrors")
+}
