@@ -29,6 +29,7 @@ pub trait Expr: IntoExpr {
     /// let square: Matrix2<i32> = (a * a).eval();
     /// assert_eq!(square, matrix![7, 10; 15, 22]);
     /// ```
+    #[doc(alias = "into_owned", alias = "clone_owned")]
     #[inline(always)]
     #[track_caller]
     fn eval(self) -> Matrix<Self::Scalar, Self::Rows, Self::Cols> {
@@ -147,6 +148,10 @@ pub trait Expr: IntoExpr {
     ///
     /// `f` sees real entries only, in no set order, and under a broadcast or a product it may see
     /// one more than once. If it panics, the destination stays valid but may be partly written.
+    ///
+    /// `f` must be `Sync`. That keeps it from reading the destination of an
+    /// [`update`](Matrix::update) while that is being written: pass the old value to
+    /// [`zip_map`](Self::zip_map), or read the entries that `f` needs beforehand.
     #[inline(always)]
     fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(self, f: F) -> Mapped<Self, U, Closure<F>> {
         map(self, Closure(f))
@@ -171,8 +176,10 @@ pub trait Expr: IntoExpr {
 
     pairwise! {
         /// The product, entry by entry.
+        #[doc(alias = "component_mul", alias = "hadamard")]
         cwise_mul: op::Mul = op::Mul, Scalar;
         /// The quotient, entry by entry.
+        #[doc(alias = "component_div")]
         cwise_div: op::Div = op::Div, Scalar + Div<Output = Self::Scalar>;
         /// The lesser of each pair of entries. NaN in either gives NaN.
         cwise_min: Extreme<false> = Extreme, PartialOrd;

@@ -16,7 +16,8 @@ use crate::{Lazy, Matrix, MatrixMut, Packed, U1};
 #[diagnostic::on_unimplemented(
     message = "cannot multiply a matrix of `{T}` by `{Self}`",
     label = "expected a `{T}`, or a matrix of `{T}`",
-    note = "entry types must agree: convert with `.cast()`",
+    note = "entry types must agree: convert with `.cast()`, and write a float as `2.0`, not `2`",
+    note = "a `&mut` matrix is an operand as `&*m`, and a mutable view as `&view`",
     note = "for a product entry by entry, use `cwise_mul`, or call `.array()` on both sides"
 )]
 pub trait Factor<T, R, K> {
