@@ -14,6 +14,7 @@ pages! {
     geometry: "docs/geometry.md",
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
+    platforms: "docs/platforms.md",
     products: "docs/products.md",
     solving: "docs/solving.md",
 }

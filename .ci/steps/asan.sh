@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# The tests, under AddressSanitizer. Arguments such as `--test=io` choose some of them.
+source "$(dirname "$0")/../common.sh"
+
+# Left out: tests of compile errors, which run none of our code, and `spectral`, which has no `unsafe`.
+targets=${*:-"--lib $(test_targets '.name | test("compile|spectral") | not')"}
+packages=$(published)
+export RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address
+show cargo test $packages --package exprmat-tests --features exprmat-tests/interop $targets \
+    --target x86_64-unknown-linux-gnu -- --quiet

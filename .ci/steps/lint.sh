@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Formatting, and clippy on all code, tests and benchmarks included.
+source "$(dirname "$0")/../common.sh"
+
+for manifest in Cargo.toml benches/peers/Cargo.toml benches/peers/ours/Cargo.toml; do
+    show cargo fmt --manifest-path "$manifest" --all --check
+done
+show cargo clippy --workspace --all-targets --all-features -- -D warnings
+# The peers' own lanes are left out, as they need the peers.
+show cargo clippy --manifest-path benches/peers/Cargo.toml --package driver --package harness \
+    --all-targets -- -D warnings
+show cargo clippy --manifest-path benches/peers/ours/Cargo.toml -- -D warnings

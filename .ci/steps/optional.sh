@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# The tests and documented examples that need a feature.
+source "$(dirname "$0")/../common.sh"
+
+ignored=
+if find_data; then ignored=--include-ignored; fi
+targets=$(test_targets '."required-features" != null')
+show cargo test --workspace --all-features $targets -- $ignored
+show cargo test --workspace --all-features --doc -- --quiet
