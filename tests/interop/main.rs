@@ -2,6 +2,7 @@
 
 mod containers;
 mod layouts;
+mod rotations;
 mod with_approx;
 mod with_bytemuck;
 mod with_mint;

@@ -28,6 +28,8 @@ mod camera;
 mod checks;
 mod euler;
 mod quaternion;
+#[cfg(feature = "serde")]
+mod restore;
 mod rigid;
 mod rotation;
 mod rotation2;

@@ -2,8 +2,9 @@
 //!
 //! nalgebra, ndarray and glam use approx 0.5, and a new project gets 0.7, so both are served.
 
-use expr_storage::{Dim, Entry, Order, View};
+use expr_storage::{Dim, Entry, Order, Real, View};
 
+use crate::geometry::UnitQuaternion;
 use crate::{Matrix, MatrixMut, MatrixRef};
 
 /// A matrix or a view, of any dimensions and layout.
@@ -11,7 +12,7 @@ pub trait InMemory<T> {
     fn entries(&self) -> View<'_, T>;
 }
 
-fn all_pairs<T>(
+fn all_entries<T>(
     left: &impl InMemory<T>,
     right: &impl InMemory<T>,
     close: impl Fn(&T, &T) -> bool,
@@ -20,26 +21,32 @@ fn all_pairs<T>(
     left.shape() == right.shape() && left.into_iter().zip(right).all(|(a, b)| close(a, b))
 }
 
-macro_rules! compared {
-    ([$($generics:tt)*] $type:ty) => {
-        impl<T: Entry, $($generics)*> InMemory<T> for $type {
-            fn entries(&self) -> View<'_, T> {
-                self.view().node
-            }
-        }
+/// A quaternion and its negative are the same rotation.
+fn all_up_to_sign<T: Real>(
+    left: &UnitQuaternion<T>,
+    right: &UnitQuaternion<T>,
+    close: impl Fn(&T, &T) -> bool,
+) -> bool {
+    let (left, right) = (left.to_xyzw(), right.to_xyzw());
+    let matches = |right: [T; 4]| left.iter().zip(&right).all(|(a, b)| close(a, b));
+    matches(right) || matches(right.map(|component| -component))
+}
 
-        compared!(approx, [$($generics)*] $type, {});
-        compared!(approx07, [$($generics)*] $type, {
+/// Stamps out the three traits of both versions, where `$all` pairs up the components.
+macro_rules! compared {
+    ($generics:tt $type:ty, $rhs:ty, $all:ident) => {
+        compared!(@version approx $generics $type, $rhs, $all, {});
+        compared!(@version approx07 $generics $type, $rhs, $all, {
             fn default_relative_epsilon() -> T::Epsilon {
                 T::default_relative_epsilon()
             }
         });
     };
-    ($approx:ident, [$($generics:tt)*] $type:ty, {$($relative:item)?}) => {
-        impl<T, Rhs: InMemory<T>, $($generics)*> ::$approx::AbsDiffEq<Rhs> for $type
+    (@version $approx:ident [$($generics:tt)*] $type:ty, $rhs:ty, $all:ident, {$($relative:item)?}) => {
+        impl<$($generics)*> ::$approx::AbsDiffEq<$rhs> for $type
         where
-            T: Entry + ::$approx::AbsDiffEq<Epsilon: Clone>,
-            Self: PartialEq<Rhs>,
+            T: ::$approx::AbsDiffEq<Epsilon: Clone>,
+            Self: PartialEq<$rhs>,
         {
             type Epsilon = T::Epsilon;
 
@@ -47,15 +54,15 @@ macro_rules! compared {
                 T::default_epsilon()
             }
 
-            fn abs_diff_eq(&self, other: &Rhs, epsilon: T::Epsilon) -> bool {
-                all_pairs(self, other, |a, b| a.abs_diff_eq(b, epsilon.clone()))
+            fn abs_diff_eq(&self, other: &$rhs, epsilon: T::Epsilon) -> bool {
+                $all(self, other, |a, b| a.abs_diff_eq(b, epsilon.clone()))
             }
         }
 
-        impl<T, Rhs: InMemory<T>, $($generics)*> ::$approx::RelativeEq<Rhs> for $type
+        impl<$($generics)*> ::$approx::RelativeEq<$rhs> for $type
         where
-            T: Entry + ::$approx::RelativeEq<Epsilon: Clone>,
-            Self: PartialEq<Rhs>,
+            T: ::$approx::RelativeEq<Epsilon: Clone>,
+            Self: PartialEq<$rhs>,
         {
             $($relative)?
 
@@ -63,27 +70,40 @@ macro_rules! compared {
                 T::default_max_relative()
             }
 
-            fn relative_eq(&self, other: &Rhs, epsilon: T::Epsilon, max: T::Epsilon) -> bool {
-                all_pairs(self, other, |a, b| a.relative_eq(b, epsilon.clone(), max.clone()))
+            fn relative_eq(&self, other: &$rhs, epsilon: T::Epsilon, max: T::Epsilon) -> bool {
+                $all(self, other, |a, b| a.relative_eq(b, epsilon.clone(), max.clone()))
             }
         }
 
-        impl<T, Rhs: InMemory<T>, $($generics)*> ::$approx::UlpsEq<Rhs> for $type
+        impl<$($generics)*> ::$approx::UlpsEq<$rhs> for $type
         where
-            T: Entry + ::$approx::UlpsEq<Epsilon: Clone>,
-            Self: PartialEq<Rhs>,
+            T: ::$approx::UlpsEq<Epsilon: Clone>,
+            Self: PartialEq<$rhs>,
         {
             fn default_max_ulps() -> u32 {
                 T::default_max_ulps()
             }
 
-            fn ulps_eq(&self, other: &Rhs, epsilon: T::Epsilon, max_ulps: u32) -> bool {
-                all_pairs(self, other, |a, b| a.ulps_eq(b, epsilon.clone(), max_ulps))
+            fn ulps_eq(&self, other: &$rhs, epsilon: T::Epsilon, max_ulps: u32) -> bool {
+                $all(self, other, |a, b| a.ulps_eq(b, epsilon.clone(), max_ulps))
             }
         }
     };
 }
 
-compared!([R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>);
-compared!([R: Dim, C: Dim] MatrixRef<'_, T, R, C>);
-compared!([R: Dim, C: Dim] MatrixMut<'_, T, R, C>);
+macro_rules! in_memory {
+    ($type:ty $(, $order:ident)?) => {
+        impl<T: Entry, R: Dim, C: Dim $(, $order: Order)?> InMemory<T> for $type {
+            fn entries(&self) -> View<'_, T> {
+                self.view().node
+            }
+        }
+
+        compared!([T: Entry, R: Dim, C: Dim, Rhs: InMemory<T> $(, $order: Order)?] $type, Rhs, all_entries);
+    };
+}
+
+in_memory!(Matrix<T, R, C, O>, O);
+in_memory!(MatrixRef<'_, T, R, C>);
+in_memory!(MatrixMut<'_, T, R, C>);
+compared!([T: Real] UnitQuaternion<T>, Self, all_up_to_sign);

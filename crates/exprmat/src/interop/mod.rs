@@ -14,3 +14,5 @@ mod ndarray;
 mod rand;
 #[cfg(feature = "serde")]
 mod serde;
+#[cfg(feature = "serde")]
+mod serde_rotation;
