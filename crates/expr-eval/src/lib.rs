@@ -22,6 +22,7 @@ pub mod gemm;
 pub mod math;
 pub mod memory;
 mod plan;
+pub mod reflect;
 mod route;
 pub mod simd;
 mod small;

@@ -3,19 +3,18 @@
 //! Where a function takes `INLINE`, that is set for small fixed and bounded sizes. It then stays a
 //! plain loop in its caller, which knows the lengths.
 
-use expr_eval::borrowed::{Outcome, multiply};
-use expr_eval::memory::Home;
 use expr_eval::simd::vectorized;
-use expr_storage::{ColMajor, Entry, Field, Real, Shape, View, ViewMut};
+use expr_storage::{Entry, Field, Real};
 use num_traits::{Float, One, Zero};
 
+use crate::linalg::blocking::{Factor, Home, columns, columns_mut, subtract_product};
+use crate::linalg::square::are_finite;
 use crate::{MatrixMut, MatrixRef, Parts, PartsMut};
 
 const ADJACENT: &str = "a working matrix is column-major";
-const FITS: &str = "the slice has the length of the shape";
 
 /// Shorter columns do not repay a call of a kernel.
-const SHORT: usize = 12;
+const SHORT: usize = 8;
 
 #[inline(always)]
 pub(super) fn column<T: Entry>(a: MatrixRef<'_, T>, j: usize) -> &[T] {
@@ -41,10 +40,15 @@ pub(super) fn column_pair<'a, T: Entry>(
     )
 }
 
-/// The slice as one column.
+/// The slice as one column of a product.
 #[inline(always)]
-pub(super) fn as_column<T>(x: &[T]) -> View<'_, T> {
-    View::dense::<ColMajor>(Shape::new(x.len(), 1), x).expect(FITS)
+pub(super) fn as_column<T: Field>(x: &[T]) -> Factor<'_, T> {
+    Factor::plain(columns(x, x.len(), 1))
+}
+
+#[inline(always)]
+pub(super) fn plain<T: Field, R, C>(a: MatrixRef<'_, T, R, C>) -> Factor<'_, T> {
+    Factor::plain(a.node)
 }
 
 /// Takes a column-major matrix from the front of `room`.
@@ -54,8 +58,22 @@ pub(super) fn take<'a, T: Entry>(
     rows: usize,
     cols: usize,
 ) -> MatrixMut<'a, T> {
-    let entries = room.split_off_mut(..rows * cols).expect(FITS);
-    MatrixMut::new(ViewMut::dense::<ColMajor>(Shape::new(rows, cols), entries).expect(FITS))
+    let entries = room.split_off_mut(..rows * cols).expect("there is room");
+    MatrixMut::new(columns_mut(entries, rows, cols))
+}
+
+/// Takes room for `-left * right` from the front of `room`, and computes it there.
+pub(super) fn negated_product<'a, T: Field>(
+    room: &mut &'a mut [T],
+    left: Factor<'_, T>,
+    right: Factor<'_, T>,
+    home: Home,
+) -> MatrixMut<'a, T> {
+    let (rows, cols) = (left.entries.shape().rows, right.entries.shape().cols);
+    room[..rows * cols].fill(T::zero());
+    let mut out = take(room, rows, cols);
+    subtract_product(out.view_mut().entries, left, right, home);
+    out
 }
 
 /// The sum of `conj(x[i]) * y[i]`.
@@ -73,16 +91,12 @@ pub(super) fn dot<T: Field, const INLINE: bool>(x: &[T], y: &[T]) -> T {
 
 /// Sums in halves, so that the error hardly grows with the length.
 fn long_dot<T: Field>(x: &[T], y: &[T]) -> T {
-    let has_kernel = const { T::KIND.class().is_real_float() };
-    if x.len() > if has_kernel { 1024 } else { 128 } {
+    if x.len() > if T::KIND.class().is_real_float() { 4096 } else { 128 } {
         let half = x.len() / 2;
         return long_dot(&x[..half], &y[..half]) + long_dot(&x[half..], &y[half..]);
     }
     if const { T::KIND.class().is_real_float() } {
-        let mut sum = [T::zero()];
-        let out = take(&mut &mut sum[..], 1, 1).entries;
-        multiply(out, Outcome::Assign, (as_column(x).t(), as_column(y)), Home::Stack);
-        return sum[0];
+        return expr_eval::reflect::dot(x, y);
     }
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<4>(), y.as_chunks::<4>());
     let mut sums = [dot::<T, true>(x_rest, y_rest), T::zero(), T::zero(), T::zero()];
@@ -94,14 +108,18 @@ fn long_dot<T: Field>(x: &[T], y: &[T]) -> T {
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
-/// Sets each `out[j]` to the [`dot`] of `x` and column `j` of `a`.
-#[inline(always)]
-pub(super) fn dots<T: Field>(x: &[T], a: MatrixRef<'_, T>, mut out: &mut [T], home: Home) {
+/// Sets each `out[j]` to minus the [`dot`] of `x` and column `j` of `a`.
+pub(super) fn negated_dots<T: Field>(x: &[T], a: MatrixRef<'_, T>, out: &mut [T], home: Home) {
+    /// The terms that the kernel of a product may add up in one go.
+    const STAGE: usize = 1024;
     if const { T::KIND.class().is_real_float() } {
-        let out = take(&mut out, a.ncols(), 1).entries;
-        multiply(out, Outcome::Assign, (a.node.t(), as_column(x)), home);
+        out.fill(T::zero());
+        for (stage, x) in x.chunks(STAGE).enumerate() {
+            let rows = plain(a.block(stage * STAGE, 0, x.len(), a.ncols())).adjoint();
+            subtract_product(columns_mut(out, a.ncols(), 1), rows, as_column(x), home);
+        }
     } else {
-        (0..a.ncols()).for_each(|j| out[j] = dot::<T, false>(x, column(a, j)));
+        (0..a.ncols()).for_each(|j| out[j] = -dot::<T, false>(x, column(a, j)));
     }
 }
 
@@ -131,14 +149,10 @@ pub(super) fn least_square<T: Real>() -> T {
     T::min_positive_value() / T::epsilon()
 }
 
-/// The largest real or imaginary part, in size. It is NaN if any part is not finite.
+/// The largest real or imaginary part, in size. It passes over NaN.
 pub(super) fn largest_part<T: Field>(x: &[T]) -> T::Real {
-    let (mut largest, mut finite) = (T::Real::zero(), true);
-    for entry in x {
-        largest = largest.max(entry.real_part().abs().max(entry.imag_part().abs()));
-        finite &= entry.has_finite_parts();
-    }
-    if finite { largest } else { Float::nan() }
+    let size = |entry: &T| entry.real_part().abs().max(entry.imag_part().abs());
+    x.iter().map(size).fold(Zero::zero(), Float::max)
 }
 
 /// A power of two near `size`, by which a division is exact. It is one if `size` is zero or is
@@ -160,7 +174,7 @@ pub(super) fn norm<T: Field>(x: &[T]) -> T::Real {
     let scale = binary_scale(largest_part(x));
     let add = |sum, entry: &T| sum + entry.over_real(scale).modulus_squared();
     let norm = x.iter().fold(T::Real::zero(), add).sqrt() * scale;
-    if x.iter().all(|entry| entry.has_finite_parts()) { norm } else { Float::nan() }
+    if are_finite(x) { norm } else { Float::nan() }
 }
 
 /// The number of modulus one that points the way of `x`, given the modulus of `x`.

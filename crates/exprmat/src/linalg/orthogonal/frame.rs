@@ -1,21 +1,24 @@
 //! What the decompositions share: working matrices, the checks on input, and the tolerance.
 
 use expr_core::{Node, ShapeError, Wording};
-use expr_eval::memory::Home;
 use expr_storage::{Dim, Field, Real, Scalar, Shape, ViewMut};
 
+use num_traits::One;
+
+use super::columns::{binary_scale, largest_part};
 use crate::linalg::SolveError;
+use crate::linalg::blocking::{Home, is_small};
+use crate::linalg::square::are_finite;
 use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
 
-pub(super) const SOLVE: &str = "solve with";
 pub(super) const DECOMPOSE: &str = "decompose";
 
 const RIGHT_SIDE: Wording =
-    Wording::new("solve", "for the right side", "they must have the same number of rows");
+    Wording::new("solve", "for the right side", "the numbers of rows must be equal");
 
 /// Whether an `R` by `C` matrix is small enough for plain loops in the caller's code.
 pub(super) const fn is_inline<R: Dim, C: Dim>() -> bool {
-    matches!((R::MAX, C::MAX), (Some(..=12), Some(..=12)))
+    is_small::<R>() && is_small::<C>()
 }
 
 /// Where the work on an `R` by `C` matrix finds its memory.
@@ -29,9 +32,13 @@ pub(super) const fn home<R: Dim, C: Dim>() -> Home {
 /// long sums run in blocks, so their error grows far more slowly than that.
 #[inline(always)]
 pub(super) fn rounding<T: Real>(rows: usize, cols: usize) -> T {
-    let real =
-        |count: usize| <T as num_traits::NumCast>::from(count).expect("a count is a real number");
-    (real(rows.min(cols)) + real(4) * real(rows.max(cols)).sqrt()) * T::epsilon()
+    let (short, long) = (count::<T>(rows.min(cols)), count::<T>(rows.max(cols)));
+    (short + count::<T>(4) * long.sqrt()) * T::epsilon()
+}
+
+#[inline(always)]
+pub(super) fn count<T: Real>(n: usize) -> T {
+    num_traits::cast(n).expect("a count is a real number")
 }
 
 #[inline(always)]
@@ -70,23 +77,36 @@ pub(super) fn in_place<B: PartsMut>(
     Ok(entries)
 }
 
-#[inline(always)]
-fn is_finite<T: Field>(entries: &[T]) -> bool {
-    entries.iter().fold(true, |finite, entry| finite & entry.has_finite_parts())
-}
-
 pub(super) fn check_finite<T: Field>(verb: &'static str, entries: &[T]) -> Result<(), Error> {
-    if is_finite(entries) { Ok(()) } else { Err(SolveError::NonFinite { verb }.into()) }
+    if are_finite(entries) { Ok(()) } else { Err(SolveError::NonFinite { verb }.into()) }
 }
 
 #[inline(always)]
 pub(super) fn check_right_side<T: Field>(b: &[T]) -> Result<(), Error> {
     let message = "cannot solve for the right side: an entry is infinite or NaN";
-    if is_finite(b) { Ok(()) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
+    if are_finite(b) { Ok(()) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
 }
 
 /// Checks what has been computed from finite entries.
 #[inline(always)]
 pub(super) fn check_result<T: Field>(verb: &'static str, entries: &[T]) -> Result<(), Error> {
-    if is_finite(entries) { Ok(()) } else { Err(SolveError::Overflow { verb }.into()) }
+    if are_finite(entries) { Ok(()) } else { Err(SolveError::Overflow { verb }.into()) }
+}
+
+/// Divides `entries` by a power of two that brings the largest near one, and returns that power.
+pub(super) fn normalise<T: Field>(entries: &mut [T]) -> Result<T::Real, Error> {
+    check_finite(DECOMPOSE, entries)?;
+    let scale = binary_scale(largest_part(entries));
+    if !scale.is_one() {
+        entries.iter_mut().for_each(|entry| *entry = entry.over_real(scale));
+    }
+    Ok(scale)
+}
+
+/// The entries of a square operand.
+#[inline]
+pub(super) fn square<E: IntoExpr, D: Dim>(operand: E) -> Result<Matrix<E::Scalar, D, D>, Error> {
+    let a = operand.into_expr();
+    ShapeError::check_square("find the eigenvalues of", a.node.check()?)?;
+    a.try_into_dims()?.try_eval()
 }

@@ -3,12 +3,14 @@
 //! A panel of reflectors is `I - V * T * V.adjoint()` for a small triangle `T`, which turns most
 //! of the work into matrix products.
 
-use expr_eval::borrowed::{Outcome, multiply, with_slice};
-use expr_eval::memory::Home;
-use expr_storage::{Field, View};
+use expr_eval::borrowed::with_slice;
+use expr_storage::{Dim, Field};
 
-use super::columns::{column, column_mut, column_pair, subtract_multiple, take};
-use super::reflector::{eliminate, make, reflect};
+use super::columns::{
+    column, column_mut, column_pair, negated_product, plain, subtract_multiple, take,
+};
+use super::reflector::{eliminate, make, reflect, reflect_all};
+use crate::linalg::blocking::{Home, subtract_product, unrolled};
 use crate::{MatrixMut, MatrixRef, Parts, PartsMut};
 
 /// Which of `Q` and its adjoint multiplies a matrix.
@@ -41,8 +43,7 @@ fn with_room<T: Field>(
     home: Home,
     f: &mut dyn FnMut(&mut [T]),
 ) {
-    let copies = if T::IS_COMPLEX { 2 } else { 1 };
-    with_slice(width * (copies * rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f);
+    with_slice(width * (rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f);
 }
 
 /// Replaces `a` with `R` and the tails of its reflectors. `taus` has an entry for each of them.
@@ -67,7 +68,7 @@ fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut
             reflect_by_panel(panel.view(), taus, Direction::Adjoint, rest, room, home);
             k += width;
         } else {
-            taus[k] = eliminate(rest, home);
+            taus[k] = eliminate(rest);
             k += 1;
         }
     }
@@ -75,27 +76,31 @@ fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut
 
 /// [`factor`] for the entries of a small matrix, whose sizes the caller's types bound.
 #[inline(always)]
-pub(super) fn factor_inline<T: Field>(a: &mut [T], rows: usize, taus: &mut [T::Real]) {
+pub(super) fn factor_inline<T: Field, C: Dim>(a: &mut [T], rows: usize, taus: &mut [T::Real]) {
     let cols = taus.len();
-    for k in 0..rows.min(cols) {
-        let (done, rest) = a.split_at_mut((k + 1) * rows);
-        let x = &mut done[k * rows + k..];
-        taus[k] = make::<T, true>(x);
-        if k + 1 < rows {
+    unrolled::<C>(
+        cols.min(rows.saturating_sub(1)),
+        #[inline(always)]
+        |k| {
+            let (done, rest) = a.split_at_mut((k + 1) * rows);
+            let x = &mut done[k * rows + k..];
+            taus[k] = make::<T, true>(x);
             for j in 0..cols - k - 1 {
                 reflect::<T, true>(&x[1..], taus[k], &mut rest[j * rows + k..(j + 1) * rows]);
             }
-        }
-    }
+        },
+    );
 }
 
 /// Multiplies the column `y` by the adjoint of the `Q` that [`factor_inline`] has left in `a`.
 #[inline(always)]
-pub(super) fn apply_adjoint_inline<T: Field>(a: &[T], taus: &[T::Real], y: &mut [T]) {
+pub(super) fn apply_adjoint_inline<T: Field, C: Dim>(a: &[T], taus: &[T::Real], y: &mut [T]) {
     let rows = y.len();
-    for k in 0..taus.len().min(rows.saturating_sub(1)) {
-        reflect::<T, true>(&a[k * rows + k + 1..(k + 1) * rows], taus[k], &mut y[k..]);
-    }
+    unrolled::<C>(
+        taus.len().min(rows.saturating_sub(1)),
+        #[inline(always)]
+        |k| reflect::<T, true>(&a[k * rows + k + 1..(k + 1) * rows], taus[k], &mut y[k..]),
+    );
 }
 
 /// Multiplies `b`, which is column-major, by the square `Q` whose reflectors are in `a`.
@@ -113,13 +118,11 @@ pub(super) fn apply<T: Field>(
         for step in 0..panels {
             let k = width * if direction == Direction::Adjoint { step } else { panels - 1 - step };
             let skipped = if direction == Direction::PlainOnTriangle { k } else { 0 };
-            let (mut b, end) = (b.slice_mut(k.., skipped..), count.min(k + width));
+            let (b, end) = (b.slice_mut(k.., skipped..), count.min(k + width));
             if end - k > 1 {
                 reflect_by_panel(a.slice(k.., k..end), &taus[k..end], direction, b, room, home);
             } else {
-                let tail = &column(a, k)[k + 1..];
-                (0..b.ncols())
-                    .for_each(|j| reflect::<T, false>(tail, taus[k], column_mut(&mut b, j)));
+                reflect_all(&column(a, k)[k + 1..], taus[k], b);
             }
         }
     };
@@ -136,9 +139,6 @@ fn reflect_by_panel<T: Field>(
     home: Home,
 ) {
     let ((rows, width), cols) = (panel.shape(), b.ncols());
-    let product = |out: MatrixMut<'_, T>, outcome, left: View<'_, T>, right: View<'_, T>| {
-        multiply(out.entries, outcome, (left, right), home);
-    };
     let mut v = take(&mut room, rows, width);
     for j in 0..width {
         let (above, tail) = column_mut(&mut v, j).split_at_mut(j + 1);
@@ -146,40 +146,25 @@ fn reflect_by_panel<T: Field>(
         above[j] = T::one();
         tail.copy_from_slice(&column(panel, j)[j + 1..]);
     }
-    let conjugate = if T::IS_COMPLEX {
-        let mut copy = take(&mut room, rows, width);
-        copy.iter_mut().zip(&v).for_each(|(to, from)| *to = from.conjugate());
-        copy.into_view()
-    } else {
-        v.view()
-    };
-    let (v, adjoint) = (v.view().node, conjugate.node.t());
-
-    let mut t = take(&mut room, width, width);
-    product(t.view_mut(), Outcome::Assign, adjoint, v);
+    let v = plain(v.view());
+    let mut t = negated_product(&mut room, v.adjoint(), v, home);
     overlaps_to_triangle(&mut t, taus);
-    let t = if direction == Direction::Adjoint {
-        t.iter_mut().for_each(|entry| *entry = entry.conjugate());
-        t.view().node.t()
-    } else {
-        t.view().node
-    };
-
+    let t =
+        if direction == Direction::Adjoint { plain(t.view()).adjoint() } else { plain(t.view()) };
     for start in (0..cols).step_by(STRETCH) {
         let (b, room) = (b.cols_mut(start..cols.min(start + STRETCH)), &mut &mut *room);
-        let (mut along, mut factors) = (take(room, width, b.ncols()), take(room, width, b.ncols()));
-        product(along.view_mut(), Outcome::Assign, adjoint, b.view().node);
-        product(factors.view_mut(), Outcome::Assign, t, along.view().node);
-        product(b, Outcome::Subtract, v, factors.view().node);
+        let along = negated_product(room, v.adjoint(), plain(b.view()), home);
+        let factors = negated_product(room, t, plain(along.view()), home);
+        subtract_product(b.entries, v, plain(factors.view()), home);
     }
 }
 
-/// Turns `V.adjoint() * V` into `T`, a column at a time.
+/// Turns `-V.adjoint() * V` into `T`, a column at a time.
 fn overlaps_to_triangle<T: Field>(t: &mut MatrixMut<'_, T>, taus: &[T::Real]) {
     for (j, &tau) in taus.iter().enumerate() {
         for k in 0..j {
             let (done, next) = column_pair(t, k, j);
-            let overlap = core::mem::replace(&mut next[k], T::zero()).times_real(tau);
+            let overlap = core::mem::replace(&mut next[k], T::zero()).times_real(-tau);
             subtract_multiple::<T, true>(next, &done[..=k], overlap);
         }
         let next = column_mut(t, j);

@@ -6,11 +6,25 @@
 mod columns;
 mod decompose;
 mod frame;
+#[cfg(feature = "spectral")]
+mod general;
 mod householder;
+mod jacobi;
+mod pivoted_qr;
+mod pivoting;
 mod qr;
 mod reflector;
+#[cfg(feature = "spectral")]
+mod spectral;
+mod svd;
+mod symmetric;
 
 pub use decompose::{Decompose, QrFactors};
+#[cfg(feature = "spectral")]
+pub use general::{Eigen, Spectral};
+pub use pivoted_qr::PivotedQr;
 pub use qr::Qr;
+pub use svd::{Svd, SvdFactors};
+pub use symmetric::SymmetricEigen;
 
 use crate::sealed;

@@ -2,12 +2,14 @@
 
 use expr_core::ShapeError;
 use expr_storage::{Dim, Field, SameDim};
-use num_traits::{Float, Zero};
+use num_traits::Float;
 
-use super::frame::{self, SOLVE, home, is_inline, rounding, zeros};
+use super::frame::{self, home, is_inline, rounding, zeros};
 use super::householder::{self, Direction};
 use super::{QrFactors, sealed};
 use crate::linalg::SolveError;
+use crate::linalg::blocking::unrolled;
+use crate::linalg::factors::SOLVE;
 use crate::linalg::triangular::{self, Triangle};
 use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMut, Parts, PartsMut, U1};
 
@@ -41,7 +43,7 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
         let mut qr = Self { factors: a, taus: zeros(cols, 1) };
         let taus = qr.taus.as_mut_slice();
         if const { is_inline::<R, C>() } {
-            householder::factor_inline(qr.factors.as_mut_slice(), rows, taus);
+            householder::factor_inline::<T, C>(qr.factors.as_mut_slice(), rows, taus);
         } else {
             let a = qr.factors.view_mut().into_dyn_mut();
             householder::factor(a, &mut taus[..rows.min(cols)], home::<R, C>());
@@ -123,7 +125,11 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
         if const { is_inline::<R, C>() } {
             for j in 0..b.ncols() {
                 let y = b.col_mut(j).into_slice().expect("the columns are adjacent entries");
-                householder::apply_adjoint_inline(self.factors.as_slice(), self.taus.as_slice(), y);
+                householder::apply_adjoint_inline::<T, C>(
+                    self.factors.as_slice(),
+                    self.taus.as_slice(),
+                    y,
+                );
             }
         } else {
             self.apply(Direction::Adjoint, b.view_mut().into_dyn_mut());
@@ -146,29 +152,40 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
             let rule = "QR needs at least as many rows as columns, and `least_squares` does not";
             Err(ShapeError::Single { verb: SOLVE, shape: self.factors.buffer.shape(), rule })?;
         }
-        let tolerance = rounding::<T::Real>(rows, cols);
-        for k in 0..cols {
-            let column = &self.factors.as_slice()[k * rows..][..=k];
-            let size = |x: &T| {
-                x.real_part().abs()
-                    + if T::IS_COMPLEX { x.imag_part().abs() } else { -T::Real::zero() }
-            };
-            let pivot = size(&column[k]);
-            let clear = |clear, above: &T| clear & (size(above) * tolerance < pivot);
-            if !column.iter().fold(true, clear) {
-                return Err(refusal(self.factors.as_slice(), k));
-            }
+        let (factors, tolerance) = (self.factors.as_slice(), rounding::<T::Real>(rows, cols));
+        let mut clear = is_inline::<R, C>();
+        if const { is_inline::<R, C>() } {
+            unrolled::<C>(
+                cols,
+                #[inline(always)]
+                |k| clear &= is_clear(&factors[k * rows..][..=k], tolerance),
+            );
         }
-        Ok(())
+        if clear { Ok(()) } else { check_pivots(factors, rows, cols, tolerance) }
     }
 }
 
-#[cold]
-fn refusal<T: Field>(factors: &[T], pivot: usize) -> Error {
-    match frame::check_finite(SOLVE, factors) {
-        Ok(()) => SolveError::Singular { verb: SOLVE, pivot }.into(),
-        Err(error) => error,
-    }
+/// Whether the last entry of a column of `R` is finite, and is not lost beside any other.
+#[inline(always)]
+fn is_clear<T: Field>(column: &[T], tolerance: T::Real) -> bool {
+    let size =
+        |x: &T| if T::IS_COMPLEX { x.real_part().abs() + x.imag_part().abs() } else { x.modulus() };
+    let pivot = size(&column[column.len() - 1]);
+    column.iter().fold(true, |clear, entry| clear & (size(entry) * tolerance < pivot))
+}
+
+#[inline(never)]
+fn check_pivots<T: Field>(
+    factors: &[T],
+    rows: usize,
+    cols: usize,
+    tolerance: T::Real,
+) -> Result<(), Error> {
+    let Some(pivot) = (0..cols).find(|&k| !is_clear(&factors[k * rows..][..=k], tolerance)) else {
+        return Ok(());
+    };
+    frame::check_finite(SOLVE, factors)?;
+    Err(SolveError::Singular { verb: SOLVE, pivot }.into())
 }
 
 /// # The factors of a square type

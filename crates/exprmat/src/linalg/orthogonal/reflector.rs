@@ -4,18 +4,13 @@
 //! entries, so a reflector is its own adjoint and its own inverse. The rest of `v`, its tail, is
 //! kept in the entries that the reflector has zeroed.
 
-use core::mem::replace;
-
-use expr_eval::borrowed::{Outcome, multiply};
-use expr_eval::memory::Home;
 use expr_storage::Field;
 use num_traits::{Float, Zero};
 
 use super::columns::{
-    as_column, binary_scale, column_mut, dot, dots, largest_part, least_square, phase,
-    subtract_multiple,
+    binary_scale, column_mut, dot, largest_part, least_square, phase, subtract_multiple,
 };
-use crate::{MatrixMut, PartsMut};
+use crate::MatrixMut;
 
 /// Finds the reflector that zeroes all of `x` but its first entry, and returns its `tau`. Leaves
 /// that entry's new value in `x`, and then the tail of `v`.
@@ -29,7 +24,7 @@ pub(super) fn make<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
     if below >= least_square() && square <= Float::max_value() {
         from_norm(x, square.sqrt())
     } else {
-        make_with_scaling(x)
+        make_with_scaling::<T, INLINE>(x)
     }
 }
 
@@ -46,13 +41,13 @@ fn from_norm<T: Field>(x: &mut [T], norm: T::Real) -> T::Real {
 /// [`make`] for a column that needs no reflecting, is not finite, or has squares out of range.
 #[cold]
 #[inline(never)]
-fn make_with_scaling<T: Field>(x: &mut [T]) -> T::Real {
+fn make_with_scaling<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
     if x[1..].iter().all(T::is_zero) {
         return Zero::zero();
     }
     let scale = binary_scale(largest_part(x));
     x.iter_mut().for_each(|entry| *entry = entry.over_real(scale));
-    let norm = dot::<T, true>(x, x).real_part().sqrt();
+    let norm = dot::<T, INLINE>(x, x).real_part().sqrt();
     let tau = from_norm(x, norm);
     x[0] = x[0].times_real(scale);
     tau
@@ -67,30 +62,25 @@ pub(super) fn reflect<T: Field, const INLINE: bool>(tail: &[T], tau: T::Real, y:
     subtract_multiple::<T, INLINE>(rest, tail, factor);
 }
 
+/// [`reflect`] for each column of `b`.
+#[inline]
+pub(super) fn reflect_all<T: Field>(tail: &[T], tau: T::Real, mut b: MatrixMut<'_, T>) {
+    if const { T::KIND.class().is_real_float() } {
+        expr_eval::reflect::reflect(tail, T::from_real(tau), b.entries);
+    } else {
+        (0..b.ncols()).for_each(|j| reflect::<T, false>(tail, tau, column_mut(&mut b, j)));
+    }
+}
+
 /// Zeroes the first column of `a` below its first entry, reflects the others to match, and returns
 /// `tau`.
-pub(super) fn eliminate<T: Field>(a: MatrixMut<'_, T>, home: Home) -> T::Real {
-    /// The columns that are read and then written while they are in the cache.
-    const GROUP: usize = 32;
-
-    let (mut first, mut rest) = a.into_split_at_col(1);
-    let v = column_mut(&mut first, 0);
-    let (tau, cols) = (make::<T, false>(v), rest.ncols());
-    if v.len() == 1 {
-    } else if const { T::KIND.class().is_real_float() } && v.len() * cols >= 32 {
-        let diagonal = replace(&mut v[0], T::one());
-        let mut factors = [T::zero(); GROUP];
-        for start in (0..cols).step_by(GROUP) {
-            let group = rest.cols_mut(start..cols.min(start + GROUP));
-            let factors = &mut factors[..group.ncols()];
-            dots(v, group.view(), factors, home);
-            factors.iter_mut().for_each(|factor| *factor = factor.times_real(tau));
-            let outer = (as_column(v), as_column(factors).t());
-            multiply(group.entries, Outcome::Subtract, outer, home);
-        }
-        v[0] = diagonal;
-    } else {
-        (0..cols).for_each(|j| reflect::<T, false>(&v[1..], tau, column_mut(&mut rest, j)));
+#[inline]
+pub(super) fn eliminate<T: Field>(a: MatrixMut<'_, T>) -> T::Real {
+    let (mut first, rest) = a.into_split_at_col(1);
+    let x = column_mut(&mut first, 0);
+    let tau = make::<T, false>(x);
+    if x.len() > 1 {
+        reflect_all(&x[1..], tau, rest);
     }
     tau
 }
