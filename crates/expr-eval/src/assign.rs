@@ -274,6 +274,36 @@ unsafe fn has_hazard<N: Eval>(node: &N, shape: Shape, out: Strided<N::Item>) -> 
     }
 }
 
+/// Computes all of `node`, and then copies it to `out`. Only this call takes stack for the result,
+/// and for one copy of it.
+///
+/// # Safety
+///
+/// As for [`write`], except that the tree may be using `out`.
+#[inline(never)]
+unsafe fn write_via_temporary<R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+    node: N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) -> Result<(), E> {
+    // SAFETY: it is given only a finished temporary of `shape`, which lies apart from `out`.
+    let finish = |value| unsafe { crate::copy::copy(value, out, shape, context::<N>().level) };
+    if const { R::MAX.is_some() && C::MAX.is_some() } {
+        let bytes = Arena::bytes_for::<N::Item>(shape.len());
+        crate::memory::with_memory(bytes, Home::Stack, |mut arena| {
+            let value = arena.take_matrix(shape);
+            // SAFETY: the gate has passed, and the temporary is fresh memory of that shape.
+            unsafe {
+                write::<Assign, R, C, N>(node, shape, value, Destination::Fresh, Mode::SERIAL)
+            };
+            finish(value);
+        });
+    } else {
+        finish(evaluate::<expr_storage::Dyn, C, ColMajor, N, E>(node, Mode::SERIAL)?.view().raw());
+    }
+    Ok(())
+}
+
 /// Assigns to `out` the tree that `build` makes from it.
 #[inline(always)]
 pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
@@ -290,8 +320,7 @@ pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutErro
             small::write_shared::<R, C, N>(&node, shape, out);
         } else if shape.is_empty() {
         } else if has_hazard(&node, shape, out) {
-            let value = evaluate::<R, C, ColMajor, N, E>(node, Mode::SERIAL)?;
-            crate::copy::copy(value.view().raw(), out, shape, context::<N>().level);
+            write_via_temporary::<R, C, N, E>(node, shape, out)?;
         } else {
             write_planned::<Assign, N>(&node, shape, out, Destination::Shared, false);
         }
