@@ -125,14 +125,14 @@ impl<T: Sample> Formula<T> {
 
         let operands = models.iter().zip(&layouts).skip(1);
         let operands: Vec<_> =
-            operands.map(|(model, &layout)| Placed::new(model, layout, T::POISON, rng)).collect();
+            operands.map(|(model, &layout)| Placed::new(model, layout, T::poison(), rng)).collect();
         let loaded: Vec<_> = operands.iter().map(Placed::load).collect();
         let views: Vec<_> = operands.iter().map(Placed::view).collect();
 
         let result = (self.model)(models[0].clone(), &loaded);
         let mut out = Placed::new(&result, layouts[0], T::of(77), rng);
         let wanted = out.memory.to_vec();
-        out.store(&if result.replaced { result.map(|_| T::POISON) } else { models[0].clone() });
+        out.store(&if result.replaced { result.map(|_| T::poison()) } else { models[0].clone() });
         let before = out.memory.to_vec();
 
         for level in available_levels() {
@@ -171,7 +171,7 @@ impl<T: Sample> Formula<T> {
             });
             let has_nan = values == Values::OneNan && models.len() == spoiled;
             let nan_at = has_nan.then(|| (rng.usize(..rows.max(1)), rng.usize(..cols.max(1))));
-            let mut next = |i, j| if nan_at == Some((i, j)) { T::POISON } else { entry(rng) };
+            let mut next = |i, j| if nan_at == Some((i, j)) { T::poison() } else { entry(rng) };
             models.push(Model::from_fn(rows, cols, &mut next));
         }
         models

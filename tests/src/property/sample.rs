@@ -9,7 +9,7 @@ use fastrand::Rng;
 /// A scalar that a property can draw.
 pub trait Sample: Scalar + Neg<Output = Self> {
     /// A value that spoils any result that it reaches: NaN, where there is one.
-    const POISON: Self;
+    fn poison() -> Self;
 
     /// A value near `n`, with the traits of its type: it is not real if it can be complex, and does
     /// not commute if it need not.
@@ -40,7 +40,9 @@ pub trait Sample: Scalar + Neg<Output = Self> {
 macro_rules! float_samples {
     ($($type:ident)*) => {$(
         impl Sample for $type {
-            const POISON: Self = Self::NAN;
+            fn poison() -> Self {
+                Self::NAN
+            }
 
             fn of(n: i32) -> Self {
                 n as Self
@@ -58,7 +60,9 @@ macro_rules! float_samples {
         }
 
         impl Sample for Complex<$type> {
-            const POISON: Self = Self::new($type::NAN, $type::NAN);
+            fn poison() -> Self {
+                Self::new($type::NAN, $type::NAN)
+            }
 
             fn of(n: i32) -> Self {
                 Self::new(n as $type, 1.0)
@@ -82,7 +86,9 @@ macro_rules! float_samples {
 float_samples!(f32 f64);
 
 impl Sample for i32 {
-    const POISON: Self = 1_000_003;
+    fn poison() -> Self {
+        1_000_003
+    }
 
     fn of(n: i32) -> Self {
         n
@@ -153,7 +159,9 @@ impl One for Skew {
 impl Scalar for Skew {}
 
 impl Sample for Skew {
-    const POISON: Self = Self([10_007; 4]);
+    fn poison() -> Self {
+        Self([10_007; 4])
+    }
 
     fn of(n: i32) -> Self {
         Self([n as i16, 1, 0, 1])
