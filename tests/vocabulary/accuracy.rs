@@ -3,7 +3,7 @@
 use exprmat::prelude::*;
 use exprmat_tests::at_every_level;
 
-use crate::harness::{Case, Probe};
+use crate::harness::{Case, Probe, check_expr};
 use crate::table::Table;
 
 /// The mean of `len` copies of 0.1: contiguous, strided, and for lines along and across memory.
@@ -24,6 +24,34 @@ fn check_means(len: usize) {
 fn long_sums_stay_accurate() {
     check_means(1 << 25);
     at_every_level(|_| check_means((1 << 18) + 22));
+}
+
+#[test]
+fn every_kind_of_sum_stays_accurate() {
+    const LEN: usize = 3 << 16;
+    let tenths = DMatrix::filled(4, LEN / 3, 0.1f32);
+    let (short_columns, long_column) = (tenths.rows(..3), tenths.as_slice());
+    let long_column = MatrixRef::from_col_major(LEN, 1, &long_column[..LEN]).unwrap();
+    let complex = DVector::filled(LEN, exprmat::Complex::new(0.0, 0.1f32));
+    at_every_level(|_| {
+        let tenths_of_len = [
+            short_columns.sum(),
+            long_column.norm_l1(),
+            long_column.norm_squared() * 10.0,
+            long_column.dot(long_column) * 10.0,
+            complex.sum().im,
+        ];
+        let errors = tenths_of_len.map(|sum| f64::from(sum) / (0.1 * LEN as f64) - 1.0);
+        assert!(errors.iter().all(|error| error.abs() <= 1e-6), "{errors:?}");
+    });
+}
+
+#[test]
+fn integers_overflow_only_where_a_plain_loop_would() {
+    // Any other order would add two of the large entries first.
+    let case = Case::new(Table::new(70, 3, |i, _| if i % 2 == 0 { i32::MAX } else { -i32::MAX }));
+    check_value!(case, |m| m.sum(), 0);
+    check_expr(case.view(1).colwise().sum(), &Table::new(1, 3, |_, _| 0));
 }
 
 #[test]
@@ -49,7 +77,9 @@ fn norms_neither_overflow_nor_underflow() {
             }
         }));
         check_value!(case, |v| v.norm(), norm, 2.0);
-        check_value!(case, |v| v.norm_lp(2.0), norm, 4.0);
+        check_value!(case, |v| v.norm_lp(2.0), norm, 2.0);
+        check_value!(case, |v| v.norm_lp(2.0f64.next_up()), norm, 4.0);
+        check!(case, |v| v.colwise().norm_lp(2.0), Table::new(1, 1, |_, _| norm), 4.0);
         check!(case, |v| v.colwise().norm(), Table::new(1, 1, |_, _| norm), 2.0);
         assert!(vector![x, y].norm().matches(norm, 2.0));
     }
@@ -58,5 +88,6 @@ fn norms_neither_overflow_nor_underflow() {
         assert!(dvector![5e-25f32, 12e-25].norm().matches(1.3e-24, 2.0));
     });
     // The root of the count overflows for so small an order.
-    assert_eq!(DMatrix::<f64>::zeros(3, 1).norm_lp(1e-3), 0.0);
+    let zeros = DMatrix::<f64>::zeros(3, 1);
+    assert_eq!((zeros.norm_lp(1e-3), zeros.colwise().norm_lp(1e-3).x()), (0.0, 0.0));
 }

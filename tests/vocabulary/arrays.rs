@@ -68,7 +68,9 @@ fn functions_of_two_entries() {
     let (a, b) = (awkward(1), awkward(2));
     let (t, u, y) = (&a.table, &b.table, b.view(3));
     check!(a, |x| x.array().powf(y.array()), t.zip(u, f64::powf), 4.0);
-    check!(a, |x| x.array().powi(-3), t.map(|x| x.powi(-3)), 4.0);
+    for power in (-17..=17).chain([i32::MIN]) {
+        check!(a, |x| x.array().powi(power), t.with(&|_, _, x| x.powi(power)), 4.0);
+    }
     check!(a, |x| x.array().atan2(y.array()), t.zip(u, f64::atan2), 4.0);
     check!(a, |x| x.array().hypot(3.0), t.map(|x| x.hypot(3.0)), 4.0);
     check!(a, |x| x.cwise_mul(y).cwise_div(y), t.zip(u, |x, y| x * y / y));

@@ -29,7 +29,7 @@ fn exactly_the_triangle_is_stored() {
         [0, 1, 11, 2, 12, 22]
     );
     assert_eq!(UpperTriangular::<i32>::from_packed(2, &[1, 2, 3]).unwrap(), matrix![1, 2; 0, 3]);
-    assert_ne!(UpperTriangular::<i32>::filled(2, 1), matrix![1, 1; 1, 1]);
+    assert_ne!(matrix![1, 1; 1, 1], UpperTriangular::<i32>::filled(2, 1));
     assert_eq!(LowerTriangular::<i32, UpTo<4>>::identity(2), Matrix2::identity());
 }
 
@@ -87,6 +87,8 @@ fn the_missing_half_reads_as_zero_and_cannot_be_written() {
     let before = l.clone();
     assert_eq!((l[(0, 2)], l.get(0, 2), l.get(0, 3)), (0.0, Some(&0.0), None));
     assert_eq!(UpperTriangular::<Complex<f32>>::identity(2)[(1, 0)], Complex::ZERO);
+    let gaussian = UpperTriangular::<Complex<i32>>::identity(2);
+    assert_eq!((gaussian.get(1, 0), gaussian.entry(1, 0)), (None, Complex::ZERO));
 
     let message = "entry (0, 2) is in the missing half of a packed 3x3 triangle";
     assert_eq!(panic_message(|| l[(0, 2)] = 5.0), message);

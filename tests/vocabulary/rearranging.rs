@@ -96,3 +96,16 @@ fn a_rearrangement_of_the_destination_is_assigned_as_if_computed_first() {
     m.update(|m| m.rows(1..).vstack(m.rows(..1)));
     assert!(m.iter().eq(&t.with(&|i, j, _| t.at((i + 1) % 40, j)).entries));
 }
+
+#[test]
+fn a_stride_of_zero_repeats_a_row_or_a_column() {
+    let line = numbered(37, 1);
+    for (down, across, t) in [(1, 0, line.replicate(1, 37)), (0, 1, line.t().replicate(37, 1))] {
+        let x = MatrixRef::from_strided(37, 37, down, across, &line.entries).unwrap();
+        check_expr(x.reverse_rows(), &t.reverse_rows());
+        check_expr(x.minor(3, 30), &t.minor(3, 30));
+        check_expr(x.lower(), &crate::structure::masked(&t, |i, j| i >= j, 0.0));
+        check_expr(x.colwise().sum(), &t.per_col(&crate::reductions::sum));
+        assert_eq!((x.sum(), x.max()), (37.0 * 703.0, Some(37.0)));
+    }
+}

@@ -38,9 +38,14 @@ fn sums_and_norms() {
         check_value!(case, |x| x.norm(), sum_of_powers(all, 2).sqrt());
         check_value!(case, |x| x.norm_l1(), sum_of_powers(all, 1));
         check_value!(case, |x| x.norm_max(), greatest_size(all));
-        for (p, wanted) in
-            [(3.0, sum_of_powers(all, 3).cbrt()), (f64::INFINITY, greatest_size(all))]
-        {
+        let roots =
+            sum(&case.table.per_col(&|col| col.iter().map(|x| x.abs().sqrt()).sum()).entries);
+        for (p, wanted) in [
+            (1.0, sum_of_powers(all, 1)),
+            (3.0, sum_of_powers(all, 3).cbrt()),
+            (0.5, roots * roots),
+            (f64::INFINITY, greatest_size(all)),
+        ] {
             check_value!(case, |x| x.norm_lp(p), wanted, 32.0);
         }
         let other = Case::new(scattered(rows, cols, 2));

@@ -4,13 +4,13 @@ use std::ops::Bound::{Excluded, Unbounded};
 
 use exprmat::prelude::*;
 use exprmat::{Error, ErrorKind, generate};
-use exprmat_tests::panic_message;
+use exprmat_tests::panic_message_here;
 
 const MAX: usize = usize::MAX;
 
 macro_rules! assert_panics {
     ($($call:expr => $message:expr;)*) => {$(
-        assert_eq!(panic_message(|| { let _ = $call; }), $message);
+        assert_eq!(panic_message_here(|| { let _ = $call; }), $message);
     )*};
 }
 

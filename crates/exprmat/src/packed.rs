@@ -29,8 +29,8 @@ use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMode, RunTimeDim, Triangl
 /// destination it takes its own triangle of what is assigned. Writing to an entry of the missing
 /// half panics, and [`try_set`](Self::try_set) returns that as an error.
 ///
-/// Indexing reads the missing half as zero for the built-in scalars. A scalar of your own has no
-/// zero to borrow, so there it panics: [`entry`](Expr::entry) reads any scalar by value.
+/// Indexing reads the missing half as zero for primitive numbers and complex floats. Other scalars
+/// have no zero to borrow, so there it panics: [`entry`](Expr::entry) reads any scalar by value.
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -61,7 +61,7 @@ fn unpack<N: Node>(map: Pack, inner: N) -> Unpacked<N::Item, N> {
     masked(Gather { map, inner }, Seam::triangle(map.lower))
 }
 
-/// A zero that lives for good, if `T` is a built-in scalar.
+/// A zero that lives for good, if `T` is a primitive number or a complex float.
 fn static_zero<T: Scalar>() -> Option<&'static T> {
     macro_rules! zeros {
         ($($type:ty)*) => { [$(&<$type as ConstZero>::ZERO),*] };
@@ -346,6 +346,14 @@ impl<T: Scalar, D: DimTriangle, R: Dim, C: Dim, O: Order, const LOWER: bool>
     fn eq(&self, other: &Matrix<T, R, C, O>) -> bool {
         let column = |j| (0..self.nrows()).all(|i| self.entry(i, j) == other[(i, j)]);
         self.shape() == other.shape() && (0..self.ncols()).all(column)
+    }
+}
+
+impl<T: Scalar, D: DimTriangle, R: Dim, C: Dim, O: Order, const LOWER: bool>
+    PartialEq<Packed<T, D, LOWER>> for Matrix<T, R, C, O>
+{
+    fn eq(&self, other: &Packed<T, D, LOWER>) -> bool {
+        other == self
     }
 }
 

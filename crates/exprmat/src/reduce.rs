@@ -6,11 +6,11 @@ use expr_core::reduction::{self as fold, Norm, Position, PowerNorm, Reduction};
 use expr_core::{Node, ShapeError, Wording};
 use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Field, Real, SameDim, Scalar, Shape};
-use num_traits::Float;
+use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{Both, node, zip};
-use crate::{Colwise, Error, Expr, IntoExpr, Parts, Rowwise, U1};
+use crate::{Colwise, Error, Expr, IntoExpr, Lazy, Parts, Rowwise, U1};
 
 pub(crate) type RealOf<T> = <T as Field>::Real;
 
@@ -128,9 +128,9 @@ pub trait Reduce: Expr {
         }
 
         /// The `p`-th root of the sum of the absolute values to the power `p`, with no overflow on
-        /// the way. `p` must be positive, and may be infinite.
+        /// the way. `p` must be positive, and may be infinite. The entries may be read twice.
         norm_lp try_norm_lp [] (self, p: RealOf<Self::Scalar>) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
-            total(reduce(self, power_norm(p)?))
+            norm_lp::<Self::Rows, Self::Cols, _>(node(self), power_norm(p)?)
         }
 
         /// The least entry, or `None` for no entries.
@@ -178,7 +178,7 @@ pub trait Reduce: Expr {
             if shape != Shape::new(1, 1) {
                 return Err(ShapeError::Single { verb: "take a scalar from", shape, rule: "it must be 1x1" }.into());
             }
-            Ok(crate::Lazy::<_, U1, U1, _>::new(lazy.node).try_eval()?[0])
+            Ok(Lazy::<_, U1, U1, _>::new(lazy.node).try_eval()?[0])
         }
 
         /// Whether each entry is close to that of `other`: they are equal, or differ by at most
@@ -220,6 +220,27 @@ fn norm<R: Dim, C: Dim, N: Eval<Item: Field>>(node: &N) -> Result<RealOf<N::Item
         }
     }
     careful::<R, C, N>(node)
+}
+
+fn norm_lp<R: Dim, C: Dim, N: Eval<Item: Field>>(
+    node: N,
+    order: PowerNorm<RealOf<N::Item>>,
+) -> Result<RealOf<N::Item>, Error> {
+    let (PowerNorm(p), one) = (order, num_traits::one::<RealOf<N::Item>>());
+    if const { N::PROFILE.costly } {
+        return total(expr_eval::reduce::<R, C, _, _>(&node, &order));
+    } else if p == one {
+        return total(expr_eval::reduce::<R, C, _, _>(&node, &fold::SumOfModuli));
+    } else if p == one + one {
+        return norm::<R, C, N>(&node);
+    }
+    // Two passes leave the powers to the vector kernels. Each is at most one, so none overflows.
+    let scale = total(expr_eval::reduce::<R, C, _, _>(&node, &fold::MaxModulus))?;
+    if p.is_infinite() || !scale.is_finite() || scale.is_zero() {
+        return Ok(scale);
+    }
+    let ratios = Lazy::<_, R, C, N>::new(node).array().abs() / scale;
+    Ok(scale * (ratios.ln() * p).exp().try_sum()?.powf(p.recip()))
 }
 
 pub(crate) fn power_norm<T: Real>(p: T) -> Result<PowerNorm<T>, Error> {

@@ -4,7 +4,7 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use expr_core::ShapeError;
-use expr_core::index_map::{IndexMap, Pack, Select};
+use expr_core::index_map::{IndexMap, Pack, Picks, Select};
 use expr_core::node::Seam;
 use expr_eval::{Combine, Eval, Mode};
 use expr_storage::{Dim, Dyn, Entry, Rect, Scalar, Shape, ViewMut, Window};
@@ -21,7 +21,12 @@ fn put_run<M: Combine<T>, T: Entry>(
     values: &[T],
 ) {
     let run = entries.reborrow().through(Window::block(Rect::new(i, j, values.len(), 1)));
-    run.into_iter().enumerate().for_each(|(k, place)| *place = M::combine(*place, values[k]));
+    let put = |(place, &value): (&mut T, &T)| *place = M::combine(*place, value);
+    if run.raw().is_linear(run.shape()) {
+        run.into_slice().unwrap_or_default().iter_mut().zip(values).for_each(put);
+    } else {
+        run.into_iter().zip(values).for_each(put);
+    }
 }
 
 /// Chosen rows or columns of a matrix, to write. See
@@ -50,6 +55,15 @@ impl<T: Entry, R2, C2> Destination<T> for SelectionMut<'_, T, R2, C2> {
     ) -> Result<(), Error> {
         let whole = self.entries.shape();
         Ok(expr_eval::assign_each::<M, N>(self.extent(), node, &mut |mut i, j, mut values| {
+            if let Picks::List(rows) = self.select.rows {
+                let (_, col) = self.select.at(i, j, whole);
+                for (&row, &value) in rows[i..].iter().zip(values) {
+                    let place = self.entries.reborrow().get_mut(row, col);
+                    let place = place.expect("a selection is checked when it is made");
+                    *place = M::combine(*place, value);
+                }
+                return;
+            }
             while !values.is_empty() {
                 let (run, rest) = values.split_at(self.select.run(i, j, whole).min(values.len()));
                 put_run::<M, T>(&mut self.entries, self.select.at(i, j, whole), run);

@@ -201,7 +201,16 @@ impl<T: Real> expr_core::op::Unary<T> for Powi {
 
     #[inline(always)]
     fn apply(&self, x: T) -> T {
-        x.powi(self.0)
+        let size = self.0.unsigned_abs();
+        if size >= 16 || !T::KIND.class().is_real_float() {
+            return x.powi(self.0);
+        }
+        // Repeated squaring with no loop and no call, so that it vectorises.
+        let factor = |bit: u32, power: T| if size & bit == 0 { T::one() } else { power };
+        let (second, fourth) = (x * x, (x * x) * (x * x));
+        let power =
+            factor(1, x) * factor(2, second) * factor(4, fourth) * factor(8, fourth * fourth);
+        if self.0 < 0 { power.recip() } else { power }
     }
 }
 
