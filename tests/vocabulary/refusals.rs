@@ -4,14 +4,13 @@ use std::ops::Bound::{Excluded, Unbounded};
 
 use exprmat::prelude::*;
 use exprmat::{Error, ErrorKind, generate};
-use exprmat_tests::panic_message_here;
+use exprmat_tests::panic_message_here as here;
 
 const MAX: usize = usize::MAX;
 
+/// Pairs of a call, which must panic at its own line, and its message.
 macro_rules! assert_panics {
-    ($($call:expr => $message:expr;)*) => {$(
-        assert_eq!(panic_message_here(|| { let _ = $call; }), $message);
-    )*};
+    ($($panic:expr => $message:expr;)*) => { $(assert_eq!($panic, $message);)* };
 }
 
 #[track_caller]
@@ -25,33 +24,33 @@ fn a_part_out_of_range_names_the_range_and_the_shape() {
     let (m, v) = (DMatrix::<f64>::zeros(3, 4), DVector::<f64>::zeros(5));
     let (max, past) = (MAX as u128, MAX as u128 + 1);
     assert_panics! {
-        m.block(2, 1, 2, 2) => "rows 2..4, columns 1..3 are out of range for 3x4";
-        (&m + &m).block(0, 3, 1, 2) => "rows 0..1, columns 3..5 are out of range for 3x4";
-        m.block(4, 0, 0, 0) => "rows 4..4, columns 0..0 are out of range for 3x4";
-        m.block(1, 0, MAX, 1) => format!("rows 1..{past}, columns 0..1 are out of range for 3x4");
-        m.fixed_block::<1, 2>(0, MAX) => format!("rows 0..1, columns {max}..{} are out of range for 3x4", max + 2);
-        m.row(3) => "rows 3..4, columns 0..4 are out of range for 3x4";
-        m.col(MAX) => format!("rows 0..3, columns {max}..{past} are out of range for 3x4");
-        m.rows(4..) => "rows 4..3 are out of range for 3x4";
-        m.cols(..=MAX) => format!("columns 0..{past} are out of range for 3x4");
-        m.slice((Excluded(MAX), Unbounded), ..) => format!("rows {past}..3 are out of range for 3x4");
-        m.bottom_right(4, 1) => "a 4x1 corner is out of range for 3x4";
-        m.stepped(0, 1) => "a step of 0 is out of range for 3x4";
-        m.diagonal_at(5) => "diagonal 5 is out of range for 3x4";
-        m.diagonal_at(isize::MIN) => format!("diagonal {} is out of range for 3x4", isize::MIN);
-        m.minor(3, 0) => "row 3 is out of range for 3x4";
-        m.select_cols(&[0, 4]) => "column 4 is out of range for 3x4";
-        m[(3, 0)] => "entry (3, 0) is out of range for 3x4";
-        m.entry(0, 4) => "entry (0, 4) is out of range for 3x4";
-        m[0] => "cannot use 3x4 as a vector: it must be one row or one column";
-        m.head(1) => "cannot use 3x4 as a vector: it must be one row or one column";
-        m.fixed_rows::<3>(0).cols(..1).head(1)
+        here(|| m.block(2, 1, 2, 2)) => "rows 2..4, columns 1..3 are out of range for 3x4";
+        here(|| (&m + &m).block(0, 3, 1, 2)) => "rows 0..1, columns 3..5 are out of range for 3x4";
+        here(|| m.block(4, 0, 0, 0)) => "rows 4..4, columns 0..0 are out of range for 3x4";
+        here(|| m.block(1, 0, MAX, 1)) => format!("rows 1..{past}, columns 0..1 are out of range for 3x4");
+        here(|| m.fixed_block::<1, 2>(0, MAX)) => format!("rows 0..1, columns {max}..{} are out of range for 3x4", max + 2);
+        here(|| m.row(3)) => "rows 3..4, columns 0..4 are out of range for 3x4";
+        here(|| m.col(MAX)) => format!("rows 0..3, columns {max}..{past} are out of range for 3x4");
+        here(|| m.rows(4..)) => "rows 4..3 are out of range for 3x4";
+        here(|| m.cols(..=MAX)) => format!("columns 0..{past} are out of range for 3x4");
+        here(|| m.slice((Excluded(MAX), Unbounded), ..)) => format!("rows {past}..3 are out of range for 3x4");
+        here(|| m.bottom_right(4, 1)) => "a 4x1 corner is out of range for 3x4";
+        here(|| m.stepped(0, 1)) => "a step of 0 is out of range for 3x4";
+        here(|| m.diagonal_at(5)) => "diagonal 5 is out of range for 3x4";
+        here(|| m.diagonal_at(isize::MIN)) => format!("diagonal {} is out of range for 3x4", isize::MIN);
+        here(|| m.minor(3, 0)) => "row 3 is out of range for 3x4";
+        here(|| m.select_cols(&[0, 4])) => "column 4 is out of range for 3x4";
+        here(|| m[(3, 0)]) => "entry (3, 0) is out of range for 3x4";
+        here(|| m.entry(0, 4)) => "entry (0, 4) is out of range for 3x4";
+        here(|| m[0]) => "cannot use 3x4 as a vector: it must be one row or one column";
+        here(|| m.head(1)) => "cannot use 3x4 as a vector: it must be one row or one column";
+        here(|| m.fixed_rows::<3>(0).cols(..1).head(1))
             => "cannot take a segment of 3x1 whose type is not a column: call `col(0)` first";
-        v.head(6) => "rows 0..6, columns 0..1 are out of range for 5x1";
-        v.tail(6) => "the last 6 entries are out of range for 5x1";
-        v.segment(1, MAX) => format!("rows 1..{past}, columns 0..1 are out of range for 5x1");
-        v.head(2).z() => "entry (2, 0) is out of range for 2x1";
-        generate::unit::<f64>(3, 3) => "entry (3, 0) is out of range for 3x1";
+        here(|| v.head(6)) => "rows 0..6, columns 0..1 are out of range for 5x1";
+        here(|| v.tail(6)) => "the last 6 entries are out of range for 5x1";
+        here(|| v.segment(1, MAX)) => format!("rows 1..{past}, columns 0..1 are out of range for 5x1");
+        here(|| v.head(2).z()) => "entry (2, 0) is out of range for 2x1";
+        here(|| generate::unit::<f64>(3, 3)) => "entry (3, 0) is out of range for 3x1";
     }
     let out_of_range = ErrorKind::OutOfRange;
     assert_refused(
@@ -67,16 +66,16 @@ fn a_refused_write_changes_nothing() {
     let before = DMatrix::from_fn(3, 4, |i, j| (i + 10 * j) as f64);
     let (mut m, mut other) = (before.clone(), DMatrix::<f64>::ones(4, 3));
     assert_panics! {
-        m.block_mut(1, 0, MAX, 1) => format!("rows 1..{}, columns 0..1 are out of range for 3x4", MAX as u128 + 1);
-        m.split_at_row_mut(4) => "rows 0..4 are out of range for 3x4";
-        m.split_at_col_mut(5) => "columns 0..5 are out of range for 3x4";
-        m.two_rows_mut(1, 1) => "cannot write row 1 of 3x4 twice at once";
-        m.two_cols_mut(0, 4) => "column 4 is out of range for 3x4";
-        m.swap_rows(0, 3) => "row 3 is out of range for 3x4";
-        m.swap_cols(4, 4) => "rows 0..3, columns 4..5 are out of range for 3x4";
-        m.swap((0, 0), (3, 0)) => "entry (3, 0) is out of range for 3x4";
-        m.swap_with(&mut other) => "cannot swap 3x4 with 4x3: the shapes must be equal";
-        m.select_rows_mut(&[2, 0, 2]) => "cannot write row 2 of 3x4 twice at once";
+        here(|| m.block_mut(1, 0, MAX, 1)) => format!("rows 1..{}, columns 0..1 are out of range for 3x4", MAX as u128 + 1);
+        here(|| m.split_at_row_mut(4)) => "rows 0..4 are out of range for 3x4";
+        here(|| m.split_at_col_mut(5)) => "columns 0..5 are out of range for 3x4";
+        here(|| m.two_rows_mut(1, 1)) => "cannot write row 1 of 3x4 twice at once";
+        here(|| m.two_cols_mut(0, 4)) => "column 4 is out of range for 3x4";
+        here(|| m.swap_rows(0, 3)) => "row 3 is out of range for 3x4";
+        here(|| m.swap_cols(4, 4)) => "rows 0..3, columns 4..5 are out of range for 3x4";
+        here(|| m.swap((0, 0), (3, 0))) => "entry (3, 0) is out of range for 3x4";
+        here(|| m.swap_with(&mut other)) => "cannot swap 3x4 with 4x3: the shapes must be equal";
+        here(|| m.select_rows_mut(&[2, 0, 2])) => "cannot write row 2 of 3x4 twice at once";
     }
     let results = [
         m.try_block_mut(0, 0, 1, 5).map(drop),
@@ -181,9 +180,9 @@ fn wrong_shapes_name_the_operation() {
         assert_refused(result, ErrorKind::Shape, &format!("cannot {operation}: {rule}"));
     }
     assert_panics! {
-        m.array().clamp(1.0, f64::NAN) => "cannot clamp between 1.0 and NaN: the bounds must be in order";
-        m.norm_lp(0.0) => "the order of a norm must be positive";
-        m.rowwise().norm_lp(f64::NAN) => "the order of a norm must be positive";
+        here(|| m.array().clamp(1.0, f64::NAN)) => "cannot clamp between 1.0 and NaN: the bounds must be in order";
+        here(|| m.norm_lp(0.0)) => "the order of a norm must be positive";
+        here(|| m.rowwise().norm_lp(f64::NAN)) => "the order of a norm must be positive";
     }
 }
 
