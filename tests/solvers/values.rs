@@ -3,7 +3,7 @@
 use exprmat::prelude::*;
 
 use crate::reference::{C64, Plain};
-use crate::samples::{definite, hilbert, indefinite};
+use crate::samples::{Random, definite, hilbert, indefinite};
 
 #[test]
 fn empty_matrices_succeed() {
@@ -79,4 +79,25 @@ fn the_condition_of_a_hilbert_matrix_at_any_scale() {
         assert!((estimate / 29_070_279.0 - 1.0).abs() < 1e-6, "{estimate} at {scale}");
     }
     assert_eq!(Plain::identity(9).to::<f64, Dyn, Dyn>().condition_estimate().unwrap(), 1.0);
+}
+
+#[test]
+fn an_exact_dependence_gives_a_determinant_of_zero() {
+    for (n, k) in [(5, 2), (8, 7), (9, 8), (21, 0), (21, 3), (21, 12), (21, 20)] {
+        let a = Random(8).matrix::<f64>(n, n);
+        let no_column: DMatrix<f64> = a.map(|_, j, x| x * f64::from(j != k)).to();
+        assert_eq!((no_column.determinant(), no_column.t().determinant()), (0.0, 0.0));
+        assert_eq!(no_column.lu().unwrap_err().pivot(), Some(k));
+        assert_eq!(no_column.t().lu().unwrap_err().pivot(), Some(n - 1));
+    }
+}
+
+#[test]
+fn ties_between_pivots() {
+    // Sylvester's Hadamard matrices have orthogonal columns of ones and minus ones.
+    for n in [4, 8, 16, 32] {
+        let a =
+            DMatrix::from_fn(n, n, |i, j| if (i & j).count_ones() % 2 == 0 { 1.0 } else { -1.0 });
+        assert_eq!(a.lu().unwrap().inverse(), DMatrix::from_fn(n, n, |i, j| a[(j, i)] / n as f64));
+    }
 }

@@ -13,6 +13,7 @@ mod assign;
 pub mod blocks;
 pub mod borrowed;
 pub mod cache;
+pub mod cofactors;
 pub mod context;
 pub mod copy;
 mod eval;

@@ -6,7 +6,6 @@ mod level;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 pub mod neon;
 mod portable;
-mod quad;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 mod vector;
@@ -24,6 +23,5 @@ pub use level::{Level, SimdLevel, simd_level};
 #[cfg(feature = "std")]
 pub use level::{available_levels, with_level};
 pub use portable::{Narrow, Portable};
-pub use quad::Quad;
 pub use vector::{Lane, Vector};
 pub use wide::{Arithmetic, vectorized};

@@ -85,27 +85,35 @@ pub(super) fn entry<'a, T>(all: &'a mut ViewMut<'_, T>, i: usize, j: usize) -> &
     all.reborrow().get_mut(i, j).expect("the entry is inside its block")
 }
 
-/// Subtracts `left * right` from the lower triangle of the square `out`. Entries above the
-/// diagonal may change too.
+/// Subtracts `left * right` from `out`, which is at least as high as it is wide, on and below its
+/// diagonal. Entries above that may change too.
 pub(super) fn subtract_lower_product<T: Field>(
-    mut out: ViewMut<'_, T>,
+    out: ViewMut<'_, T>,
     left: Factor<'_, T>,
     right: Factor<'_, T>,
     home: Home,
 ) {
-    /// Up to this side, one product is quicker than three with a quarter less work.
+    /// Up to this width, one product is quicker than several with less work.
     const WHOLE: usize = 24;
-    let Shape { rows: n, cols: depth } = left.entries.shape();
-    if n <= WHOLE {
+    let (Shape { rows, cols }, depth) = (out.shape(), left.entries.shape().cols);
+    if cols <= WHOLE {
         return subtract_product(out, left, right, home);
     }
-    let half = halve(n);
-    let rest = n - half;
-    let (top, bottom) =
-        (part(left, block(0, 0, half, depth)), part(left, block(half, 0, rest, depth)));
-    let (first, last) =
-        (part(right, block(0, 0, depth, half)), part(right, block(0, half, depth, rest)));
-    subtract_lower_product(out.reborrow().through(block(0, 0, half, half)), top, first, home);
-    subtract_product(out.reborrow().through(block(half, 0, rest, half)), bottom, first, home);
-    subtract_lower_product(out.through(block(half, half, rest, rest)), bottom, last, home);
+    let left = |first, count| part(left, block(first, 0, count, depth));
+    let right = |first, count| part(right, block(0, first, depth, count));
+    if rows > cols {
+        let (square, below) = split_at_row(out, cols);
+        subtract_lower_product(square, left(0, cols), right(0, cols), home);
+        subtract_product(below, left(cols, rows - cols), right(0, cols), home);
+    } else {
+        let (half, rest) = (halve(cols), cols - halve(cols));
+        let (first, second) = out.split_at_col(half);
+        subtract_lower_product(first, left(0, rows), right(0, half), home);
+        subtract_lower_product(
+            split_at_row(second, half).1,
+            left(half, rest),
+            right(half, rest),
+            home,
+        );
+    }
 }

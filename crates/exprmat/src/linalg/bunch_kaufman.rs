@@ -12,7 +12,7 @@ use super::blocking::{
     subtract_lower_product, subtract_product,
 };
 use super::factors::FACTOR;
-use super::pivots::{is_lost, largest, magnitude, real};
+use super::pivots::{is_lost, largest, magnitude, origin, real};
 use super::square::are_finite;
 
 /// The columns that are factored between two updates of the rest.
@@ -209,13 +209,4 @@ impl<'a, T: Field> Elimination<'a, T> {
             (*self.at(i, k), *self.at(i, next)) = (x.conjugate(), y.conjugate());
         }
     }
-}
-
-/// The row of the caller's matrix that `swaps` have brought to `place`.
-fn origin(place: usize, swaps: &[usize]) -> usize {
-    swaps.iter().enumerate().rfold(place, |row, (k, &other)| match row {
-        _ if row == k => other,
-        _ if row == other => k,
-        _ => row,
-    })
 }

@@ -2,20 +2,22 @@
 
 use core::fmt;
 
+use expr_eval::simd::{Arithmetic, vectorized};
 use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 use num_traits::Float;
 
 use super::blocking::{
-    Factor, Home, SMALL, block, columns_mut, entry, halve, home, is_small, split_at_row,
+    Factor, Home, SMALL, block, columns, columns_mut, halve, home, is_small,
     subtract_lower_product, unrolled,
 };
 use super::determinant::{log_product, product};
 use super::factors::{CHECK_FIRST, FACTOR, mirrored, solving_methods};
+use super::panel::{map_column, panel_rows, subtract_columns};
 use super::pivots::tolerance;
 use super::square::{Square, is_finite_self_adjoint};
 use super::substitution::System;
 use super::{SolveError, Triangle};
-use crate::{Error, Matrix, U1};
+use crate::{Error, Matrix};
 
 /// The factors `A = L * Lᴴ` of a positive definite matrix of side `D`, from
 /// [`cholesky`](super::Solve::cholesky).
@@ -42,14 +44,10 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         }
         let mut factors = Square::<T, D>::copy_of(a, true)?;
         let (n, height) = (factors.side(), factors.height());
-        // The terms of a pivot add up to the diagonal entry that it started from.
-        let floor = |k, _| (tolerance::<T::Real>(n) * factors.at(k, k).real_part()).abs();
-        let floors = Matrix::<_, D, U1>::try_from_shape_fn(n, 1, floor)?;
         let outcome = if const { is_small::<D>() } {
-            factor_small::<T, D>(factors.padded_mut(), n, floors.as_slice())
+            factor_small::<T, D>(factors.padded_mut(), n)
         } else {
-            let all = columns_mut(factors.padded_mut(), height, n).through(block(0, 0, n, n));
-            factor(all, floors.as_slice(), const { home::<D>() })
+            factor_any(factors.padded_mut(), height, a, const { home::<D>() })
         };
         match outcome {
             Ok(()) => Ok(Self { factors }),
@@ -109,74 +107,108 @@ fn refusal<T: Field>(a: View<'_, T>, pivot: usize) -> SolveError {
     }
 }
 
-/// Factors the first columns of `a`, one for each of `floors`, where a column has `height` entries.
-/// Fails with the index of the first pivot that is not above its floor.
+/// The root of `pivot`, unless it is negative or lost to rounding in a matrix of side `n`. The
+/// terms of a pivot add up to the entry that it started from, which is `original`.
 #[inline(always)]
-fn factor_small<T: Field, D: Dim>(
-    a: &mut [T],
-    height: usize,
-    floors: &[T::Real],
-) -> Result<(), usize> {
-    let (a, mut outcome) = (&mut a[..height * height], Ok(()));
+fn root<T: Field>(pivot: T, original: T, n: usize) -> Option<T::Real> {
+    // A pivot is never above its original, so a negative one is below this floor too.
+    let floor = tolerance::<T::Real>(n) * original.real_part();
+    (pivot.real_part() > floor).then(|| pivot.real_part().sqrt())
+}
+
+/// Factors a small matrix with no padding, or gives the index of the pivot that fails.
+#[inline(always)]
+fn factor_small<T: Field, D: Dim>(a: &mut [T], n: usize) -> Result<(), usize> {
+    let (a, mut outcome) = (&mut a[..n * n], Ok(()));
     unrolled::<D>(
-        floors.len(),
+        n,
         #[inline(always)]
         |j| {
             if outcome.is_err() {
                 return;
             }
+            let original = a[j + j * n];
             for k in 0..j {
-                let factor = a[j + k * height].conjugate();
-                for i in j..height {
-                    a[i + j * height] = a[i + j * height] - a[i + k * height] * factor;
+                let factor = a[j + k * n].conjugate();
+                for i in j..n {
+                    a[i + j * n] = a[i + j * n] - a[i + k * n] * factor;
                 }
             }
-            let pivot = a[j + j * height].real_part();
-            if pivot > floors[j] {
-                let root = pivot.sqrt();
-                a[j + j * height] = T::from_real(root);
-                for i in j + 1..height {
-                    a[i + j * height] = a[i + j * height].over_real(root);
-                }
-            } else {
-                outcome = Err(j);
+            let Some(root) = root(a[j + j * n], original, n) else { return outcome = Err(j) };
+            a[j + j * n] = T::from_real(root);
+            for i in j + 1..n {
+                a[i + j * n] = a[i + j * n].over_real(root);
             }
         },
     );
     outcome
 }
 
-/// [`factor_small`] for a view of at most [`SMALL`] columns, on a copy that is padded to that size.
+/// [`factor_small`] for a copy of `source` of any size, in columns of `height`.
 #[inline(never)]
-fn factor_corner<T: Field>(mut a: ViewMut<'_, T>, floors: &[T::Real]) -> Result<(), usize> {
-    let (n, mut copy) = (floors.len(), [T::zero(); SMALL * SMALL]);
-    assert!(a.shape().rows == n && a.shape().cols == n);
-    unrolled::<Dyn>(
-        n,
-        #[inline(always)]
-        |i| (0..=i).for_each(|j| copy[i + j * SMALL] = *entry(&mut a, i, j)),
-    );
-    factor_small::<T, Dyn>(&mut copy, SMALL, floors)?;
-    unrolled::<Dyn>(
-        n,
-        #[inline(always)]
-        |i| (0..=i).for_each(|j| *entry(&mut a, i, j) = copy[i + j * SMALL]),
-    );
-    Ok(())
+fn factor_any<T: Field>(
+    a: &mut [T],
+    height: usize,
+    source: View<'_, T>,
+    home: Home,
+) -> Result<(), usize> {
+    match source.shape().rows {
+        n @ ..=SMALL => factor_small::<T, Dyn>(a, n),
+        n => factor_columns(a, height, (0, n), source, home),
+    }
 }
 
-/// [`factor_small`] for a square view of any size.
-fn factor<T: Field>(a: ViewMut<'_, T>, floors: &[T::Real], home: Home) -> Result<(), usize> {
-    if floors.len() <= SMALL {
-        return factor_corner(a, floors);
+/// Factors the `width` columns from `top` on, which are all that `a` holds.
+fn factor_columns<T: Field>(
+    a: &mut [T],
+    height: usize,
+    (top, width): (usize, usize),
+    source: View<'_, T>,
+    home: Home,
+) -> Result<(), usize> {
+    if width <= SMALL {
+        return vectorized(
+            #[inline(always)]
+            move |ops| factor_panel(a, height, (top, width), source, ops),
+        );
     }
-    let half = halve(floors.len());
-    let (left, right) = a.split_at_col(half);
-    let ((mut first, mut below), (_, mut second)) =
-        (split_at_row(left, half), split_at_row(right, half));
-    factor(first.reborrow(), &floors[..half], home)?;
-    System::new(first.view(), Triangle::LOWER).conjugated().by_halves(below.reborrow().t(), home);
-    let below = Factor::plain(below.view());
-    subtract_lower_product(second.reborrow(), below, below.adjoint(), home);
-    factor(second, &floors[half..], home).map_err(|pivot| half + pivot)
+    let (half, rest) = (halve(width), width - halve(width));
+    let (left, right) = a.split_at_mut(half * height);
+    factor_columns(left, height, (top, half), source, home)?;
+
+    let (done, middle) = (columns(left, height, half), top + half);
+    let rows = source.shape().rows - middle;
+    let below = Factor::plain(done.through(block(middle, 0, rows, half)));
+    let beside = Factor::plain(done.through(block(middle, 0, rest, half))).adjoint();
+    let open = columns_mut(right, height, rest).through(block(middle, 0, rows, rest));
+    subtract_lower_product(open, below, beside, home);
+    factor_columns(right, height, (middle, rest), source, home)
+}
+
+/// [`factor_columns`] for at most [`SMALL`] columns. It works on whole runs of rows, so it leaves
+/// rubbish above the diagonal.
+#[inline(always)]
+fn factor_panel<T: Field>(
+    a: &mut [T],
+    height: usize,
+    (top, width): (usize, usize),
+    source: View<'_, T>,
+    ops: Arithmetic,
+) -> Result<(), usize> {
+    let (n, mut roots) = (source.shape().rows, [T::zero(); SMALL]);
+    let rows = panel_rows((height, n), top);
+    for (j, slot) in roots[..width].iter_mut().enumerate() {
+        let (done, column) = a.split_at_mut(j * height);
+        let (done, column, k) = (done.chunks_exact(height), &mut column[rows.clone()], top + j);
+        let factors = done.clone().map(|earlier| earlier[k].conjugate());
+        subtract_columns(column, (done, top), factors, ops);
+        let root = root(column[j], Factor::plain(source).at(k, k), n).ok_or(k)?;
+        let scale = root.recip();
+        map_column(column, |entry| entry.times_real(scale));
+        *slot = T::from_real(root);
+    }
+    for (j, &root) in roots[..width].iter().enumerate() {
+        a[top + j + j * height] = root;
+    }
+    Ok(())
 }

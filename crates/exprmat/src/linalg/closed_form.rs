@@ -8,7 +8,7 @@
 //! The guard works on squares. They leave the range of the scalar long before a cofactor does, so
 //! the same comparison refuses overflow, underflow and NaN.
 
-use expr_eval::simd::Quad;
+use expr_eval::cofactors::{Expansion, expand};
 use expr_storage::{Dim, Field, Real, View};
 
 use super::blocking::Factor;
@@ -56,7 +56,11 @@ macro_rules! by_size {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn inverse<T: Field, D: Dim>(a: View<'_, T>) -> Option<Matrix<T, D, D>> {
     let n = a.shape().rows;
-    by_size!(a, |cofactors| Matrix::from_shape_fn(n, n, |i, j| cofactors.inverse[j][i]))
+    by_size!(a, |cofactors| {
+        let mut inverse = Matrix::from_shape_fn(n, n, |_, _| T::zero());
+        inverse.as_mut_slice().copy_from_slice(cofactors.inverse.as_flattened());
+        inverse
+    })
 }
 
 /// The determinant of the square `a`, if a closed form gives it.
@@ -126,39 +130,16 @@ fn three<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 3> {
     Cofactors { determinant, inverse, trusted: is_trusted(determinant, bound(columns)) }
 }
 
-/// A row seen from each column: lane `j` holds its entries in the three columns after `j`.
-type Others<T> = [Quad<T>; 3];
-
-/// The 2x2 minors of two rows: in lane `j`, those that leave out column `j` and each other one.
-#[inline(always)]
-fn minors<T: Field>(a: Others<T>, b: Others<T>) -> Others<T> {
-    let last = a[0] * b[1] - a[1] * b[0];
-    [last.rotated(1), a[0] * b[2] - a[2] * b[0], last]
-}
-
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn four<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 4> {
-    let row = |i| Quad([m.at(i, 0), m.at(i, 1), m.at(i, 2), m.at(i, 3)]);
-    let others = |row: Quad<T>| [row.rotated(1), row.rotated(2), row.rotated(3)];
-    let [a, b, c, d] = [others(row(0)), others(row(1)), others(row(2)), others(row(3))];
-    let (top, bottom) = (minors(a, b), minors(c, d));
-    // In lane `j`, the 3x3 minor that leaves out column `j`.
-    let expand = |row: Others<T>, by: Others<T>| row[2] * by[2] - row[1] * by[1] + row[0] * by[0];
-    let [w, x, y, z] = [expand(b, bottom), expand(a, bottom), expand(d, top), expand(c, top)];
-
-    let terms = row(0) * w;
-    let halves = terms + terms.rotated(2);
-    let signed = halves - halves.rotated(1);
-    let determinant = signed.0[0];
-    let even = Quad(signed.0.map(|determinant| T::one() / determinant));
-    let odd = Quad(even.0.map(|scale| -scale));
-    let inverse = [(w * even).0, (x * odd).0, (y * even).0, (z * odd).0];
-
-    let squares = |row: Others<T>| {
-        let real = Quad(row[0].0.map(T::real_part));
-        if T::IS_COMPLEX { Quad(row[0].0.map(T::modulus_squared)) } else { real * real }
+    let columns = match m.entries.as_slice().and_then(|entries| entries.as_chunks().0.first_chunk())
+    {
+        Some(columns) => *columns,
+        None => {
+            let column = |j| [m.at(0, j), m.at(1, j), m.at(2, j), m.at(3, j)];
+            [column(0), column(1), column(2), column(3)]
+        }
     };
-    let norms = (squares(a) + squares(b)) + (squares(c) + squares(d)) + Quad([floor(); 4]);
-    let pairs = norms * norms.rotated(2);
-    Cofactors { determinant, inverse, trusted: is_trusted(determinant, pairs.0[0] * pairs.0[1]) }
+    let Expansion { determinant, inverse, bound } = expand(&columns, floor());
+    Cofactors { determinant, inverse, trusted: is_trusted(determinant, bound) }
 }

@@ -2,12 +2,18 @@
 //!
 //! A matrix is a slice of whole columns of `height` entries, of which the first `n` count and the
 //! rest are zeros. A zero pivot leaves its column as it is, so elimination always finishes.
+//!
+//! Within a panel no row moves until the end, because a vector load stalls on a recent scalar
+//! store. A pivot's row is eliminated like any other: its multiplier is exactly one, so it turns to
+//! exact zeros and is never chosen again. Its part of `U` is kept aside until the rows are swapped.
 
 // The inner loops run over the lanes of vectors, where an index reads better than an iterator.
 #![allow(clippy::needless_range_loop)]
 
+use core::hint::select_unpredictable;
+
 use expr_eval::simd::{Arithmetic, vectorized};
-use expr_storage::{Dim, Field};
+use expr_storage::{Dim, Field, View};
 use num_traits::{Float, Zero};
 
 use super::Triangle;
@@ -15,35 +21,105 @@ use super::blocking::{
     Factor, Home, SMALL, block, columns, columns_mut, halve, split_at_row, subtract_product,
     unrolled,
 };
-use super::pivots::{largest, magnitude, tolerance};
+use super::panel::{map_column, panel_rows, position, subtract_columns};
+use super::pivots::{largest, magnitude, origin, tolerance};
 use super::substitution::System;
 
-/// Factors a small matrix with no padding. Row `k` is swapped with row `swaps[k]`.
+/// Writes the factors of the small matrix `a` to `out`, which has no padding. Row `k` is swapped
+/// with row `swaps[k]`.
+///
+/// Rows stay where they are, and only their indices are swapped. Each is held back to front, so
+/// that what is left of it starts at the same vector in every step.
 #[inline(always)]
-pub(super) fn eliminate_small<T: Field, D: Dim>(a: &mut [T], swaps: &mut [usize]) {
+pub(super) fn eliminate_small<T: Field, D: Dim>(
+    a: View<'_, T>,
+    out: &mut [T],
+    swaps: &mut [usize],
+) {
     let n = swaps.len();
-    let a = &mut a[..n * n];
+    // `column` holds the candidates for the next pivot.
+    let (mut rows, mut column) = ([[T::zero(); SMALL]; SMALL], [T::zero(); SMALL]);
+    unrolled::<D>(
+        n,
+        #[inline(always)]
+        |i| {
+            for j in 0..n {
+                rows[i][n - 1 - j] = Factor::plain(a).at(i, j);
+            }
+            column[i] = rows[i][n - 1];
+        },
+    );
+    let mut order = Order::FIRST;
     unrolled::<D>(
         n,
         #[inline(always)]
         |k| {
-            let row = k + largest(&a[k * n..][k..n]).0;
-            swaps[k] = row;
-            for j in 0..n {
-                a.swap(k + j * n, row + j * n);
-            }
-            let pivot = a[k + k * n];
-            let pivot = if pivot.is_zero() { T::one() } else { pivot };
+            let rest = n - 1 - k;
+            swaps[k] = k + largest(&column[k..n]).0;
+            let top = rows[order.at(swaps[k])];
+            order.replace(swaps[k], order.at(k));
+            let pivot = if top[rest].is_zero() { T::one() } else { top[rest] };
             for i in k + 1..n {
-                a[i + k * n] = a[i + k * n].quotient(pivot);
-            }
-            for j in k + 1..n {
-                for i in k + 1..n {
-                    a[i + j * n] = a[i + j * n] - a[i + k * n] * a[k + j * n];
+                let row = &mut rows[order.at(i)];
+                let multiplier = row[rest].quotient(pivot);
+                for j in 0..rest {
+                    row[j] = row[j] - multiplier * top[j];
                 }
+                (column[i], row[rest]) = (row[rest - 1], multiplier);
+            }
+            for j in 0..n {
+                out[k + j * n] = top[n - 1 - j];
             }
         },
     );
+}
+
+/// The row at each place of a small matrix, as octal digits. In a register, a swap needs no branch
+/// and no store.
+#[derive(Clone, Copy)]
+struct Order(u32);
+
+impl Order {
+    const FIRST: Self = Self(0o7654_3210);
+
+    #[inline(always)]
+    fn at(self, place: usize) -> usize {
+        (self.0 >> (3 * place)) as usize % SMALL
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, place: usize, row: usize) {
+        self.0 ^= ((self.at(place) ^ row) as u32) << (3 * place);
+    }
+}
+
+/// Turns `column` into multipliers, and gives the row of its pivot: `largest`, or if the column
+/// has none, the row that needs no swap. Sets `pivot`, and the last of `swaps`.
+#[inline(always)]
+fn take_pivot<T: Field>(
+    column: &mut [T],
+    largest: Option<usize>,
+    swaps: &mut [usize],
+    pivot: &mut T,
+) -> usize {
+    let (swap, earlier) = swaps.split_last_mut().expect("this step has a swap");
+    let Some(row) = largest else {
+        let row = origin(earlier.len(), earlier).min(column.len() - 1);
+        (*pivot, *swap) = (core::mem::replace(&mut column[row], T::one()), earlier.len());
+        return row;
+    };
+    // A row that is not yet a pivot moves only when it stands in the way of one.
+    *swap = earlier
+        .iter()
+        .enumerate()
+        .fold(row, |place, (k, &to)| select_unpredictable(place == k, to, place));
+    let divisor = column[row];
+    map_column(column, |entry| entry.quotient(divisor));
+    if const { !T::KIND.class().is_real_float() } {
+        column[row] = T::one();
+    }
+    *pivot = divisor;
+    row
 }
 
 /// Factors rows `top..n` of the columns `a`, one for each entry of `swaps`.
@@ -105,100 +181,38 @@ fn eliminate_panel<T: Field>(
     swaps: &mut [usize],
     ops: Arithmetic,
 ) {
-    // Running on into the padding leaves no odd rows.
-    let end = n.next_multiple_of(SMALL).min(height);
-    for j in 0..swaps.len() {
+    let (rows, width) = (panel_rows((height, n), top), swaps.len().min(SMALL));
+    let (mut upper, mut pivots) = ([[T::zero(); SMALL]; SMALL], [T::zero(); SMALL]);
+    let starts: [usize; SMALL] = core::array::from_fn(|j| j.min(width - 1) * height + top);
+    for j in 0..width {
         let (done, column) = a.split_at_mut(j * height);
-        let column = &mut column[top..end];
-        let (head, tail) = column.split_at_mut(SMALL.min(end - top));
+        let (column, factors) = (&mut column[rows.clone()], upper[..j].iter().map(|row| row[j]));
+        let most = subtract_columns(column, (done.chunks_exact(height), top), factors, ops);
+        let largest = if most > Zero::zero() { Some(position(column, most)) } else { None };
+        let row = take_pivot(column, largest, &mut swaps[..=j], &mut pivots[j]);
+
+        // The same steps as `subtract_columns` will take in this row, so that they cancel.
+        let mut sums = [T::zero(); SMALL];
+        for i in 0..SMALL {
+            sums[i] = a[starts[i] + row];
+        }
         for k in 0..j {
-            let (earlier, factor) = (&done[k * height + top..][..head.len()], head[k]);
-            for i in k + 1..head.len() {
-                head[i] = ops.mul_sub_from(earlier[i], factor, head[i]);
-            }
-        }
-        let (mut row, size) = largest(&head[j..]);
-        row += j;
-        let most = subtract_columns(tail, done, (height, top + head.len()), &head[..j], ops);
-        if most > size {
-            row = head.len() + position(tail, most);
-        }
-
-        swaps[j] = top + row;
-        let pivot = column[row];
-        for k in 0..swaps.len() {
-            a.swap(k * height + top + j, k * height + top + row);
-        }
-        if !pivot.is_zero() {
-            let (odd, runs) = a[j * height..][top + j + 1..end].as_rchunks_mut::<4>();
-            odd.iter_mut().for_each(|entry| *entry = entry.quotient(pivot));
-            for run in runs {
-                run.iter_mut().for_each(|entry| *entry = entry.quotient(pivot));
-            }
-        }
-    }
-}
-
-/// Subtracts from `target` the columns of `done` from row `first` on, times `factors`. Gives the
-/// largest magnitude in the result.
-#[inline(always)]
-fn subtract_columns<T: Field>(
-    target: &mut [T],
-    done: &[T],
-    (height, mut first): (usize, usize),
-    factors: &[T],
-    ops: Arithmetic,
-) -> T::Real {
-    let mut most = [T::Real::zero(); SMALL];
-    let (runs, odd) = target.as_chunks_mut::<SMALL>();
-    for run in runs {
-        let mut sums = *run;
-        for (k, &factor) in factors.iter().enumerate() {
-            let earlier = &done[k * height + first..][..SMALL];
+            let multiplier = a[starts[k] + row];
             for i in 0..SMALL {
-                sums[i] = ops.mul_sub_from(earlier[i], factor, sums[i]);
+                sums[i] = ops.mul_sub_from(multiplier, upper[k][i], sums[i]);
             }
         }
-        for i in 0..SMALL {
-            most[i] = greater(magnitude(sums[i]), most[i]);
-        }
-        (*run, first) = (sums, first + SMALL);
+        upper[j] = sums;
     }
-    for width in [4, 2, 1] {
-        for i in 0..width {
-            most[i] = greater(most[i + width], most[i]);
+    swaps.iter_mut().for_each(|row| *row += top);
+    swap_in_columns(a, height, top, swaps);
+    for j in 0..width {
+        let column = &mut a[starts[j]..][..=j];
+        for k in 0..j {
+            column[k] = upper[k][j];
         }
+        column[j] = pivots[j];
     }
-    let mut most = most[0];
-    for (i, entry) in odd.iter_mut().enumerate() {
-        for (k, &factor) in factors.iter().enumerate() {
-            *entry = ops.mul_sub_from(done[k * height + first + i], factor, *entry);
-        }
-        most = greater(magnitude(*entry), most);
-    }
-    most
-}
-
-/// The greater of two numbers, or `known` if `new` is NaN. It is one instruction.
-#[inline(always)]
-fn greater<R: PartialOrd>(new: R, known: R) -> R {
-    if new > known { new } else { known }
-}
-
-/// The index of the first entry whose magnitude is `size`.
-#[inline(always)]
-fn position<T: Field>(entries: &[T], size: T::Real) -> usize {
-    let (runs, odd) = entries.as_chunks::<SMALL>();
-    for (index, run) in runs.iter().enumerate() {
-        let mut found = 0u8;
-        for i in 0..SMALL {
-            found |= u8::from(magnitude(run[i]) == size) << i;
-        }
-        if found != 0 {
-            return index * SMALL + found.trailing_zeros() as usize;
-        }
-    }
-    runs.len() * SMALL + largest(odd).0
 }
 
 /// Whether pivot `column.len() - 1`, the last of this column of `U`, is finite and surely not lost

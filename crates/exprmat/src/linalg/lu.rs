@@ -8,7 +8,7 @@ use super::blocking::{SMALL, block, home, is_small, unrolled};
 use super::determinant::{log_product, product};
 use super::elimination::{eliminate, eliminate_small, is_clear};
 use super::factors::{CHECK_FIRST, solving_methods};
-use super::pivots::{is_lost, order, swap_rows};
+use super::pivots::{gather_rows, is_lost, order, swap_rows};
 use super::square::{Square, is_finite};
 use super::substitution::System;
 use super::{SolveError, Triangle};
@@ -37,14 +37,15 @@ impl<T: Field, D: Dim> Lu<T, D> {
     /// Factors the square `a`, whatever it holds.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn of_any(a: View<'_, T>) -> Result<Self, Error> {
-        let factors = Square::copy_of(a, false)?;
-        let (n, height) = (factors.side(), factors.height());
+        let n = a.shape().rows;
+        let factors = if n <= SMALL { Square::zeros(n)? } else { Square::copy_of(a, false)? };
+        let height = factors.height();
         let mut lu = Self { factors, swaps: Matrix::try_from_shape_fn(n, 1, |_, _| 0)? };
         let (entries, swaps) = (lu.factors.padded_mut(), lu.swaps.as_mut_slice());
         if const { is_small::<D>() } {
-            eliminate_small::<T, D>(entries, swaps);
+            eliminate_small::<T, D>(a, entries, swaps);
         } else {
-            eliminate_any(entries, height, swaps, const { home::<D>() });
+            eliminate_any(a, entries, height, swaps, const { home::<D>() });
         }
         Ok(lu)
     }
@@ -76,7 +77,11 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
-        swap_rows(&mut b, self.swaps.as_slice(), false);
+        if const { is_small::<D>() } {
+            gather_rows::<T, D>(&mut b, self.swaps.as_slice());
+        } else {
+            swap_rows(&mut b, self.swaps.as_slice(), false);
+        }
         System::new(self.factors.view(), Triangle::LOWER.unit()).solve::<D>(b.reborrow());
         System::new(self.factors.view(), Triangle::UPPER).solve::<D>(b);
     }
@@ -158,13 +163,14 @@ impl<T: Field, D: Dim> fmt::Debug for Lu<T, D> {
 
 #[inline(never)]
 fn eliminate_any<T: Field>(
+    source: View<'_, T>,
     a: &mut [T],
     height: usize,
     swaps: &mut [usize],
     home: super::blocking::Home,
 ) {
     if swaps.len() <= SMALL {
-        eliminate_small::<T, Dyn>(a, swaps);
+        eliminate_small::<T, Dyn>(source, a, swaps);
     } else {
         eliminate(a, (height, swaps.len()), 0, swaps, home);
     }

@@ -16,6 +16,7 @@ mod ldlt;
 mod lu;
 mod orthogonal;
 mod packed;
+mod panel;
 mod pivots;
 mod solve;
 mod square;

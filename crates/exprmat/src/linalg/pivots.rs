@@ -1,9 +1,11 @@
 //! Choosing pivots, judging them, and the swaps that bring them into place.
 
+use core::hint::select_unpredictable;
+
 use expr_storage::{Dim, Field, Real, ViewMut};
 use num_traits::{Float, Zero};
 
-use super::blocking::entry;
+use super::blocking::{SMALL, entry, unrolled};
 use crate::{Matrix, U1};
 
 /// The size by which pivots are compared. For a complex number it is `|re| + |im|`, which is
@@ -14,14 +16,19 @@ pub(super) fn magnitude<T: Field>(value: T) -> T::Real {
     if T::IS_COMPLEX { real + value.imag_part().abs() } else { real }
 }
 
-/// The index and the magnitude of the first largest entry, or `(0, 0)` if there are none.
+/// The greater of two numbers, or `known` if `new` is NaN. It is one instruction.
+#[inline(always)]
+pub(super) fn greater<R: PartialOrd>(new: R, known: R) -> R {
+    if new > known { new } else { known }
+}
+
+/// The index and the magnitude of the first largest entry, or `(0, 0)` if all are zero or NaN.
 #[inline(always)]
 pub(super) fn largest<T: Field>(entries: &[T]) -> (usize, T::Real) {
-    let mut best = (0, entries.first().map_or(T::Real::zero(), |&first| magnitude(first)));
-    for (i, &entry) in entries.iter().enumerate().skip(1) {
-        if magnitude(entry) > best.1 {
-            best = (i, magnitude(entry));
-        }
+    let mut best = (0, T::Real::zero());
+    for (i, &entry) in entries.iter().enumerate() {
+        let size = magnitude(entry);
+        best = (select_unpredictable(size > best.1, i, best.0), greater(size, best.1));
     }
     best
 }
@@ -63,9 +70,37 @@ pub(super) fn swap_rows<T: Copy>(b: &mut ViewMut<'_, T>, swaps: &[usize], undo: 
     }
 }
 
+/// [`swap_rows`] for a small matrix, which loads each row from where it was.
+#[inline(always)]
+pub(super) fn gather_rows<T: Field, D: Dim>(b: &mut ViewMut<'_, T>, swaps: &[usize]) {
+    for j in 0..b.shape().cols {
+        let mut column = [T::zero(); SMALL];
+        unrolled::<D>(
+            swaps.len(),
+            #[inline(always)]
+            |i| {
+                let back = |row, (k, &to)| select_unpredictable(row == to, k, row);
+                column[i] = *entry(b, swaps[..i].iter().enumerate().rfold(swaps[i], back), j);
+            },
+        );
+        for (i, &value) in column[..swaps.len()].iter().enumerate() {
+            *entry(b, i, j) = value;
+        }
+    }
+}
+
 /// The order in which `swaps` leave the rows.
 pub(super) fn order<D: Dim>(swaps: &[usize]) -> Matrix<usize, D, U1> {
     let mut order = Matrix::from_shape_fn(swaps.len(), 1, |i, _| i);
     swap_rows(&mut order.buffer.view_mut(), swaps, false);
     order
+}
+
+/// The row that `swaps` have brought to `place`.
+pub(super) fn origin(place: usize, swaps: &[usize]) -> usize {
+    swaps.iter().enumerate().rfold(place, |row, (k, &other)| match row {
+        _ if row == k => other,
+        _ if row == other => k,
+        _ => row,
+    })
 }

@@ -4,10 +4,11 @@ use expr_core::Node;
 use expr_storage::{Dim, Field, SameDim, View, ViewMut};
 use num_traits::{Float, One};
 
+use super::blocking::is_small;
 use super::condition::one_norm;
 use super::factors::{FACTOR, SOLVE, Solution, check_sides, right_side, solved};
 use super::pivots::real;
-use super::square::{are_finite, with_square};
+use super::square::{Square, are_finite, with_square};
 use super::substitution::System;
 use super::{Cholesky, Ldlt, Lu, SolveError, Triangle, closed_form};
 use crate::error::OrPanic;
@@ -130,15 +131,33 @@ pub trait Solve: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        with_square::<Side<Self>, _, _>(
+        let mut inverse = None;
+        let outcome = with_square::<Side<Self>, _, _>(
             "invert",
             node(self),
             #[inline(always)]
-            |a| match closed_form::inverse(a) {
-                Some(inverse) => Ok(inverse),
-                None => invert(a),
+            |a| {
+                inverse = closed_form::inverse(a);
+                if inverse.is_none() {
+                    // Copies in and out let the caller keep both matrices in registers.
+                    let mut slow = None;
+                    if const { is_small::<Side<Self>>() } {
+                        invert_by_pivots(
+                            Square::<_, Side<Self>>::copy_of(a, false)?.view(),
+                            &mut slow,
+                        )?
+                    } else {
+                        invert_by_pivots(a, &mut slow)?
+                    };
+                    inverse = slow;
+                }
+                Ok(())
             },
-        )
+        );
+        match (outcome, inverse) {
+            (Ok(()), Some(inverse)) => Ok(inverse),
+            (outcome, _) => Err(whole(outcome)),
+        }
     }
 
     /// The determinant, which is 1 for an empty matrix. NaN passes through.
@@ -260,16 +279,25 @@ fn substitute<T: Field, D: Dim>(
     Ok(())
 }
 
-/// The inverse where the general closed form has none. It stays out of the caller's code.
+/// The error of `outcome`, as one block of bytes. If the caller wrote its fields one by one, the
+/// matrix that shares a `Result` with them would be cut into pieces of their sizes.
+#[cold]
 #[inline(never)]
-fn invert<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
+fn whole(outcome: Result<(), Error>) -> Error {
+    outcome.expect_err("only an error leaves no inverse")
+}
+
+/// The inverse where the general closed form has none. It stays out of the caller's code.
+#[cold]
+#[inline(never)]
+fn invert_by_pivots<T: Field, D: Dim>(
+    a: View<'_, T>,
+    out: &mut Option<Matrix<T, D, D>>,
+) -> Result<(), Error> {
     let verb = "invert";
-    if let Some(inverse) = closed_form::affine_inverse(a) {
-        return Ok(inverse);
-    }
-    let inverse = Lu::new(a, verb)?.inverse();
-    if are_finite(inverse.as_slice()) {
-        Ok(inverse)
+    *out = closed_form::affine_inverse(a);
+    if out.is_some() || are_finite(out.insert(Lu::new(a, verb)?.inverse()).as_slice()) {
+        Ok(())
     } else {
         Err(SolveError::Overflow { verb }.into())
     }

@@ -3,7 +3,7 @@
 use expr_core::ShapeError;
 use expr_eval::memory::LINE;
 use expr_eval::{Eval, Mode};
-use expr_storage::{Buffer, ColMajor, Dim, Field, LayoutError, View};
+use expr_storage::{Buffer, ColMajor, Dim, Field, LayoutError, Shape, View};
 
 use super::blocking::{Factor, SMALL, block, is_small};
 use crate::{Error, Matrix};
@@ -72,7 +72,12 @@ impl<T: Field, D: Dim> Square<T, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn copy_of(a: View<'_, T>, lower: bool) -> Result<Self, LayoutError> {
         if const { is_small::<D>() } {
-            return Buffer::from_fn(a.shape(), |i, j| Factor::plain(a).at(i, j)).map(Self);
+            let mut copy = Buffer::from_fn(a.shape(), |_, _| T::zero())?;
+            match a.as_slice() {
+                Some(entries) => copy.as_mut_slice().copy_from_slice(entries),
+                None => copy = Buffer::from_fn(a.shape(), |i, j| Factor::plain(a).at(i, j))?,
+            }
+            return Ok(Self(copy));
         }
         let (n, unit) = (a.shape().rows, (LINE / size_of::<T>().max(1)).max(SMALL));
         let height = match n.div_ceil(unit) {
@@ -81,6 +86,12 @@ impl<T: Field, D: Dim> Square<T, D> {
             units => (units | 1).saturating_mul(unit),
         };
         expr_eval::blocks::padded_copy(a, height, lower).map(Self)
+    }
+
+    /// Zeros, with no padding.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn zeros(n: usize) -> Result<Self, LayoutError> {
+        Buffer::from_fn(Shape::new(n, n), |_, _| T::zero()).map(Self)
     }
 
     #[inline(always)]

@@ -35,13 +35,6 @@ impl<'a, T: Field> System<'a, T> {
         Self { matrix, lower: triangle.lower != triangle.adjoint, unit: triangle.unit }
     }
 
-    /// The same triangle with each entry conjugated.
-    #[inline(always)]
-    pub fn conjugated(mut self) -> Self {
-        self.matrix.conjugate = !self.matrix.conjugate;
-        self
-    }
-
     #[inline(always)]
     fn side(self) -> usize {
         self.matrix.entries.shape().rows
