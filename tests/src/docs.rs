@@ -12,6 +12,7 @@ pages! {
     accuracy: "docs/accuracy.md",
     files: "docs/files.md",
     geometry: "docs/geometry.md",
+    guide: "docs/guide.md",
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
     platforms: "docs/platforms.md",
