@@ -79,7 +79,7 @@ fn functions_of_two_entries() {
     // `clamp` is `clamp_min` and then `clamp_max`.
     check!(a, |x| x.array().clamp(-1.0, 2.5), t.map(|x| x.clamp(-1.0, 2.5)));
 
-    let (shift, scale): (fn(f64) -> f64, fn(f64, f64) -> f64) = (|x| x + 1.0, |x, y| x * y.abs());
+    let (shift, scale) = (|x: f64| x + 1.0, |x: f64, y: f64| x * y.abs());
     check!(a, |x| x.map(shift).zip_map(y, scale), t.map(shift).zip(u, scale));
 }
 

@@ -78,6 +78,7 @@ pub trait Structure: Expr<Scalar: Scalar> {
 
     /// The square matrix with this column on its diagonal.
     #[inline(always)]
+    #[allow(clippy::wrong_self_convention, reason = "`self` is a borrow or an expression")]
     fn as_diagonal(
         self,
     ) -> Shaped<
