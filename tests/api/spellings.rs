@@ -29,6 +29,28 @@ fn making_and_reading() -> Result<(), Error> {
 }
 
 #[test]
+fn borrowing_and_converting() -> Result<(), Error> {
+    let mut m = Matrix3::from_row_major(3, 3, &[1, 2, 3, 4, 5, 6, 7, 8, 9])?;
+    m.as_mut_slice()[1] = 40;
+    m.iter_mut().for_each(|entry| *entry += 1);
+    m.view_mut()[(2, 2)] = 0;
+    let (copy, forgotten): (Matrix3<i32>, DMatrix<i32>) = (m, m.view().into_dyn().eval());
+    assert_eq!(forgotten, matrix![2, 3, 4; 41, 6, 7; 8, 9, 0]);
+    assert_eq!(forgotten.try_into_fixed::<3, 3>()?, m);
+    assert_eq!((copy.nrows(), DMatrix::<f64>::identity(3, 2).ncols()), (3, 2));
+
+    let mut data = [0; 6];
+    MatrixMut::from_strided(2, 2, 1, 4, &mut data)?.assign(copy.fixed_block::<2, 2>(0, 0));
+    assert_eq!(data, [2, 41, 0, 0, 3, 6]);
+    assert_ne!(DMatrix::<i32>::zeros(0, 2), DMatrix::zeros(2, 0));
+
+    let boxed: Box<dyn std::error::Error + Send + Sync> =
+        Matrix3::from_col_major(2, 3, &data).unwrap_err().into();
+    assert_eq!(boxed.to_string(), "cannot fit 2x3 into a matrix whose type is 3x3");
+    Ok(())
+}
+
+#[test]
 fn assignment() -> Result<(), Error> {
     let (a, b, d) =
         (dmatrix![1.0, 2.0; 3.0, 4.0], dmatrix![0.0, 1.0; 1.0, 0.0], DMatrix::filled(2, 2, 4.0));

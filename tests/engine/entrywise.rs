@@ -2,8 +2,8 @@
 
 use exprmat::Complex;
 use exprmat::prelude::*;
-use exprmat_tests::check;
 use exprmat_tests::property::{Sample, Skew, Trial, Values};
+use exprmat_tests::{at_every_level, check};
 
 fn trial(most: usize, cases: u64) -> Trial {
     Trial::new([0..=most, 0..=most, 0..=5, 0..=5], cases).with(Values::Rough).allocating(0)
@@ -58,6 +58,16 @@ fn nothing_is_reassociated_or_contracted() {
         out += a.map(f32::sqrt).zip_map(b, |x, y| x * y + x);
         out *= 0.3;
         out.fill(0.3);
+    });
+}
+
+#[test]
+fn square_roots_round_as_the_scalar_ones_do() {
+    let values = DVector::from_fn(301, |i, _| i as f32 / 7.0 - 1.0);
+    let want = DVector::from_iter(values.iter().map(|v| (v * 0.3 + v).sqrt()));
+    at_every_level(|_| {
+        let got = (&values * 0.3 + &values).array().sqrt().eval();
+        assert!(got.iter().zip(&want).all(|(got, want)| got.matches(*want)));
     });
 }
 

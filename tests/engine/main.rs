@@ -4,6 +4,7 @@ mod cases;
 mod closures;
 mod entrywise;
 mod large;
+mod levels;
 mod memory;
 mod plans;
 mod products;

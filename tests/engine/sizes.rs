@@ -24,8 +24,11 @@ macro_rules! products {
 
 #[test]
 fn fixed_products_of_every_side_up_to_16() {
-    products!(f32: 1 16 1, 2 2 2, 3 3 3, 4 4 4, 4 4 1, 7 1 10, 8 8 8, 11 6 2, 13 9 5, 15 2 14, 16 16 16);
-    products!(f64: 1 1 1, 3 3 1, 4 4 4, 4 4 1, 5 13 9, 6 6 6, 9 3 11, 10 7 13, 12 15 3, 14 5 12);
+    // The rows decide which vectors a kernel uses, so each type meets every number of them.
+    products!(f32: 1 16 1, 2 2 2, 3 3 3, 4 4 4, 5 4 7, 6 6 6, 7 1 10, 8 8 8, 4 4 1, 3 3 1);
+    products!(f32: 9 2 1, 10 3 4, 11 6 2, 12 5 3, 13 9 5, 14 7 1, 15 2 14, 16 16 16, 1 4 4);
+    products!(f64: 1 1 1, 2 2 2, 3 3 3, 4 4 4, 5 13 9, 6 6 6, 7 11 2, 8 8 8, 4 4 1, 3 3 1);
+    products!(f64: 9 3 11, 10 7 13, 11 10 1, 12 15 3, 13 2 15, 14 5 12, 15 14 4, 16 12 7);
 }
 
 #[test]

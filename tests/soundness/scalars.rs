@@ -59,9 +59,10 @@ fn a_scalar_larger_than_a_tile() {
 #[test]
 fn a_panic_in_any_operation_of_a_scalar_leaves_whole_values() {
     type T = Odd<[i8; 8]>;
+    type Work<'a> = &'a dyn Fn(&mut DMatrix<T>);
     let a = DMatrix::from_fn(4, 4, |i, j| T::of((i + 2 * j) as i32));
     let fixed = a.into_fixed::<4, 4>();
-    let works: [&dyn Fn(&mut DMatrix<T>); 6] = [
+    let works: [Work; 6] = [
         &|c| c.assign((&a + a.t()) * &a * &a),
         &|c| c.assign(fixed * fixed.t() * fixed.col(0)),
         &|c| c.assign((&a - &a).replicate(2, 1)),
