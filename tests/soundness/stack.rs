@@ -50,6 +50,29 @@ fn a_large_bounded_matrix_is_resized_where_it_lies() {
     });
 }
 
+#[test]
+fn statements_on_fixed_matrices_do_not_add_up() {
+    macro_rules! twelve_times {
+        ($($statement:expr;)*) => { twelve_times!(@each {$($statement;)*} 1 2 3 4 5 6 7 8 9 10 11 12) };
+        (@each $block:tt $($n:literal)*) => { $({ let _ = $n; $block })* };
+    }
+    on_stack(DEFAULT, || {
+        let (f, mut x) = (&SMatrix::<f64, 16, 16>::identity(), SVector::<f64, 16>::ones());
+        twelve_times! {
+            x.update(|x| f * f * f * x);
+            x += f * f * f * f.col(0);
+        }
+        assert_eq!(x.sum(), 28.0);
+    });
+    on_stack(DEFAULT, || {
+        let mut total = 0.0;
+        twelve_times! {
+            total += SMatrix::<f64, 48, 48>::ones().t().eval()[(1, 2)];
+        }
+        assert_eq!(total, 12.0);
+    });
+}
+
 /// Applies `$step` to `$tree` once for each star.
 macro_rules! nest {
     ($tree:ident, $step:expr;) => { $tree };

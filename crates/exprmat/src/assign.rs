@@ -1,4 +1,7 @@
 //! Computing an expression into a destination.
+//!
+//! In a debug build the entry points are calls. Inlined, each would add all of its locals to the
+//! caller's frame for good, and a few statements on fixed matrices would overflow the stack.
 
 use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
 
@@ -177,7 +180,7 @@ macro_rules! assignable {
     };
     (@try $r:ty, $c:ty, $call:ident::<$($combine:ident,)?>, [$($bound:tt)*], $(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn $name<E: IntoExpr<Scalar = T>>(&mut self, operand: E) -> Result<(), Error>
         where $r: SameDim<E::Rows>, $c: SameDim<E::Cols>, $($bound)* {
             self.$call::<$($combine,)? Both<$r, E::Rows>, Both<$c, E::Cols>, _>(node(operand), Mode::SERIAL)
@@ -248,7 +251,7 @@ macro_rules! strided_assignable {
             }
 
             /// [`update`](Self::update), with an error in place of a panic.
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn try_update<'s, E: IntoExpr<Scalar = T>>(&'s mut self, build: impl FnOnce(Current<'s, T, R, C>) -> E) -> Result<(), Error>
             where R: SameDim<E::Rows>, C: SameDim<E::Cols> {
                 let build = |current| node(build(Lazy::new(current)));
@@ -285,7 +288,7 @@ macro_rules! strided_assignable {
 
             /// [`par_assign`](Self::par_assign), with an error in place of a panic.
             #[cfg(feature = "rayon")]
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn try_par_assign<E: IntoExpr<Scalar = T, Node: Sync>>(&mut self, operand: E) -> Result<(), Error>
             where R: SameDim<E::Rows>, C: SameDim<E::Cols> {
                 self.replace::<Both<R, E::Rows>, Both<C, E::Cols>, _>(node(operand), Mode::PARALLEL)

@@ -43,14 +43,14 @@ pub trait Expr: IntoExpr {
     }
 
     /// [`eval`](Self::eval) into the storage order `O`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     fn eval_as<O: Order>(self) -> Matrix<Self::Scalar, Self::Rows, Self::Cols, O> {
         self.try_eval_as().or_panic()
     }
 
     /// [`eval_as`](Self::eval_as), with an error in place of a panic.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_eval_as<O: Order>(
         self,
     ) -> Result<Matrix<Self::Scalar, Self::Rows, Self::Cols, O>, Error> {

@@ -14,7 +14,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     ///
     /// `f` is called in storage order. Panics if `R` and `C` do not allow the shape, or if it is
     /// too large.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn from_shape_fn(rows: usize, cols: usize, f: impl FnMut(usize, usize) -> T) -> Self {
         Self { buffer: Buffer::from_fn(Shape::new(rows, cols), f).or_panic() }
