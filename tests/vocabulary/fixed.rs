@@ -26,6 +26,8 @@ fn parts() {
         m.col_mut(0).add_assign(M.col(2));
         m.minor_mut(1, 0).fill(0);
         assert_eq!(m, matrix![4, 0, 0; 10, 5, 6]);
+        let diagonal: Vector2<i32> = m.fixed_cols_mut::<2>(0).diagonal().eval();
+        assert_eq!(diagonal, vector![4, 5]);
     });
 }
 
@@ -54,6 +56,8 @@ fn arrays_and_reductions() {
         assert_eq!((M.rowwise() - M.colwise().sum()).eval(), matrix![-4, -5, -6; -1, -2, -3]);
         assert_eq!(vector![0.0f32, -0.0].array().exp().eval(), vector![1.0, 1.0]);
         assert_eq!((vector![3f32, 4.0] * 2f32.powi(100)).normalize().unwrap(), vector![0.6, 0.8]);
+        assert_eq!(((M.array() - 2).sign().eval(), (M * 2).len()), (matrix![-1, 0, 1; 1, 1, 1], 6));
+        assert_eq!(M.col_iter().sum::<Vector2<i32>>(), vector![6, 15]);
         assert_eq!(SVector::<i32, 0>::zeros().min(), None);
     });
 }

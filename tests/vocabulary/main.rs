@@ -9,6 +9,7 @@ mod arrays;
 mod fixed;
 mod generated;
 mod lines;
+mod nesting;
 mod packed;
 mod parts;
 mod parts_mut;

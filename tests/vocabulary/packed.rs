@@ -75,6 +75,12 @@ fn a_fixed_triangle_never_allocates() {
         let mut l = LowerTriangular::<i32, U2>::from_expr(matrix![1, 9; 2, 3]);
         l.update(|l| l * l);
         assert_eq!(l, matrix![1, 0; 8, 9]);
+        let diagonal: Vector2<i32> = l.diagonal().eval();
+        assert_eq!(diagonal, vector![1, 9]);
+        let mut z = LowerTriangular::<_, U1>::filled(Complex::new(2.0, f64::INFINITY));
+        z *= 3.0;
+        z /= 2.0;
+        assert_eq!(z[(0, 0)], Complex::new(3.0, f64::INFINITY));
         let u = UpperTriangular::<i32, U2>::from_expr(l.t());
         assert_eq!((l * u - l).eval(), matrix![0, 8; 0, 136]);
     });

@@ -3,12 +3,13 @@
 use core::hash::{Hash, Hasher};
 use core::ops::{Index, IndexMut};
 
+use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Iter, IterMut, Order, View, ViewMut};
 
 use crate::error::OrPanic;
 use crate::parts::RangeError;
 use crate::vector::vector_index;
-use crate::{Matrix, MatrixMut, MatrixRef};
+use crate::{Lazy, Matrix, MatrixMut, MatrixRef};
 
 #[inline(always)]
 #[track_caller]
@@ -176,12 +177,11 @@ macro_rules! writable {
 writable!([T: Entry, R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>);
 writable!([T: Entry, R: Dim, C: Dim] MatrixMut<'_, T, R, C>);
 
-impl<T: Entry, R: Dim, C: Dim> MatrixRef<'_, T, R, C> {
-    /// The number of entries.
+impl<T, R, C, N: Eval<Item = T>, M> Lazy<T, R, C, N, M> {
+    /// The number of entries, or `usize::MAX` for an expression that is too large to compute.
     #[inline(always)]
-    #[allow(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
-        self.node.shape().len()
+        self.nrows().saturating_mul(self.ncols())
     }
 }
 

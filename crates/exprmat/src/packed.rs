@@ -1,14 +1,14 @@
 //! Triangular matrices that store only their triangle.
 
 use core::any::Any;
-use core::ops::{Index, IndexMut};
+use core::ops::{DivAssign, Index, IndexMut, MulAssign};
 
 use expr_core::index_map::Pack;
 use expr_core::node::{Gather, Seam};
 use expr_core::{Node, ShapeError};
 use expr_eval::{Assign, Combine, Eval, Mode};
 use expr_storage::{
-    Buffer, Dim, DimTriangle, Dyn, Fixed, LayoutError, Length, Order, SameDim, Scalar, Shape,
+    Buffer, Dim, DimTriangle, Dyn, Fixed, LayoutError, Length, Order, Real, SameDim, Scalar, Shape,
     SharedView, View,
 };
 use num_complex::Complex;
@@ -334,6 +334,20 @@ impl<T: Scalar, D: DimTriangle, D2: DimTriangle, const LOWER: bool> PartialEq<Pa
 {
     fn eq(&self, other: &Packed<T, D2, LOWER>) -> bool {
         self.as_slice() == other.as_slice()
+    }
+}
+
+/// Scales complex entries by a real number.
+impl<T: Real, D: DimTriangle, const LOWER: bool> MulAssign<T> for Packed<Complex<T>, D, LOWER> {
+    fn mul_assign(&mut self, factor: T) {
+        self.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.scale(factor));
+    }
+}
+
+/// Divides complex entries by a real number.
+impl<T: Real, D: DimTriangle, const LOWER: bool> DivAssign<T> for Packed<Complex<T>, D, LOWER> {
+    fn div_assign(&mut self, divisor: T) {
+        self.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.unscale(divisor));
     }
 }
 

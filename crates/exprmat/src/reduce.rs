@@ -1,16 +1,18 @@
 //! Reductions of a whole operand to one value.
 
+use core::ops::AddAssign;
+
 use expr_core::node::Zip;
 use expr_core::op::{Binary, Closure, Extreme, Pair, Plain};
 use expr_core::reduction::{self as fold, Norm, Position, PowerNorm, Reduction};
 use expr_core::{Node, ShapeError, Wording};
 use expr_eval::Eval;
-use expr_storage::{Dim, Entry, Field, Real, SameDim, Scalar, Shape};
+use expr_storage::{Dim, Entry, Field, Fixed, Length, Order, Real, SameDim, Scalar, Shape};
 use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{Both, node, zip};
-use crate::{Colwise, Error, Expr, IntoExpr, Lazy, Parts, Rowwise, U1};
+use crate::{Colwise, Error, Expr, IntoExpr, Lazy, Matrix, Parts, Rowwise, U1};
 
 pub(crate) type RealOf<T> = <T as Field>::Real;
 
@@ -204,6 +206,20 @@ pub trait Reduce: Expr {
 }
 
 impl<E: Expr> Reduce for E {}
+
+/// Adds up an iterator of operands, in order. It needs a fixed size, so that no operands give zeros.
+/// Panics if an operand's run-time size disagrees.
+impl<T: Scalar, R: Length, C: Length, O: Order, E> core::iter::Sum<E>
+    for Matrix<T, Fixed<R>, Fixed<C>, O>
+where
+    Self: AddAssign<E>,
+{
+    fn sum<I: Iterator<Item = E>>(operands: I) -> Self {
+        let mut sum = Self::zeros();
+        operands.for_each(|operand| sum += operand);
+        sum
+    }
+}
 
 #[inline(always)]
 fn norm<R: Dim, C: Dim, N: Eval<Item: Field>>(node: &N) -> Result<RealOf<N::Item>, Error> {

@@ -1,6 +1,6 @@
 //! The functions of an array's entries. To add one, add a line to a table here.
 
-use core::ops::Div;
+use core::ops::{Div, Neg};
 
 use expr_core::node::{InPlace, Map, Zip};
 use expr_core::op::{Binary, Extreme, Plain};
@@ -59,7 +59,7 @@ functions! {
     /// `1 / x`.
     recip Recip: [Scalar + Div<Output = T>] -> T, |x| T::one() / x;
     /// -1, 0 or 1, by the sign. NaN stays NaN.
-    sign Sign: [Real] -> T, |x| if x == T::zero() { x } else { x.signum() };
+    sign Sign: [Scalar + PartialOrd + Neg<Output = T>] -> T, |x| if x > T::zero() { T::one() } else if x < T::zero() { -T::one() } else { x };
     /// The square root.
     sqrt Sqrt: [Real] -> T, |x| x.sqrt();
     /// The cube root.

@@ -6,12 +6,12 @@ use expr_core::Node;
 use expr_core::index_map::{Picks, Select};
 use expr_core::node::{Gather, Part};
 use expr_eval::Eval;
-use expr_storage::{Const, Dim, Dyn, Entry, Order};
+use expr_storage::{Const, Dim, DimTriangle, Dyn, Entry, Order, Scalar};
 
 use super::{SegmentCols, SegmentRows, for_each_part, windows};
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, Remapped, Shaped, node};
-use crate::{Error, Expr, Lazy, Matrix, MatrixRef, U1, VectorDims};
+use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMut, Packed, U1, VectorDims};
 
 macro_rules! reading_methods {
     ($($(#[$doc:meta])* $name:ident $_mut:ident $_into:ident [$($generics:tt)*] ($($arg:ident: $type:ty),*) -> $r:ty, $c:ty [$($bound:tt)*], |$shape:ident| $window:expr;)*) => {$(
@@ -41,7 +41,7 @@ fn select<'a, E: Expr, R, C>(
 
 /// Parts of a matrix, a view or an expression.
 ///
-/// A part of a matrix or a view is a [`MatrixRef`], unless it is picked by index. A part of an
+/// A part of a matrix or a view is a [`MatrixRef`](crate::MatrixRef), unless it is picked by index. A part of an
 /// expression computes only its own entries, except that picking more than an eighth of a product
 /// by index forms the product. A run-time part of a fixed matrix has [`UpTo`](crate::UpTo)
 /// dimensions, so it needs no heap. A list of indices has no bound, so it gives a `Dyn` dimension.
@@ -151,10 +151,20 @@ impl<T: Entry, D: Dim, N: Eval<Item = T>, M> Lazy<T, D, D, N, M> {
     }
 }
 
-impl<T: Entry, D: Dim, O: Order> Matrix<T, D, D, O> {
-    /// The main diagonal, as a column.
-    #[inline(always)]
-    pub fn diagonal(&self) -> MatrixRef<'_, T, D, U1> {
-        self.view().diagonal()
-    }
+macro_rules! square_diagonal {
+    ($([$($generics:tt)*] $type:ty;)*) => {$(
+        impl<$($generics)*> $type {
+            /// The main diagonal, as a column.
+            #[inline(always)]
+            pub fn diagonal(&self) -> Remapped<&Self, D, U1, Part> {
+                self.into_expr().diagonal()
+            }
+        }
+    )*};
+}
+
+square_diagonal! {
+    [T: Entry, D: Dim, O: Order] Matrix<T, D, D, O>;
+    [T: Entry, D: Dim] MatrixMut<'_, T, D, D>;
+    [T: Scalar, D: DimTriangle, const LOWER: bool] Packed<T, D, LOWER>;
 }
