@@ -51,7 +51,7 @@ fn an_entry_that_is_not_finite_is_refused_wherever_it_lies() {
     let random = |n| Model::random(n, n, false, &mut Rng::with_seed(8));
     refuses_each_spoiled_entry::<U4>(&Matrix4::identity(), 1);
     refuses_each_spoiled_entry::<U4>(&random(4).to(), 1);
-    for (n, step) in [(1, 1), (5, 1), (13, 7), (50, 613)] {
+    for (n, step) in [(1, 1), (5, 1), (13, 7), (70, 1213)] {
         refuses_each_spoiled_entry::<Dyn>(&DMatrix::identity(n, n), step);
         refuses_each_spoiled_entry::<Dyn>(&random(n).to(), step);
     }

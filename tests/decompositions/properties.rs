@@ -125,11 +125,11 @@ fn fixed_and_bounded() {
 
 #[test]
 fn qr_on_both_sides_of_each_panel_width() {
-    let shapes = [(40, 40), (41, 41), (64, 64), (65, 65), (300, 8), (300, 9), (20, 300)];
+    let shapes = [(32, 32), (33, 33), (64, 64), (65, 64), (65, 65), (600, 8), (600, 9), (20, 540)];
     let kinds = [Kind::Random, Kind::ScaledColumns, Kind::Hilbert, Kind::Ones];
     for_each::<f64, Dyn, Dyn>(&shapes, &kinds, check_qr);
     for_each::<C64, Dyn, Dyn>(&shapes, &kinds[..1], check_qr);
-    for_each::<f32, Dyn, Dyn>(&[(160, 160), (161, 163)], &kinds[..1], check_qr);
+    for_each::<f32, Dyn, Dyn>(&[(320, 320), (321, 323)], &kinds[..1], check_qr);
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn every_level() {
 #[test]
 #[cfg(not(debug_assertions))]
 fn large() {
-    for_each::<f64, Dyn, Dyn>(&[(640, 640), (641, 641), (1100, 700), (256, 256)], &KINDS, check_qr);
+    for_each::<f64, Dyn, Dyn>(&[(1100, 700), (256, 256)], &KINDS, check_qr);
     check_all::<f64, Dyn, Dyn>(&[(200, 200), (3000, 70), (130, 400)]);
     check_all::<f32, Dyn, Dyn>(&[(200, 200), (20000, 20)]);
     check_all::<C64, Dyn, Dyn>(&[(170, 170)]);
@@ -170,7 +170,7 @@ fn many_right_sides_and_any_layout() {
 
 fn check_right_sides() {
     let mut rng = Rng::with_seed(3);
-    for (rows, cols, sides) in [(5, 3, 2), (60, 45, 1), (60, 45, 20), (50, 41, 270)] {
+    for (rows, cols, sides) in [(5, 3, 2), (60, 45, 1), (150, 45, 20), (250, 17, 515)] {
         let (model, b) = (
             Model::random(rows, cols, false, &mut rng),
             Model::random(rows, sides, false, &mut rng),
@@ -197,7 +197,7 @@ fn check_right_sides() {
 
 #[test]
 fn the_full_q_is_square_and_starts_with_the_thin_one() {
-    for_each::<f64, Dyn, Dyn>(&[(7, 3), (3, 7), (90, 30)], &[Kind::Random], |a, what| {
+    for_each::<f64, Dyn, Dyn>(&[(7, 3), (3, 7), (150, 30)], &[Kind::Random], |a, what| {
         let (qr, units) = (a.qr(), units::<f64>(&Model::of(a)));
         let (full, thin) = (Model::of(&qr.full_q()), Model::of(&qr.q()));
         assert_eq!((full.rows, full.cols), (a.nrows(), a.nrows()));

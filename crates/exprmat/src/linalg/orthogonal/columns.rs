@@ -82,11 +82,12 @@ pub(super) fn dot<T: Field, const INLINE: bool>(x: &[T], y: &[T]) -> T {
     if !INLINE && x.len() >= SHORT {
         return long_dot(x, y);
     }
-    let (y, mut sum) = (&y[..x.len()], -T::zero());
+    // Adding to minus zero changes nothing, so the compiler drops it.
+    let (y, mut sum, mut other) = (&y[..x.len()], -T::zero(), -T::zero());
     for i in 0..x.len() {
-        sum = sum + x[i].conjugate() * y[i];
+        (sum, other) = (other, sum + x[i].conjugate() * y[i]);
     }
-    sum
+    sum + other
 }
 
 /// Sums in halves, so that the error hardly grows with the length.

@@ -10,6 +10,7 @@ use super::{PivotedQr, Qr, Svd, SymmetricEigen, frame, symmetric};
 use crate::Complex;
 use crate::error::OrPanic;
 use crate::lazy::{Both, PartOf};
+use crate::linalg::factors::SOLVE;
 use crate::reduce::RealOf;
 use crate::sealed::Sealed;
 use crate::{Error, Expr, IntoExpr, Matrix, U1};
@@ -70,6 +71,7 @@ pub trait Decompose: Expr<Scalar: Field> {
     {
         let a = self.try_eval()?;
         let b = frame::right_side(a.shape(), b)?;
+        frame::check_finite(SOLVE, a.as_slice())?;
         PivotedQr::new(a, Pivots::Scaled).solve_owned(b)
     }
 
@@ -80,8 +82,10 @@ pub trait Decompose: Expr<Scalar: Field> {
     /// with the largest singular value instead, use [`Svd::rank`]. It is an error if an entry is
     /// not finite.
     fn rank(self) -> Result<usize, Error> {
-        let qr = PivotedQr::new(self.try_eval()?, Pivots::Scaled);
-        qr.check("find the rank of")?;
+        let (a, verb) = (self.try_eval()?, "find the rank of");
+        frame::check_finite(verb, a.as_slice())?;
+        let qr = PivotedQr::new(a, Pivots::Scaled);
+        qr.check(verb)?;
         Ok(qr.rank())
     }
 

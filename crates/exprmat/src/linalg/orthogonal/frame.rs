@@ -55,15 +55,17 @@ fn check_rows((rows, cols): (usize, usize), b: Shape) -> Result<Shape, ShapeErro
     ShapeError::check_pair(rows == b.rows, &RIGHT_SIDE, Shape::new(rows, cols), b)
 }
 
-/// A copy of `b`, if it suits a matrix of `shape`.
+/// A copy of `b`, if it is finite and suits a matrix of `shape`.
 #[inline(always)]
-pub(super) fn right_side<R: Dim, B: IntoExpr>(
+pub(super) fn right_side<R: Dim, B: IntoExpr<Scalar: Field>>(
     shape: (usize, usize),
     b: B,
 ) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
     let b = b.into_expr();
     check_rows(shape, b.node.check()?)?;
-    b.try_into_dims()?.try_eval()
+    let b = b.try_into_dims()?.try_eval()?;
+    let message = "cannot solve for the right side: an entry is infinite or NaN";
+    if are_finite(b.as_slice()) { Ok(b) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
 }
 
 /// The entries of `b`, if it suits a matrix of `shape`.
@@ -79,12 +81,6 @@ pub(super) fn in_place<B: PartsMut>(
 
 pub(super) fn check_finite<T: Field>(verb: &'static str, entries: &[T]) -> Result<(), Error> {
     if are_finite(entries) { Ok(()) } else { Err(SolveError::NonFinite { verb }.into()) }
-}
-
-#[inline(always)]
-pub(super) fn check_right_side<T: Field>(b: &[T]) -> Result<(), Error> {
-    let message = "cannot solve for the right side: an entry is infinite or NaN";
-    if are_finite(b) { Ok(()) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
 }
 
 /// Checks what has been computed from finite entries.

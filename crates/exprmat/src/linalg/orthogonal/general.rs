@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use expr_storage::{Dim, Field, Real};
+use expr_storage::{Dim, Dyn, Field, Real};
 use num_complex::Complex;
 use num_traits::{Float, One, Zero};
 
@@ -37,7 +37,7 @@ impl Spectral for f64 {}
 /// # Ok::<(), exprmat::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Eigen<T: Real, D: Dim> {
+pub struct Eigen<T: Real, D: Dim = Dyn> {
     values: Matrix<Complex<T>, D, U1>,
     vectors: Matrix<Complex<T>, D, D>,
 }

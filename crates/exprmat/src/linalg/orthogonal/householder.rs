@@ -23,17 +23,18 @@ pub(super) enum Direction {
 }
 
 /// The most columns that a panel reflects in one go, which bounds its working memory.
-const STRETCH: usize = 256;
+const STRETCH: usize = 512;
 
 /// The columns of the next panel of a matrix of `cols` columns, or `None` if panels do not pay.
-fn panel_width(rows: usize, cols: usize) -> Option<usize> {
+fn panel_width<T: Field>(rows: usize, cols: usize) -> Option<usize> {
+    // Single reflectors have a vector kernel only for real floats.
+    let few = if T::KIND.class().is_real_float() { 64 * 64 } else { 32 * 32 };
     match rows.min(cols) {
         ..=8 => None,
-        _ if rows * cols <= 40 * 40 => None,
-        ..=64 => Some(8),
-        65..=160 => Some(16),
-        161..=640 => Some(32),
-        _ => Some(64),
+        _ if rows * cols <= few => None,
+        9..=64 => Some(8),
+        65..=320 => Some(16),
+        _ => Some(48),
     }
 }
 
@@ -49,7 +50,7 @@ fn with_room<T: Field>(
 /// Replaces `a` with `R` and the tails of its reflectors. `taus` has an entry for each of them.
 pub(super) fn factor<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], home: Home) {
     let (rows, cols) = a.shape();
-    match panel_width(rows, cols) {
+    match panel_width::<T>(rows, cols) {
         None => factor_in(a, taus, &mut [], home),
         Some(width) => with_room((rows, width, cols), home, &mut |room| {
             factor_in(a.view_mut(), taus, room, home);
@@ -61,7 +62,7 @@ fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut
     let mut k = 0;
     while k < taus.len() {
         let rest = a.slice_mut(k.., k..);
-        if let Some(width) = panel_width(rest.nrows(), rest.ncols()) {
+        if let Some(width) = panel_width::<T>(rest.nrows(), rest.ncols()) {
             let (mut panel, rest) = rest.into_split_at_col(width);
             let taus = &mut taus[k..k + width];
             factor_in(panel.view_mut(), taus, room, home);
@@ -112,7 +113,7 @@ pub(super) fn apply<T: Field>(
     home: Home,
 ) {
     let ((rows, cols), count) = (b.shape(), taus.len());
-    let width = panel_width(rows, count.min(2 * cols)).unwrap_or(1);
+    let width = panel_width::<T>(rows, count.min(2 * cols)).unwrap_or(1);
     let mut run = |room: &mut [T]| {
         let panels = count.div_ceil(width);
         for step in 0..panels {

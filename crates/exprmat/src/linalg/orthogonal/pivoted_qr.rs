@@ -1,6 +1,6 @@
 //! The QR factorisation with column pivots, and least squares of any rank.
 
-use expr_storage::{Dim, Field, SameDim};
+use expr_storage::{Dim, Dyn, Field, SameDim};
 use num_traits::{Float, Zero};
 
 use super::frame::{self, home, rounding, zeros};
@@ -26,7 +26,7 @@ use crate::{Error, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
 /// assert!((qr.q() * qr.r() - a * qr.p()).norm() < 1e-13);
 /// ```
 #[derive(Clone, Debug)]
-pub struct PivotedQr<T: Field, R: Dim, C: Dim> {
+pub struct PivotedQr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     pub(super) qr: Qr<T, R, C>,
     pub(super) columns: Matrix<Column<T::Real>, C, U1>,
     rank: usize,
@@ -137,7 +137,6 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         mut b: Matrix<T, R, K>,
     ) -> Result<Matrix<T, C, K>, Error> {
         self.check(SOLVE)?;
-        frame::check_right_side(b.as_slice())?;
         let (cols, rank) = (self.columns.len(), self.rank);
         let mut x = Matrix::try_from_shape_fn(cols, b.ncols(), |_, _| T::zero())?;
         self.qr.apply(Direction::Adjoint, b.view_mut().into_dyn_mut());

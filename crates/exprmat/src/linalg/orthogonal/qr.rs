@@ -1,7 +1,7 @@
 //! The QR factorisation without pivots.
 
 use expr_core::ShapeError;
-use expr_storage::{Dim, Field, SameDim};
+use expr_storage::{Dim, Dyn, Field, SameDim};
 use num_traits::Float;
 
 use super::frame::{self, home, is_inline, rounding, zeros};
@@ -29,7 +29,7 @@ use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMut, Parts, PartsMut, U1}
 /// # Ok::<(), exprmat::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Qr<T: Field, R: Dim, C: Dim> {
+pub struct Qr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     /// `R`, above the tails of the reflectors.
     pub(super) factors: Matrix<T, R, C>,
     /// One for each reflector, and then zeros.
@@ -92,7 +92,6 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     {
         let mut b = frame::right_side::<R, B>(self.factors.shape(), b)?;
         self.check()?;
-        frame::check_right_side(b.as_slice())?;
         self.solve_columns(b.view_mut());
         let x = Matrix::try_from_shape_fn(self.factors.ncols(), b.ncols(), |i, j| b[(i, j)])?;
         frame::check_result(SOLVE, x.as_slice())?;
@@ -153,15 +152,17 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
             Err(ShapeError::Single { verb: SOLVE, shape: self.factors.buffer.shape(), rule })?;
         }
         let (factors, tolerance) = (self.factors.as_slice(), rounding::<T::Real>(rows, cols));
-        let mut clear = is_inline::<R, C>();
-        if const { is_inline::<R, C>() } {
-            unrolled::<C>(
-                cols,
-                #[inline(always)]
-                |k| clear &= is_clear(&factors[k * rows..][..=k], tolerance),
-            );
+        if const { !is_inline::<R, C>() } {
+            return check_pivots(factors, rows, cols, tolerance);
         }
-        if clear { Ok(()) } else { check_pivots(factors, rows, cols, tolerance) }
+        let mut clear = true;
+        unrolled::<C>(
+            cols,
+            #[inline(always)]
+            |k| clear &= is_clear(&factors[k * rows..][..=k], tolerance),
+        );
+        // A copy goes out of line, so that the factors can stay in registers.
+        if clear { Ok(()) } else { check_pivots(self.factors.clone().as_slice(), rows, cols, tolerance) }
     }
 }
 

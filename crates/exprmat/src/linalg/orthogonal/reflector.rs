@@ -11,6 +11,7 @@ use super::columns::{
     binary_scale, column_mut, dot, largest_part, least_square, phase, subtract_multiple,
 };
 use crate::MatrixMut;
+use crate::linalg::blocking::SMALL;
 
 /// Finds the reflector that zeroes all of `x` but its first entry, and returns its `tau`. Leaves
 /// that entry's new value in `x`, and then the tail of `v`.
@@ -23,8 +24,16 @@ pub(super) fn make<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
     let square = below + x[0].modulus_squared();
     if below >= least_square() && square <= Float::max_value() {
         from_norm(x, square.sqrt())
+    } else if INLINE {
+        // A copy goes out of line, so that the caller's matrix can stay in registers.
+        let mut copy = [T::zero(); SMALL];
+        let copy = &mut copy[..x.len()];
+        copy.copy_from_slice(x);
+        let tau = make_with_scaling::<T, true>(copy);
+        x.copy_from_slice(copy);
+        tau
     } else {
-        make_with_scaling::<T, INLINE>(x)
+        make_with_scaling::<T, false>(x)
     }
 }
 

@@ -19,14 +19,18 @@ use super::frame::DECOMPOSE;
 use crate::Error;
 use crate::linalg::SolveError;
 
-/// Whether faer may have a matrix of this type: its scalar is built in, and it is on the heap.
+/// The shortest side that is handed over.
+const LARGE: usize = 32;
+
+/// Whether faer may have a matrix of this type: one of a built-in scalar, that is on the heap and
+/// can be large.
 pub(super) const fn takes<T: Field, R: Dim, C: Dim>() -> bool {
-    T::KIND.class().is_float() && (R::MAX.is_none() || C::MAX.is_none())
+    T::KIND.class().is_float()
+        && matches!((R::MAX, C::MAX), (None, None | Some(LARGE..)) | (Some(LARGE..), None))
 }
 
-/// Whether faer is faster than Jacobi's method.
 pub(super) fn is_large(rows: usize, cols: usize) -> bool {
-    rows.min(cols) >= 32
+    rows.min(cols) >= LARGE
 }
 
 /// `value`, whose type must be `To`.

@@ -1,6 +1,6 @@
 //! The singular value decomposition.
 
-use expr_storage::{Dim, Field, SameDim};
+use expr_storage::{Dim, Dyn, Field, SameDim};
 use num_traits::{Float, Zero};
 
 use super::columns::plain;
@@ -28,7 +28,7 @@ use crate::{Error, IntoExpr, Matrix, Parts, U1};
 /// # Ok::<(), exprmat::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Svd<T: Field, R: Dim, C: Dim> {
+pub struct Svd<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     // Each takes no more room than `a`, whichever side is the longer.
     pub(super) u: Matrix<T, R, C::Part>,
     pub(super) v: Matrix<T, C, R::Part>,
@@ -103,7 +103,6 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         R: SameDim<B::Rows>,
     {
         let b = frame::right_side::<R, B>((self.u.nrows(), self.v.nrows()), b)?;
-        frame::check_right_side(b.as_slice())?;
         let u = plain(self.u.cols(..self.rank()));
         let mut along = Matrix::try_from_shape_fn(self.rank(), b.ncols(), |_, _| T::zero())?;
         subtract_product(along.view_mut().entries, u.adjoint(), plain(b.view()), home::<R, C>());

@@ -1,6 +1,6 @@
 //! The eigenvalues and eigenvectors of a symmetric or Hermitian matrix.
 
-use expr_storage::{Dim, Field};
+use expr_storage::{Dim, Dyn, Field};
 
 use super::columns::take;
 use super::frame::{self, DECOMPOSE, identity, zeros};
@@ -20,7 +20,7 @@ use crate::{Error, Matrix, U1};
 /// # Ok::<(), exprmat::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct SymmetricEigen<T: Field, D: Dim> {
+pub struct SymmetricEigen<T: Field, D: Dim = Dyn> {
     values: Matrix<T::Real, D, U1>,
     vectors: Matrix<T, D, D>,
 }
