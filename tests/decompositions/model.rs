@@ -158,11 +158,12 @@ pub fn assert_small(error: f64, bound: f64, what: &str) {
     assert!(error <= bound, "{what}: the error is {error:e}, over {bound:e}");
 }
 
-/// The error allowed in a matrix of this shape, as a share of its norm. The last term is for sums
-/// of equal entries, which all round the same way.
+/// The error allowed in a matrix of this shape, as a share of its norm. If the entries are equal,
+/// the terms of each sum all round the same way, so the error grows faster.
 pub fn units<T: Field>(a: &Model) -> f64 {
     let side = a.rows.max(a.cols) as f64;
-    epsilon::<T>() * (6.0 + 3.0 * side.sqrt() + side.min(512.0) / 16.0)
+    let is_constant = a.entries.iter().all(|&x| x == a.entries[0]);
+    epsilon::<T>() * (6.0 + 3.0 * side.sqrt() + if is_constant { side / 3.0 } else { 0.0 })
 }
 
 /// faer drops entries that are some way above rounding, where Jacobi's method does not.

@@ -115,6 +115,30 @@ fn small_complex() {
     check_dynamic::<Complex<f32>>();
 }
 
+/// Sparse entries from a short list give ties, exact zeros, repeated values and wild scales.
+fn check_sparse<T: Field>() {
+    let (mut rng, far) = (Rng::with_seed(11), extreme::<T>().powf(0.2));
+    for round in 0..if cfg!(debug_assertions) { 100 } else { 50_000 } {
+        let (rows, cols, choices) = (rng.usize(1..8), rng.usize(1..8), rng.usize(3..=8));
+        let values = [0.0, 1.0, 0.0, -1.0, 2.0, epsilon::<T>(), 1.0 / far, far];
+        let mut part = |wanted: bool| if wanted { values[rng.usize(..choices)] } else { 0.0 };
+        let model = Model::from_fn(rows, cols, |_, _| C64::new(part(true), part(T::IS_COMPLEX)));
+        let (a, what) = (model.to::<T, Dyn, Dyn>(), format!("round {round}"));
+        check_pivoted(&a, &what);
+        check_svd(&a, &what);
+        if rows == cols {
+            check_symmetric(&a, &what);
+        }
+    }
+}
+
+#[test]
+fn sparse_and_wildly_scaled() {
+    check_sparse::<f64>();
+    check_sparse::<f32>();
+    check_sparse::<C64>();
+}
+
 #[test]
 fn fixed_and_bounded() {
     check_all::<f64, U4, U4>(&[(4, 4)]);

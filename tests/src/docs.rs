@@ -15,6 +15,7 @@ pages! {
     guide: "docs/guide.md",
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
+    least_squares: "docs/least-squares.md",
     platforms: "docs/platforms.md",
     products: "docs/products.md",
     solving: "docs/solving.md",

@@ -8,7 +8,7 @@ use expr_storage::{
 
 use crate::context::Context;
 use crate::gemm::{Band, Fill, Gemm, Operand};
-use crate::memory::Home;
+use crate::memory::{Arena, Home, with_temporaries};
 use crate::simd::Level;
 
 /// Stored entries, or their conjugates.
@@ -140,4 +140,17 @@ unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, low
             clear(to.at(shape.rows, j), rows - shape.rows);
         }
     }
+}
+
+/// Lends `f` a slice of `len` copies of `value`.
+pub fn with_slice<T: Entry>(len: usize, value: T, home: Home, f: &mut dyn FnMut(&mut [T])) {
+    with_temporaries(Arena::bytes_for::<T>(len), home, |mut arena| {
+        let first = arena.take::<T>(len);
+        // SAFETY: the arena lends aligned room for `len` entries until this closure returns, and
+        // each is written before the slice is made.
+        unsafe {
+            (0..len).for_each(|index| first.add(index).write(value));
+            f(core::slice::from_raw_parts_mut(first, len));
+        }
+    });
 }

@@ -11,7 +11,6 @@ extern crate std;
 
 mod assign;
 pub mod blocks;
-pub mod borrowed;
 pub mod cache;
 pub mod cofactors;
 pub mod context;

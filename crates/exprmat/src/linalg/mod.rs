@@ -1,7 +1,8 @@
 //! Factorisations, and the systems that they solve.
 //!
-//! The methods come from [`Solve`], which every operand of real or complex entries has. Results
-//! keep the fixed sizes of their operands, and fixed or bounded sizes never allocate.
+//! The methods come from [`Solve`] and [`Decompose`], which every operand of real or complex
+//! entries has. Results keep the fixed sizes of their operands, and fixed or bounded sizes never
+//! allocate.
 
 mod blocking;
 mod bunch_kaufman;

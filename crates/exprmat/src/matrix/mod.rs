@@ -30,6 +30,7 @@ use crate::{Lazy, MatrixMut, MatrixRef};
 /// | Take sums, norms and extremes | [`Reduce`](crate::Reduce) |
 /// | Use triangles and diagonals | [`Structure`](crate::Structure) |
 /// | Solve square systems and invert | [`Solve`](crate::linalg::Solve) |
+/// | Fit by least squares; find the rank, the SVD and eigenvalues | [`Decompose`](crate::linalg::Decompose) |
 /// | Rotate, transform and project | [`geometry`](crate::geometry) |
 /// | See how it will be computed | [`explain`](crate::Expr::explain) |
 ///

@@ -3,7 +3,7 @@
 //! A panel of reflectors is `I - V * T * V.adjoint()` for a small triangle `T`, which turns most
 //! of the work into matrix products.
 
-use expr_eval::borrowed::with_slice;
+use expr_eval::blocks::with_slice;
 use expr_storage::{Dim, Field};
 
 use super::columns::{

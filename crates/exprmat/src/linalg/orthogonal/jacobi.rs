@@ -11,7 +11,7 @@ use num_traits::{Float, One, Zero};
 use super::columns::{
     column, column_mut, column_pair, dot, least_square, norm, phase, subtract_multiple,
 };
-use super::frame::DECOMPOSE;
+use super::frame::{DECOMPOSE, count};
 use crate::linalg::SolveError;
 use crate::{Error, MatrixMut, PartsMut};
 
@@ -82,7 +82,7 @@ pub(super) fn orthogonalise<T: Field>(
         let x = column(x.view(), j);
         dot::<T, false>(x, x).real_part()
     };
-    let tolerance = (super::frame::count::<T::Real>(n).sqrt() + One::one()) * Float::epsilon();
+    let tolerance = count::<T::Real>(n).sqrt() + One::one();
     let squares = &mut *norms;
     converge(&mut || {
         let mut rotated = false;
@@ -95,7 +95,8 @@ pub(super) fn orthogonalise<T: Field>(
                 }
                 let off = dot::<T, false>(column(x.view(), p), column(x.view(), q));
                 let size = off.modulus();
-                if size <= tolerance * first.sqrt() * second.sqrt() {
+                let unit = first.sqrt() * second.sqrt() * Float::epsilon();
+                if size <= unit {
                     continue;
                 }
                 let rotation = Rotation::new(first, second, off, size);
@@ -105,7 +106,8 @@ pub(super) fn orthogonalise<T: Field>(
                     let has_cancelled = new + new < squares[j];
                     squares[j] = if has_cancelled { square(x, j) } else { new };
                 }
-                rotated = true;
+                // Rounding alone can account for less than this, so it calls for no more sweeps.
+                rotated |= size > tolerance * unit;
             }
         }
         rotated

@@ -6,7 +6,7 @@
 use core::mem::replace;
 use core::ops::Range;
 
-use expr_eval::borrowed::with_slice;
+use expr_eval::blocks::with_slice;
 use expr_storage::{Field, Real};
 
 use super::columns::{

@@ -162,7 +162,11 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
             |k| clear &= is_clear(&factors[k * rows..][..=k], tolerance),
         );
         // A copy goes out of line, so that the factors can stay in registers.
-        if clear { Ok(()) } else { check_pivots(self.factors.clone().as_slice(), rows, cols, tolerance) }
+        if clear {
+            Ok(())
+        } else {
+            check_pivots(self.factors.clone().as_slice(), rows, cols, tolerance)
+        }
     }
 }
 

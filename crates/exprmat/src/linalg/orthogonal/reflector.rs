@@ -74,7 +74,9 @@ pub(super) fn reflect<T: Field, const INLINE: bool>(tail: &[T], tau: T::Real, y:
 /// [`reflect`] for each column of `b`.
 #[inline]
 pub(super) fn reflect_all<T: Field>(tail: &[T], tau: T::Real, mut b: MatrixMut<'_, T>) {
-    if const { T::KIND.class().is_real_float() } {
+    if tail.len() < 6 && b.ncols() <= SMALL {
+        (0..b.ncols()).for_each(|j| reflect::<T, true>(tail, tau, column_mut(&mut b, j)));
+    } else if const { T::KIND.class().is_real_float() } {
         expr_eval::reflect::reflect(tail, T::from_real(tau), b.entries);
     } else {
         (0..b.ncols()).for_each(|j| reflect::<T, false>(tail, tau, column_mut(&mut b, j)));
