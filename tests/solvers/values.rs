@@ -11,6 +11,8 @@ fn empty_matrices_succeed() {
     assert_eq!(a.cholesky().unwrap().solve(&b).shape(), (0, 2));
     assert_eq!(a.ldlt().unwrap().solve(&b).shape(), (0, 2));
     assert_eq!(a.solve(&b).unwrap().shape(), (0, 2));
+    let endless = DMatrix::<f64>::zeros(0, usize::MAX / 2);
+    assert_eq!(a.solve(&endless).unwrap().shape(), endless.shape());
     assert_eq!(a.inverse().unwrap().shape(), (0, 0));
     assert_eq!((a.determinant(), a.log_determinant()), (1.0, (1.0, 0.0)));
     assert_eq!(a.condition_estimate().unwrap(), 1.0);

@@ -79,6 +79,9 @@ pub fn subtract_product<T: Field>(
     let fits =
         left.entries.shape().rows == rows && right.entries.shape() == Shape::new(depth, cols);
     assert!(fits, "the blocks of a product do not fit");
+    if rows == 1 && depth * cols <= SHORT_ROW {
+        return subtract_from_row(out, left, right);
+    }
     // Only the kernels for floats take a factor on the result.
     let scales = T::KIND.class().is_float();
     let alpha = if scales { -T::one() } else { T::one() };
@@ -87,6 +90,18 @@ pub fn subtract_product<T: Field>(
     // SAFETY: the shapes were just checked, and a mutable view has distinct, initialised entries
     // that nothing else reaches (invariants 3 to 5).
     unsafe { gemm.run(out.raw(), true, Context::new(home)) }
+}
+
+/// The most multiplications for which one row is quicker in a plain loop than through a plan.
+const SHORT_ROW: usize = 256;
+
+/// [`subtract_product`] for one row.
+#[inline(always)]
+fn subtract_from_row<T: Field>(out: ViewMut<'_, T>, left: Factor<'_, T>, right: Factor<'_, T>) {
+    for (j, entry) in out.into_iter().enumerate() {
+        let terms = (0..left.entries.shape().cols).map(|k| left.at(0, k) * right.at(k, j));
+        *entry = *entry - terms.fold(T::zero(), |sum, term| sum + term);
+    }
 }
 
 /// Copies `from` over `to`. Panics if the shapes differ.
@@ -122,22 +137,28 @@ pub fn padded_copy<T: Field, R: Dim, C: Dim>(
 unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, lower: bool) {
     /// Shorter columns are quicker to copy whole.
     const LONG: usize = 128;
+    const RUN: usize = 8;
     let (shape, from, to) = (from.shape(), from.raw(), Strided::columns(to, rows));
     let halves = lower && from.row_stride == 1 && shape.rows >= LONG;
     // SAFETY: each column is written from row 0 to `rows`, and read only inside `shape`.
     unsafe {
         let clear =
             |first: *mut T, len: usize| (0..len).for_each(|i| first.add(i).write(T::zero()));
+        for j in 0..if rows > shape.rows { shape.cols } else { 0 } {
+            // A run of known length needs no call. The copy then covers what was too much.
+            if rows >= RUN && rows - shape.rows <= RUN {
+                clear(to.at(rows - RUN, j), RUN);
+            } else {
+                clear(to.at(shape.rows, j), rows - shape.rows);
+            }
+        }
         if !halves {
-            crate::copy::copy(from, to, shape, Level::current());
+            return crate::copy::copy(from, to, shape, Level::current());
         }
         for j in 0..shape.cols {
-            if halves {
-                let top = j.min(shape.rows);
-                clear(to.at(0, j), top);
-                to.at(top, j).copy_from_nonoverlapping(from.at(top, j), shape.rows - top);
-            }
-            clear(to.at(shape.rows, j), rows - shape.rows);
+            let top = j.min(shape.rows);
+            clear(to.at(0, j), top);
+            to.at(top, j).copy_from_nonoverlapping(from.at(top, j), shape.rows - top);
         }
     }
 }

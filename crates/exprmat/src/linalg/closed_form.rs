@@ -96,7 +96,9 @@ fn floor<R: Real>() -> R {
 /// The guard. `bound` is the product of the squared norms of the columns, each with its floor.
 #[inline(always)]
 fn is_trusted<T: Field>(determinant: T, bound: T::Real) -> bool {
-    determinant.modulus_squared() * real(CANCELLATION) > bound
+    // Complex division squares the determinant, so the bound must overflow well before that does.
+    let margin = if T::IS_COMPLEX { 4.0 } else { 1.0 };
+    determinant.modulus_squared() * real(CANCELLATION * margin) > bound * real(margin)
 }
 
 #[inline(always)]

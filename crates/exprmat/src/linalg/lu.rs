@@ -2,9 +2,9 @@
 
 use core::fmt;
 
-use expr_storage::{Dim, Dyn, Field, Shape, View, ViewMut};
+use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 
-use super::blocking::{SMALL, block, home, is_small, unrolled};
+use super::blocking::{Home, SMALL, block, home, is_small, unrolled};
 use super::determinant::{log_product, product};
 use super::elimination::{eliminate, eliminate_small, is_clear};
 use super::factors::{CHECK_FIRST, solving_methods};
@@ -12,7 +12,7 @@ use super::pivots::{gather_rows, is_lost, order, swap_rows};
 use super::square::{Square, is_finite};
 use super::substitution::System;
 use super::{SolveError, Triangle};
-use crate::{Error, Matrix, U1};
+use crate::{Error, Matrix, PartsMut, U1};
 
 /// The factors `P * A = L * U` of a regular matrix of side `D`, from [`lu`](super::Solve::lu).
 ///
@@ -105,14 +105,14 @@ impl<T: Field, D: Dim> Lu<T, D> {
         }
         // The inverse of `L` is lower too, so each band starts at the diagonal.
         for first in (0..n).step_by(BAND) {
-            let Shape { rows, cols } = Shape::new(n - first, BAND.min(n - first));
+            let (rows, cols) = (n - first, BAND.min(n - first));
             let corner = self.factors.view().through(block(first, first, rows, rows));
             let band = x.reborrow().through(block(first, first, rows, cols));
             System::new(corner, Triangle::LOWER.unit()).solve::<D>(band);
         }
         System::new(self.factors.view(), Triangle::UPPER).solve::<D>(x);
         for (k, &other) in self.swaps.as_slice().iter().enumerate().rev() {
-            crate::PartsMut::swap_cols(&mut inverse, k, other);
+            inverse.swap_cols(k, other);
         }
         inverse
     }
@@ -167,7 +167,7 @@ fn eliminate_any<T: Field>(
     a: &mut [T],
     height: usize,
     swaps: &mut [usize],
-    home: super::blocking::Home,
+    home: Home,
 ) {
     if swaps.len() <= SMALL {
         eliminate_small::<T, Dyn>(source, a, swaps);

@@ -14,7 +14,7 @@ use expr_storage::Field;
 use num_traits::Zero;
 
 use super::blocking::SMALL;
-use super::pivots::{greater, largest, magnitude};
+use super::pivots::{greater, magnitude};
 
 /// The rows that a panel works on from `top` down, in columns of `height` of which `n` count.
 /// Running on into the padding leaves no short run.
@@ -77,19 +77,11 @@ pub(super) fn map_column<T: Field>(column: &mut [T], f: impl Fn(T) -> T) {
     odd.iter_mut().for_each(|entry| *entry = f(*entry));
 }
 
-/// The index of the first entry whose magnitude is `most`, which must be the largest.
+/// The index of the first entry whose magnitude is `size`, which one must have.
 #[inline(always)]
-pub(super) fn position<T: Field>(column: &[T], most: T::Real) -> usize {
-    let (runs, odd) = column.as_chunks::<SMALL>();
-    for (index, run) in runs.iter().enumerate() {
-        let mut found = [false; SMALL];
-        for i in 0..SMALL {
-            found[i] = magnitude(run[i]) == most;
-        }
-        let found = u64::from_le_bytes(black_box(found).map(u8::from));
-        if found != 0 {
-            return index * SMALL + found.trailing_zeros() as usize / 8;
-        }
-    }
-    runs.len() * SMALL + largest(odd).0
+pub(super) fn position<T: Field>(column: &[T], size: T::Real) -> usize {
+    let has_size = |entry: &T| magnitude(*entry) == size;
+    let misses = |run: &&[T; SMALL]| !run.iter().fold(false, |any, entry| any | has_size(entry));
+    let first = column.as_chunks().0.iter().take_while(misses).count() * SMALL;
+    first + column[first..].iter().position(has_size).expect("the size is that of an entry")
 }

@@ -61,7 +61,7 @@ pub(super) fn is_lost<T: Field>(
 /// Swaps rows `k` and `swaps[k]` for each `k` in turn. With `undo`, the last comes first.
 #[inline(always)]
 pub(super) fn swap_rows<T: Copy>(b: &mut ViewMut<'_, T>, swaps: &[usize], undo: bool) {
-    for j in 0..b.shape().cols {
+    for j in 0..columns_with_rows(b) {
         for step in 0..swaps.len() {
             let k = if undo { swaps.len() - 1 - step } else { step };
             let value = *entry(b, k, j);
@@ -73,7 +73,7 @@ pub(super) fn swap_rows<T: Copy>(b: &mut ViewMut<'_, T>, swaps: &[usize], undo: 
 /// [`swap_rows`] for a small matrix, which loads each row from where it was.
 #[inline(always)]
 pub(super) fn gather_rows<T: Field, D: Dim>(b: &mut ViewMut<'_, T>, swaps: &[usize]) {
-    for j in 0..b.shape().cols {
+    for j in 0..columns_with_rows(b) {
         let mut column = [T::zero(); SMALL];
         unrolled::<D>(
             swaps.len(),
@@ -87,6 +87,12 @@ pub(super) fn gather_rows<T: Field, D: Dim>(b: &mut ViewMut<'_, T>, swaps: &[usi
             *entry(b, i, j) = value;
         }
     }
+}
+
+/// The columns of `b`, or none if they are empty, however many they are.
+#[inline(always)]
+fn columns_with_rows<T>(b: &ViewMut<'_, T>) -> usize {
+    if b.shape().is_empty() { 0 } else { b.shape().cols }
 }
 
 /// The order in which `swaps` leave the rows.

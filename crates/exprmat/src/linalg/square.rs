@@ -3,7 +3,7 @@
 use expr_core::ShapeError;
 use expr_eval::memory::LINE;
 use expr_eval::{Eval, Mode};
-use expr_storage::{Buffer, ColMajor, Dim, Field, LayoutError, Shape, View};
+use expr_storage::{Buffer, Dim, Field, LayoutError, Shape, View};
 
 use super::blocking::{Factor, SMALL, block, is_small};
 use crate::{Error, Matrix};
@@ -16,20 +16,35 @@ pub(super) fn with_square<D: Dim, N: Eval, R>(
     f: impl FnOnce(View<'_, N::Item>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     LayoutError::check_dims::<D, D>(ShapeError::check_square(verb, node.check()?)?)?;
-    let computed: Buffer<N::Item, D, D, ColMajor>;
+    let mut slot = None;
     f(match node.as_view() {
         Some(view) => view,
-        None => {
-            computed = expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)?;
-            computed.view()
-        }
+        None => compute::<D, _>(node, &mut slot)?,
     })
+}
+
+/// Computes a square operand into `slot`. In a debug build, its many temporaries then leave the
+/// stack before the solver starts.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn compute<D: Dim, N: Eval>(
+    node: N,
+    slot: &mut Option<Buffer<N::Item, D, D>>,
+) -> Result<View<'_, N::Item>, Error> {
+    Ok(slot.insert(expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)?).view())
 }
 
 /// Whether no entry is infinite or NaN.
 #[inline]
 pub(super) fn are_finite<T: Field>(entries: &[T]) -> bool {
-    entries.iter().fold(true, |all, entry| all & entry.has_finite_parts())
+    // Zero times an entry is NaN unless the entry is finite, and sums vectorise better than tests.
+    let (runs, odd) = entries.as_chunks::<SMALL>();
+    let (mut sums, add) =
+        ([T::zero(); SMALL], |sum: T, x: &T| sum + x.times_real(num_traits::zero()));
+    for run in runs {
+        sums.iter_mut().zip(run).for_each(|(sum, x)| *sum = add(*sum, x));
+    }
+    let lanes = if runs.is_empty() { 0 } else { SMALL };
+    sums[..lanes].iter().chain(odd).fold(T::zero(), add).has_finite_parts()
 }
 
 /// Whether the entries of `a` with `lowest <= i - j` are finite.
@@ -138,7 +153,9 @@ impl<T: Field, D: Dim> Square<T, D> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn identity(&self) -> Matrix<T, D, D> {
-        self.build(|i, j| if i == j { T::one() } else { T::zero() })
+        let mut identity = self.build(|_, _| T::zero());
+        (0..self.side()).for_each(|k| identity[(k, k)] = T::one());
+        identity
     }
 
     /// What lies below the diagonal, with ones on it.

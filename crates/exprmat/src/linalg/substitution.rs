@@ -44,6 +44,9 @@ impl<'a, T: Field> System<'a, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<D: Dim>(self, b: ViewMut<'_, T>) {
         assert!(self.side() == b.shape().rows, "the right side is as high as the triangle");
+        if b.shape().is_empty() {
+            return;
+        }
         if const { is_small::<D>() } {
             self.by_columns::<D>(b);
         } else {
