@@ -11,7 +11,7 @@ use super::blocking::{
     subtract_lower_product, unrolled,
 };
 use super::determinant::{log_product, product};
-use super::factors::{CHECK_FIRST, FACTOR, mirrored, solving_methods};
+use super::factors::{CHECK_FIRST, FACTOR, solving_methods};
 use super::panel::{map_column, panel_rows, subtract_columns};
 use super::pivots::tolerance;
 use super::square::{Square, is_finite_self_adjoint};
@@ -55,23 +55,12 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         }
     }
 
-    solving_methods!();
+    solving_methods!(self_adjoint);
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
         System::new(self.factors.view(), Triangle::LOWER).solve::<D>(b.reborrow());
         System::new(self.factors.view(), Triangle::LOWER.adjoint()).solve::<D>(b);
-    }
-
-    fn apply_adjoint_inverse(&self, b: ViewMut<'_, T>) {
-        self.apply_inverse(b);
-    }
-
-    /// The inverse of `a`, which is exactly self-adjoint.
-    pub fn inverse(&self) -> Matrix<T, D, D> {
-        let mut inverse = self.factors.identity();
-        self.apply_inverse(inverse.buffer.view_mut());
-        mirrored(inverse)
     }
 
     /// The determinant of `a`, which is real.

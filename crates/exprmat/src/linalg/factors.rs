@@ -55,8 +55,22 @@ pub(super) fn solved<T: Field, R: Dim, C: Dim>(
 }
 
 /// Stamps out the methods of a factorisation that has the field `factors`, and the methods
-/// `apply_inverse` and `apply_adjoint_inverse`.
+/// `apply_inverse` and, unless it is `self_adjoint`, `apply_adjoint_inverse`.
 macro_rules! solving_methods {
+    (self_adjoint) => {
+        solving_methods!();
+
+        fn apply_adjoint_inverse(&self, b: ViewMut<'_, T>) {
+            self.apply_inverse(b);
+        }
+
+        /// The inverse of `a`, which is exactly self-adjoint.
+        pub fn inverse(&self) -> Matrix<T, D, D> {
+            let mut inverse = self.factors.identity();
+            self.apply_inverse(inverse.buffer.view_mut());
+            super::factors::mirrored(inverse)
+        }
+    };
     () => {
         /// Solves `a * x = b`, for a vector or a matrix `b`. NaN in `b` passes through.
         ///

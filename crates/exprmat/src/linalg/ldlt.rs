@@ -53,7 +53,7 @@ impl<T: Field, D: Dim> Ldlt<T, D> {
         Ok(Self { factors, below, swaps })
     }
 
-    solving_methods!();
+    solving_methods!(self_adjoint);
 
     /// The 2x2 block of `D` that holds index `k`, if there is one, and the place of `k` in it.
     fn pair(&self, k: usize) -> Option<(Pair<T>, usize)> {
@@ -83,17 +83,6 @@ impl<T: Field, D: Dim> Ldlt<T, D> {
         }
         System::new(self.factors.view(), lower.adjoint()).solve::<D>(b.reborrow());
         swap_rows(&mut b, self.swaps.as_slice(), true);
-    }
-
-    fn apply_adjoint_inverse(&self, b: ViewMut<'_, T>) {
-        self.apply_inverse(b);
-    }
-
-    /// The inverse of `a`, which is exactly self-adjoint.
-    pub fn inverse(&self) -> Matrix<T, D, D> {
-        let mut inverse = self.factors.identity();
-        self.apply_inverse(inverse.buffer.view_mut());
-        mirrored(inverse)
     }
 
     /// Numbers whose product is the determinant.

@@ -247,12 +247,7 @@ pub trait Solve: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        with_square::<Side<Self>, _, _>(
-            FACTOR,
-            node(self),
-            #[inline(always)]
-            |a| Cholesky::new(a),
-        )
+        with_square::<Side<Self>, _, _>(FACTOR, node(self), Cholesky::new)
     }
 
     /// The Bunch-Kaufman factorisation of the self-adjoint matrix that has this lower triangle,
