@@ -21,7 +21,7 @@ fn every_view_goes_there_and_back_in_place_or_is_refused() {
         assert_eq!(result.is_ok(), is_expressible(layout), "{layout:?}");
         let Ok(theirs) = result else { continue };
         let expected = addresses(ours.shape(), ours.iter());
-        assert_eq!(addresses(theirs.shape(), &theirs), expected, "{layout:?}");
+        assert_eq!(addresses(theirs.shape(), theirs.iter()), expected, "{layout:?}");
         let back = MatrixRef::from(theirs);
         assert_eq!(addresses(back.shape(), back.iter()), expected, "{layout:?}");
     }

@@ -38,6 +38,7 @@ fn check_all() {
     products::run_time_sizes::<Complex<f64>>();
     products::integers();
     solvers::run_time_sizes();
+    solvers::spectra();
 }
 
 fn check_real<T: exprmat::Real>() {

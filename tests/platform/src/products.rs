@@ -27,14 +27,14 @@ pub fn run_time_sizes<T: Field>() {
 
 pub fn integers() {
     let a = Any::from_fn(17, 9, |i, j| integer(i, j, 7));
-    assert_entries(&(&a * a.t()).eval(), (17, 17), &|i, j| sum(9, |k| a[(i, k)] * a[(j, k)]));
+    assert_entries((&a * a.t()).eval(), (17, 17), &|i, j| sum(9, |k| a[(i, k)] * a[(j, k)]));
 }
 
 pub fn fixed<T: Real, const N: usize>() {
     let (a, b): (SMatrix<T, N, N>, SMatrix<T, N, N>) = (sample(N, N, 8), sample(N, N, 9));
     let x: SVector<T, N> = sample(N, 1, 10);
-    assert_entries(&(a * b).eval(), (N, N), &|i, j| sum(N, |k| a[(i, k)] * b[(k, j)]));
-    assert_entries(&(a.t() * b).eval(), (N, N), &|i, j| sum(N, |k| a[(k, i)] * b[(k, j)]));
-    assert_entries(&(a * x).eval(), (N, 1), &|i, _| sum(N, |k| a[(i, k)] * x[k]));
-    assert_entries(&(a + b.t()).eval(), (N, N), &|i, j| a[(i, j)] + b[(j, i)]);
+    assert_entries((a * b).eval(), (N, N), &|i, j| sum(N, |k| a[(i, k)] * b[(k, j)]));
+    assert_entries((a.t() * b).eval(), (N, N), &|i, j| sum(N, |k| a[(k, i)] * b[(k, j)]));
+    assert_entries((a * x).eval(), (N, 1), &|i, _| sum(N, |k| a[(i, k)] * x[k]));
+    assert_entries((a + b.t()).eval(), (N, N), &|i, j| a[(i, j)] + b[(j, i)]);
 }

@@ -11,8 +11,8 @@ pub fn folds<T: Real>() {
         assert_eq!((&a - &b).norm(), sum(x.len(), |k| (x[k] - y[k]).powi(2)).sqrt());
         assert_eq!(a.max(), x.iter().copied().reduce(T::max));
         assert_eq!(a.argmin().map(|index| a[index]), x.iter().copied().reduce(T::min));
-        assert_entries(&a.colwise().sum().eval(), (1, cols), &|_, j| sum(rows, |i| a[(i, j)]));
-        assert_entries(&a.rowwise().sum().eval(), (rows, 1), &|i, _| sum(cols, |j| a[(i, j)]));
+        assert_entries(a.colwise().sum().eval(), (1, cols), &|_, j| sum(rows, |i| a[(i, j)]));
+        assert_entries(a.rowwise().sum().eval(), (rows, 1), &|i, _| sum(cols, |j| a[(i, j)]));
     }
 }
 

@@ -28,7 +28,18 @@ pub fn run_time_sizes() {
         let pivoted = a.reverse_rows().solve(b.reverse_rows()).unwrap();
         assert_close(pivoted.as_slice(), x.as_slice(), n);
         assert_close(a.cholesky().unwrap().solve(&b).as_slice(), x.as_slice(), n);
+        assert_close(a.least_squares(&b).unwrap().as_slice(), x.as_slice(), n);
     }
+}
+
+/// The singular values of a definite matrix are its eigenvalues, and add up to its trace.
+pub fn spectra() {
+    let n = 9;
+    let a = definite::<f64, Size>(n);
+    let (singular, eigen) =
+        (a.svd().unwrap().singular_values(), a.symmetric_eigen().unwrap().values());
+    assert_close(singular.reverse_rows().eval().as_slice(), eigen.as_slice(), n);
+    assert_close(&[sum(n, |k| eigen[k])], &[sum(n, |k| a[(k, k)])], n);
 }
 
 pub fn fixed<T: Real>() {

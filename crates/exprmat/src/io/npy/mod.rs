@@ -133,13 +133,14 @@ impl Data {
         const MAX_WIDTH: usize = 8192;
         let runs = out.len() / run_len;
         let max_width = run_len.div_ceil(run_len.div_ceil(MAX_WIDTH));
-        // Tall enough for long runs in `out`, and beyond that no larger than the cache.
+        // Many runs, far apart in a matrix that no cache holds, leave by streaming stores.
+        let scattered = max_width >= 64 && runs > 256 && size_of_val(out) >= 16 << 20;
+        // Tall enough for long runs in `out`, and beyond that no larger than a cache.
+        let tile_bytes = if scattered { 2 << 20 } else { 256 << 10 };
         let max_height =
-            ((256 << 10) / size_of::<T>() / max_width).next_multiple_of(16).max(64).min(runs);
+            (tile_bytes / size_of::<T>() / max_width).next_multiple_of(16).max(64).min(runs);
         let mut tile = memory::zeros(max_height * max_width)?;
-        // Many short runs, far apart in a matrix that no cache holds.
-        let scattered = max_width >= 64 && max_height < runs && size_of_val(out) >= 16 << 20;
-        let mut stage = memory::zeros(if scattered { 48 * max_height } else { 0 })?;
+        let mut stage = memory::zeros(if scattered { 32 * max_height } else { 0 })?;
         for left in (0..run_len).step_by(max_width) {
             let width = max_width.min(run_len - left);
             for top in (0..runs).step_by(max_height) {
