@@ -1,0 +1,140 @@
+#!/usr/bin/env python3
+"""Measures what exprmat costs a user's build, beside the same programs on nalgebra.
+
+Usage: benches/costs.py [build] [check] [debug]
+
+  build  CPU time of a cold debug and a cold release build of a small program
+  check  CPU time to type-check a 64-term sum
+  debug  Run time of `a + b * 2.0` at 256 and of a 4x4 product in a debug build
+
+The programs are written to target/costs, with default features and no profile overrides.
+"""
+
+import os
+import resource
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+HOME = ROOT / "target" / "costs"
+
+# Everyday work: dynamic sums and products, a norm, and fixed 4x4 transforms.
+PROGRAM = """
+use std::hint::black_box;
+use std::time::Instant;
+{imports}
+
+fn best(times: u32, mut work: impl FnMut()) -> f64 {{
+    let sample = |_| {{
+        let start = Instant::now();
+        (0..times).for_each(|_| work());
+        start.elapsed().as_secs_f64() / f64::from(times)
+    }};
+    (0..15).map(sample).fold(f64::MAX, f64::min)
+}}
+
+fn main() {{
+    let n = black_box(256);
+    let a = DMatrix::<f64>::from_fn(n, n, |i, j| (i + 2 * j) as f64);
+    let b = DMatrix::<f64>::from_fn(n, n, |i, j| (3 * i + j) as f64);
+    let mut c = DMatrix::<f64>::zeros(n, n);
+    let sum = best(2, || {{ {sum}; black_box(&mut c); }});
+
+    let p = Matrix4::<f32>::from_fn(|i, j| (i + j) as f32);
+    let mut q = Matrix4::<f32>::identity();
+    let product = best(500, || {{ let (p, r) = black_box((p, p)); {fixed}; black_box(&mut q); }});
+    println!("{{sum}} {{product}}");
+
+    {rest}
+}}
+"""
+
+LIBRARIES = {
+    "exprmat": dict(
+        dependency=f'exprmat = {{ path = "{ROOT / "crates" / "exprmat"}" }}',
+        imports="use exprmat::prelude::*;",
+        sum="c.assign(&a + &b * 2.0)",
+        fixed="q.assign(p * r)",
+        rest="c.assign(&a * &b + a.t()); black_box(((&c - &a).norm(), (q * Vector4::new(1.0, 2.0, 3.0, 1.0)).eval()));",
+        finish="({}).eval()",
+    ),
+    "nalgebra": dict(
+        dependency='nalgebra = "0.35"',
+        imports="use nalgebra::{DMatrix, Matrix4, Vector4};",
+        sum="c = &a + &b * 2.0",
+        fixed="q = p * r",
+        rest="c = &a * &b + a.transpose(); black_box(((&c - &a).norm(), q * Vector4::new(1.0, 2.0, 3.0, 1.0)));",
+        finish="{}",
+    ),
+}
+
+
+def cargo(name, *args):
+    """Runs cargo on one library's project, and returns the CPU seconds that it took."""
+    clean = {k: v for k, v in os.environ.items() if not k.startswith(("RUSTFLAGS", "CARGO_PROFILE", "CARGO_TARGET_DIR"))}
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(["cargo", "--quiet", *args], cwd=HOME / name, env=clean, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def write_project(name, library):
+    (HOME / name / "src").mkdir(parents=True, exist_ok=True)
+    manifest = f'[package]\nname = "program"\nedition = "2024"\n[workspace]\n[dependencies]\n{library["dependency"]}\n'
+    (HOME / name / "Cargo.toml").write_text(manifest)
+    (HOME / name / "src" / "main.rs").write_text(PROGRAM.format(**library))
+    cargo(name, "fetch")
+
+
+def cold_build(name, *profile):
+    shutil.rmtree(HOME / name / "target" / ("release" if profile else "debug"), ignore_errors=True)
+    return cargo(name, "build", *profile)
+
+
+def long_sum(name):
+    library, path = LIBRARIES[name], HOME / name / "examples" / "sum.rs"
+    path.parent.mkdir(exist_ok=True)
+    body = library["finish"].format(" + ".join(["a", "b"] * 32))
+    source = f"#![allow(unused_imports)]\n{library['imports']}\ntype M = DMatrix<f64>;\n"
+    source += f"fn sum(a: &M, b: &M) -> M {{ {body} }}\nfn main() {{ let _ = sum; }}\n"
+    times = []
+    for _ in range(4):
+        path.write_text(source)
+        times.append(cargo(name, "check", "--example", "sum", "--config", "build.incremental=false"))
+    return min(times[1:])
+
+
+def debug_times(name):
+    cargo(name, "build")
+    program = HOME / name / "target" / "debug" / "program"
+    runs = [subprocess.run([program], capture_output=True, check=True).stdout.split() for _ in range(3)]
+    return [min(float(run[k]) for run in runs) for k in range(2)]
+
+
+def row(title, measure, unit="s", scale=1):
+    ours, theirs = (measure(name) for name in LIBRARIES)
+    print(f"| {title} | {ours * scale:.3g} {unit} | {theirs * scale:.3g} {unit} | {ours / theirs:.2f} |", flush=True)
+
+
+def main():
+    parts = sys.argv[1:] or ["build", "check", "debug"]
+    if not set(parts) <= {"build", "check", "debug"}:
+        sys.exit(__doc__)
+    for name, library in LIBRARIES.items():
+        write_project(name, library)
+    print("| Cost | exprmat | nalgebra | exprmat / nalgebra |\n| --- | --- | --- | --- |")
+    if "build" in parts:
+        row("Cold debug build", cold_build)
+        row("Cold release build", lambda name: cold_build(name, "--release"))
+    if "check" in parts:
+        row("Type-checking a 64-term sum", long_sum)
+    if "debug" in parts:
+        times = {name: debug_times(name) for name in LIBRARIES}
+        row("Debug `a + b * 2.0` at 256", lambda name: times[name][0], "ms", 1e3)
+        row("Debug 4x4 product", lambda name: times[name][1], "µs", 1e6)
+
+
+if __name__ == "__main__":
+    main()
