@@ -1,5 +1,6 @@
 //! `explain` shows the traversal, the order of products, and each temporary.
 
+use exprmat::SimdLevel;
 use exprmat::prelude::*;
 
 use crate::pattern;
@@ -14,10 +15,23 @@ fn the_traversal_follows_the_layouts() {
     assert_eq!(rows.explain_assign(&rows + a.t()).traversal(), Traversal::Linear);
     assert_eq!((&a + c.top_left(200, 200)).explain().traversal(), Traversal::Lines);
     assert_eq!(c.top_left_mut(200, 200).explain_assign(&a * 2.0).traversal(), Traversal::Lines);
-    assert_eq!((&a + a.t()).explain().traversal(), Traversal::Tiles);
+    let crowded = pattern::<f64>(512, 512);
+    assert_eq!((&crowded + crowded.t()).explain().traversal(), Traversal::Tiles);
     assert_eq!((a.rows(..0) * 2.0).explain().traversal(), Traversal::Nothing);
     let m = Matrix4::<f32>::identity();
     assert_eq!((m * m + m * 2.0).explain().traversal(), Traversal::Inline);
+}
+
+#[test]
+fn small_strided_operands_are_read_in_place_at_wide_levels() {
+    let a = pattern::<f64>(30, 30);
+    exprmat_tests::at_every_level(|level| {
+        let wide = if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline };
+        let wanted = if level >= wide { Traversal::Strided } else { Traversal::Tiles };
+        assert_eq!((&a + a.t()).explain().traversal(), wanted);
+        assert_eq!((a.rowwise() + a.row(0)).explain().traversal(), wanted);
+        assert_eq!((a.row(0) + a.row(1)).explain().traversal(), wanted);
+    });
 }
 
 #[test]

@@ -28,6 +28,16 @@ pub trait IndexMap: Sealed + Copy + Sync {
     fn run(&self, _i: usize, _j: usize, _inner: Shape) -> usize {
         1
     }
+
+    /// How many entries from row `i` down show one and the same entry. It may count too few.
+    fn repeats(&self, _i: usize, _inner: Shape) -> usize {
+        1
+    }
+
+    /// Whether every column shows the column of the same index.
+    fn keeps_columns(&self) -> bool {
+        false
+    }
 }
 
 #[inline]
@@ -56,6 +66,11 @@ impl IndexMap for Repeat {
     fn run(&self, i: usize, _j: usize, inner: Shape) -> usize {
         inner.rows - i % inner.rows
     }
+
+    #[inline]
+    fn repeats(&self, i: usize, inner: Shape) -> usize {
+        if inner.rows == 1 { self.0.rows - i } else { 1 }
+    }
 }
 
 /// Each inner entry, spread over a block of this shape.
@@ -73,6 +88,11 @@ impl IndexMap for Stretch {
     #[inline]
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (i / self.0.rows, j / self.0.cols)
+    }
+
+    #[inline]
+    fn repeats(&self, i: usize, _inner: Shape) -> usize {
+        self.0.rows - i % self.0.rows
     }
 }
 
@@ -181,6 +201,11 @@ impl IndexMap for Select<'_> {
     #[inline]
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (self.rows.at(i), self.cols.at(j))
+    }
+
+    #[inline]
+    fn keeps_columns(&self) -> bool {
+        matches!(self.cols, Picks::All)
     }
 
     #[inline]

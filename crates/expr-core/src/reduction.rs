@@ -1,6 +1,6 @@
 //! Folds of many entries into one value.
 
-use expr_storage::{Entry, Field, Real, Scalar};
+use expr_storage::{Entry, Field, Kind, Real, Scalar};
 use num_traits::{Float, NumCast, Zero};
 
 use crate::op::{Binary, Closure, Extreme, Op, Plain};
@@ -14,6 +14,8 @@ pub trait Reduction<T>: Op {
     /// Whether entries may be taken in any order and grouping. If not, they are taken one by one,
     /// column after column, and [`merge`](Self::merge) is never called.
     const REORDER: bool;
+    /// The kind of the state, if merging is its `+` and the result is of the same type.
+    const SUM: Option<Kind<Self::Acc>> = None;
 
     /// The state after one entry.
     fn first(&self, value: T) -> Self::Acc;
@@ -34,6 +36,7 @@ pub trait Reduction<T>: Op {
 macro_rules! reduction {
     (
         $(#[$doc:meta])* $name:ident [$($generics:tt)*] $item:ty => $acc:ty, reorder: $reorder:expr,
+        $(sum: $summed:ty,)?
         first: |$x:pat_param| $first:expr, merge: |$a:ident, $b:ident| $merge:expr,
         finish: |$sum:ident, $count:pat_param| $finish:expr, empty: $empty:expr
     ) => {
@@ -47,6 +50,7 @@ macro_rules! reduction {
             type Acc = $acc;
             type Out = $acc;
             const REORDER: bool = $reorder;
+            $(const SUM: Option<Kind<$acc>> = Some(<$summed as Scalar>::KIND);)?
 
             #[inline(always)]
             fn first(&self, $x: $item) -> $acc { $first }
@@ -73,7 +77,7 @@ pub fn real_count<T: Real>(count: usize) -> T {
 
 reduction! {
     /// The sum.
-    Sum [T: Scalar] T => T, reorder: is_float::<T>(),
+    Sum [T: Scalar] T => T, reorder: is_float::<T>(), sum: T,
     first: |x| x, merge: |a, b| a + b, finish: |sum, _| sum, empty: T::zero()
 }
 
@@ -85,27 +89,27 @@ reduction! {
 
 reduction! {
     /// The sum over the count.
-    Mean [T: Field] T => T, reorder: true,
+    Mean [T: Field] T => T, reorder: true, sum: T,
     first: |x| x, merge: |a, b| a + b,
     finish: |sum, count| sum.over_real(real_count(count)), empty: T::from_real(Float::nan())
 }
 
 reduction! {
     /// The sum of the conjugate of each left entry times the right one.
-    Dot [T: Scalar] (T, T) => T, reorder: is_float::<T>(),
+    Dot [T: Scalar] (T, T) => T, reorder: is_float::<T>(), sum: T,
     first: |(left, right)| left.conjugate() * right, merge: |a, b| a + b,
     finish: |sum, _| sum, empty: T::zero()
 }
 
 reduction! {
     /// The sum of the squared moduli.
-    SumOfSquares [T: Field] T => T::Real, reorder: true,
+    SumOfSquares [T: Field] T => T::Real, reorder: true, sum: T::Real,
     first: |x| x.modulus_squared(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
 }
 
 reduction! {
     /// The sum of the moduli.
-    SumOfModuli [T: Field] T => T::Real, reorder: true,
+    SumOfModuli [T: Field] T => T::Real, reorder: true, sum: T::Real,
     first: |x| x.modulus(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
 }
 

@@ -8,14 +8,16 @@ use expr_storage::{
     Window,
 };
 
+use crate::combine::{Assign, Combine};
 use crate::context::Context;
 use crate::eval::Eval;
-use crate::fill::{Assign, Combine, write_tile};
+use crate::fill::write_tile;
 use crate::memory::{Arena, Home};
 use crate::plan::{Note, Plan, Traversal};
-use crate::route::{Destination, Route, buffered, streams};
+use crate::route::{Destination, Route, buffered};
 use crate::small;
 use crate::source::{Entries, Source};
+use crate::stream::NEVER_STREAMED;
 use crate::threads::{is_worth_sharing, share};
 use crate::walk::Walk;
 
@@ -86,21 +88,25 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     unsafe {
         if const { runs_inline::<R, C, N>() } {
             small::write::<M, R, C, N>(&node, shape, out)
-        } else if shape.is_empty() {
         } else if const { N::PROFILE.costly } {
-            write_planned::<M, N>(&node, shape, out, destination, mode.0)
+            if !shape.is_empty() {
+                write_planned::<M, N>(&node, shape, out, destination, mode.0)
+            }
         } else {
-            // The common case needs no plan: every operand is read where it lies. `Route::choose`
-            // would come to the same loop.
+            // The common case needs no plan: every operand is read where it lies, and the result is
+            // too small to stream. `Route::choose` would come to the same loop.
             let source = node.lower(Window::whole(shape), false);
             let in_place = out.row_stride == 1 && shape.rows > 1 && source.demand(shape).is_none();
             let alone = !mode.0 || !is_worth_sharing(shape, 0);
-            if in_place && alone && !streams::<M, N::Item>(shape, destination) {
+            let most = const {
+                NEVER_STREAMED / if size_of::<N::Item>() > 0 { size_of::<N::Item>() } else { 1 }
+            };
+            if in_place && alone && shape.len().wrapping_sub(1) < most {
                 let cx = context::<N>();
                 let reader = source.reader::<false>(Rect::whole(shape), &mut { Arena::EMPTY }, cx);
                 write_tile::<M, _>(reader, shape, out, cx.level)
-            } else {
-                write_out_of_line::<M, N>(node, shape, out, destination, mode.0)
+            } else if !shape.is_empty() {
+                write_out_of_line::<M, N>(node, shape, Strided { ..out }, destination, mode.0)
             }
         }
     }
@@ -139,7 +145,7 @@ unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(
             cx,
             #[inline(always)]
             || {
-                let route = Route::choose::<M, _>(&source, shape, out, destination);
+                let route = Route::choose::<M, _>(&source, shape, out, destination, cx);
                 if cfg!(feature = "rayon") && threads {
                     let run = |rect: Rect| {
                         route.run::<M, _>(&source, rect, out.from(rect.row, rect.col), cx)
@@ -183,16 +189,51 @@ pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<La
     node: N,
     mode: Mode<N>,
 ) -> Result<Buffer<N::Item, R, C, O>, E> {
-    let shape = node.check()?;
-    let mut buffer = Vacant::new(shape)?;
-    // SAFETY: the gate has passed, and `Assign` writes all of the fresh buffer without reading it.
+    let buffer = Vacant::new(node.check()?)?;
+    // SAFETY: the gate has passed with the buffer's shape.
+    Ok(unsafe { compute(node, buffer, mode) })
+}
+
+/// [`evaluate`], with a panic in place of an error. See [`Vacant::new_or_panic`] for why.
+#[inline(always)]
+#[track_caller]
+pub fn evaluate_or_panic<R: Dim, C: Dim, O: Order, N: Eval>(node: N) -> Buffer<N::Item, R, C, O> {
+    #[cold]
+    #[track_caller]
+    fn refuse(error: ShapeError) -> ! {
+        panic!("{error}")
+    }
+
+    match node.check() {
+        // SAFETY: the gate has passed with the buffer's shape.
+        Ok(shape) => unsafe { compute(node, Vacant::new_or_panic(shape), Mode::SERIAL) },
+        Err(error) => refuse(error),
+    }
+}
+
+/// # Safety
+///
+/// The gate must have passed with the shape of `buffer`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn compute<R: Dim, C: Dim, O: Order, N: Eval>(
+    node: N,
+    mut buffer: Vacant<N::Item, R, C, O>,
+    mode: Mode<N>,
+) -> Buffer<N::Item, R, C, O> {
+    // SAFETY: the duties are the same, and `Assign` writes all of the buffer without reading it.
     unsafe {
         if const { runs_inline::<R, C, N>() } {
             small::write_fresh(&node, &mut buffer);
         } else {
-            write::<Assign, R, C, N>(node, shape, buffer.strided(), Destination::Fresh, mode);
+            write::<Assign, R, C, N>(
+                node,
+                buffer.shape(),
+                buffer.strided(),
+                Destination::Fresh,
+                mode,
+            );
         }
-        Ok(buffer.assume_init())
+        buffer.assume_init()
     }
 }
 
@@ -234,22 +275,15 @@ pub fn assign_each<M: Combine<N::Item>, N: Eval>(
     unsafe {
         let source = node.lower(Window::whole(shape), false);
         Walk::prepare(&source, cx, || {
-            buffered(
-                &source,
-                source.demand(shape),
-                Rect::whole(shape),
-                false,
-                cx,
-                &mut |tile, buffer| {
-                    for j in 0..tile.cols {
-                        put(
-                            tile.row,
-                            tile.col + j,
-                            core::slice::from_raw_parts(buffer.at(0, j), tile.rows),
-                        );
-                    }
-                },
-            );
+            buffered(&source, source.demand(shape), Rect::whole(shape), cx, &mut |tile, buffer| {
+                for j in 0..tile.cols {
+                    put(
+                        tile.row,
+                        tile.col + j,
+                        core::slice::from_raw_parts(buffer.at(0, j), tile.rows),
+                    );
+                }
+            });
         });
     }
     Ok(())
@@ -363,7 +397,7 @@ pub fn explain<R: Dim, C: Dim, N: Eval>(
         };
         let (source, turned, out) = lower_for(node, shape, out);
         Walk::measure(&source, None, Some(&mut plan), cx);
-        Route::choose::<Assign, _>(&source, turned, out, destination).describe(
+        Route::choose::<Assign, _>(&source, turned, out, destination, cx).describe(
             &source,
             turned,
             out.col_stride,

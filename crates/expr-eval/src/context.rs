@@ -12,6 +12,8 @@ pub struct Context {
     pub home: Home,
     /// Whether large work may be shared among threads.
     pub threads: bool,
+    /// Whether the outermost loop writes past the cache.
+    pub streams: bool,
     /// How much stack a loop may take for its tiles.
     pub tile_bytes: u32,
 }
@@ -20,7 +22,13 @@ impl Context {
     /// The settings for a new evaluation.
     #[inline(always)]
     pub fn new(home: Home) -> Self {
-        Self { level: Level::current(), home, threads: false, tile_bytes: TILE_BYTES as u32 }
+        Self {
+            level: Level::current(),
+            home,
+            threads: false,
+            streams: false,
+            tile_bytes: TILE_BYTES as u32,
+        }
     }
 
     /// The settings for a loop that runs inside a tile of this one. Each level of nesting gets

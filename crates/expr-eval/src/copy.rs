@@ -15,7 +15,7 @@ use crate::simd::{Isa, Kernel, Lane, Level, SimdLevel, Vector, dispatch_loop};
 /// Whether `T` is a number of four bytes or more. It then has no padding and no pointers, so its
 /// bytes may pass through a vector of floats.
 #[inline(always)]
-fn is_number<T: Entry>() -> bool {
+pub(crate) fn is_number<T: Entry>() -> bool {
     macro_rules! any_of {
         ($($type:ty),*) => { $(TypeId::of::<T>() == TypeId::of::<$type>())||* };
     }
@@ -130,109 +130,73 @@ impl<T: Lane> Transpose<T> {
         }
     }
 
-    /// Walks strips that fill one cache line of each column of the destination, so no line on
-    /// either side has to survive long, even when all of them fall into one cache set. The shape
-    /// must hold a block of `V`. The last block of a row or column overlaps the one before it.
+    /// Walks bands of rows. The shape must hold a block of `V`. The last block of a row or a column
+    /// overlaps the one before it.
     #[inline(always)]
     unsafe fn by_blocks<V: Vector<Lane = T>>(self) {
         /// The columns in one pass. Each may have a page of its own.
         const WIDTH: usize = 256;
         let Self { from, to, shape: Shape { rows, cols } } = self;
         let (lanes, line) = (V::LANES, LINE / size_of::<T>());
-        let (last_row, last_col) = (rows - lanes, cols - lanes);
-        // The CPU's own prefetcher does not follow short runs that lie far apart.
-        let scattered = from.row_stride.unsigned_abs() * size_of::<T>() >= 16 * LINE;
-        let mut left = 0;
-        while left < cols {
-            let right = cols.min(left + WIDTH);
-            let mut top = 0;
-            while top < rows {
-                let bottom = rows.min(top + line);
-                let mut j = left;
-                while j < right {
-                    let mut i = top;
-                    while i < bottom {
-                        let (row, col) = (i.min(last_row), j.min(last_col));
-                        if scattered && j % line == 0 {
-                            for k in 0..lanes {
-                                prefetch(from.at(i + line + k, j));
-                            }
-                        }
-                        let (source, target) = (from.at(row, col), to.at(row, col));
-                        // SAFETY: the block lies inside the shape.
-                        unsafe { V::transpose(source, from.row_stride, target, to.col_stride) };
-                        i += lanes;
+        // The CPU's own prefetcher does not follow short runs on separate pages.
+        let scattered = cols >= 4 * line && from.row_stride.unsigned_abs() * size_of::<T>() > 4096;
+        // SAFETY: each block starts at least `lanes` from the end of its row and its column.
+        unsafe {
+            if cols <= 8 * line {
+                let (mut top, last) = (0, cols - lanes);
+                while top < rows {
+                    let row = top.min(rows - lanes);
+                    if scattered {
+                        self.fetch(row + line, lanes, 0..cols);
                     }
-                    j += lanes;
+                    let (mut source, mut target) = (from.at(row, 0), to.at(row, 0));
+                    for _ in 0..last.div_ceil(lanes) {
+                        V::transpose(source, from.row_stride, target, to.col_stride);
+                        source = source.add(lanes);
+                        target = target.offset(lanes as isize * to.col_stride);
+                    }
+                    V::transpose(
+                        from.at(row, last),
+                        from.row_stride,
+                        to.at(row, last),
+                        to.col_stride,
+                    );
+                    top += lanes;
                 }
-                top = bottom;
+                return;
             }
-            left = right;
-        }
-    }
-}
-
-/// Copies `len` adjacent entries with stores that bypass the cache. Call [`end_streaming`] before
-/// anything else touches them.
-///
-/// # Safety
-///
-/// As for `core::ptr::copy_nonoverlapping`.
-#[inline]
-pub unsafe fn stream<T: Entry>(from: *const T, to: *mut T, len: usize, level: Level) {
-    // SAFETY: the duties are the same, and only numbers pass through vectors.
-    unsafe {
-        if cfg!(target_arch = "x86_64") && level.get() != SimdLevel::Scalar && is_number::<T>() {
-            stream_bytes(from.cast(), to.cast(), len * size_of::<T>(), level);
-        } else {
-            to.copy_from_nonoverlapping(from, len);
-        }
-    }
-}
-
-/// Streams the whole cache lines of `to`, and copies the bytes around them.
-unsafe fn stream_bytes(from: *const u8, to: *mut u8, bytes: usize, level: Level) {
-    /// Its duties: `to` is aligned to a line, and `bytes` is a number of whole lines.
-    struct Lines(*const u8, *mut u8, usize);
-
-    impl Kernel for Lines {
-        type Output = ();
-
-        #[inline(always)]
-        unsafe fn run<I: Isa>(self) {
-            let Self(from, to, bytes) = self;
-            for line in 0..bytes / LINE {
-                for part in 0..LINE / I::BYTES {
-                    let at = line * LINE + part * I::BYTES;
-                    // SAFETY: the vector lies inside a line of the run, so it is aligned in `to`.
-                    unsafe { I::F64::load(from.add(at).cast()).store_streaming(to.add(at).cast()) };
+            // A wide band fills a whole cache line of each column at once, so no line on either side
+            // has to survive long, even when all of them fall into one cache set.
+            for left in (0..cols).step_by(WIDTH) {
+                for top in (0..rows).step_by(line) {
+                    for j in (left..cols.min(left + WIDTH)).step_by(lanes) {
+                        if scattered && j % line == 0 {
+                            self.fetch(top + line, line, j..j + 1);
+                        }
+                        for block in 0..line / lanes {
+                            let (i, j) =
+                                ((top + block * lanes).min(rows - lanes), j.min(cols - lanes));
+                            V::transpose(
+                                from.at(i, j),
+                                from.row_stride,
+                                to.at(i, j),
+                                to.col_stride,
+                            );
+                        }
+                    }
                 }
             }
         }
     }
 
-    let head = (to.addr().wrapping_neg() % LINE).min(bytes);
-    let end = bytes - (bytes - head) % LINE;
-    // SAFETY: the three parts divide the run, and the middle one is whole lines of `to`.
-    unsafe {
-        if head > 0 {
-            to.copy_from_nonoverlapping(from, head);
+    /// Prefetches `cols` of `count` rows of the source from `first`, which may lie outside it.
+    #[inline(always)]
+    fn fetch(self, first: usize, count: usize, cols: core::ops::Range<usize>) {
+        let mut j = cols.start;
+        while j < cols.end {
+            (first..first + count).for_each(|i| prefetch(self.from.at(i, j)));
+            j += LINE / size_of::<T>();
         }
-        dispatch_loop(level, Lines(from.add(head), to.add(head), end - head));
-        if end < bytes {
-            to.add(end).copy_from_nonoverlapping(from.add(end), bytes - end);
-        }
-    }
-}
-
-/// Orders all streamed stores before whatever follows.
-#[inline]
-pub fn end_streaming() {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    #[allow(unused_unsafe)]
-    // SAFETY: the build has SSE.
-    unsafe {
-        core::arch::x86_64::_mm_sfence();
     }
 }
 
@@ -277,8 +241,11 @@ mod tests {
         for (start, len) in (0..17).flat_map(|start| [0, 1, 16, 83].map(|len| (start, len))) {
             let (mut got, mut want) = ([make(0); 100], [make(0); 100]);
             // SAFETY: both runs lie inside their arrays.
-            unsafe { stream(source.as_ptr(), got.as_mut_ptr().add(start), len, level) };
-            end_streaming();
+            unsafe {
+                let from = Strided::columns(source.as_ptr().cast_mut(), len);
+                let to = Strided::columns(got.as_mut_ptr().add(start), len);
+                crate::stream::copy(from, to, Shape::new(len, 1), level);
+            }
             want[start..start + len].copy_from_slice(&source[..len]);
             assert_eq!(got, want);
         }

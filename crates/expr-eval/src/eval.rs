@@ -22,6 +22,9 @@ pub trait Eval: Node + Sized {
     /// A part of this node: a view for a view, and a `Remap` for anything else.
     type Remapped<K: RemapKind>: Eval<Item = Self::Item>;
 
+    /// Whether the entries are borrowed, and so are in memory rather than in registers.
+    const BORROWED: bool = false;
+
     /// What `window` shows. It may panic if the window does not fit.
     fn remap<K: RemapKind>(self, window: Window) -> Self::Remapped<K>;
 

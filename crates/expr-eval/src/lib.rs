@@ -1,6 +1,10 @@
 //! How `exprmat` computes an expression: the planner, the loops, SIMD dispatch and products.
 //!
 //! This crate is an internal part of `exprmat`. Only what `exprmat` re-exports is stable.
+//!
+//! Code under a dispatch must be inlined into it, to be compiled for its level. A function that
+//! would copy a user's whole tree is forced inline only without debug assertions: an unoptimised
+//! build gains nothing from the copies, and takes many times as long to compile.
 
 #![no_std]
 
@@ -13,6 +17,7 @@ mod assign;
 pub mod blocks;
 pub mod cache;
 pub mod cofactors;
+mod combine;
 pub mod context;
 pub mod copy;
 mod eval;
@@ -28,13 +33,17 @@ pub mod simd;
 mod small;
 mod source;
 mod spread;
+mod stream;
+mod strided;
 mod threads;
 mod tiles;
 mod walk;
 
-pub use assign::{Mode, assign, assign_each, evaluate, evaluate_one, explain, update};
+pub use assign::{
+    Mode, assign, assign_each, evaluate, evaluate_one, evaluate_or_panic, explain, update,
+};
+pub use combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use eval::Eval;
-pub use fill::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use fold::reduce;
 pub use plan::{Plan, Traversal};
 pub use spread::spread;

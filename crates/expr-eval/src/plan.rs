@@ -20,6 +20,9 @@ pub enum Traversal {
     Linear,
     /// In one loop for each column, or for each row of a row-major destination.
     Lines,
+    /// The same, with operands that are read in place across their strides: rows, broadcasts, and
+    /// transposes that are small enough for the cache.
+    Strided,
     /// In tiles that fit the cache. Operands that are transposed, strided or computed are first
     /// copied to the stack a tile at a time.
     Tiles,
@@ -205,6 +208,7 @@ impl fmt::Display for Plan {
             Traversal::Inline => "inline code",
             Traversal::Linear => "one linear loop",
             Traversal::Lines => "one loop for each line",
+            Traversal::Strided => "one strided loop for each line",
             Traversal::Tiles => "one pass in tiles",
             Traversal::Panels => "one pass in panels",
             Traversal::Products => "products straight into the destination",

@@ -5,13 +5,16 @@
 
 use expr_storage::{Entry, Rect, Shape, Strided};
 
+use crate::combine::{Combine, put};
 use crate::context::Context;
-use crate::copy::{copy, end_streaming, stream};
-use crate::fill::{Combine, fill, is_linear, put};
+use crate::copy::copy;
+use crate::fill::{fill, is_linear};
 use crate::gemm::Fill;
 use crate::memory::Arena;
 use crate::plan::{Plan, Traversal};
 use crate::source::Source;
+use crate::stream::{self, Fence, can_stream, outgrows_cache};
+use crate::strided;
 use crate::tiles::{Demand, Tiling};
 
 /// What is known about a destination besides its strides.
@@ -32,21 +35,10 @@ pub(crate) enum Route {
     Accumulate,
     /// The loop writes the destination's columns.
     Columns,
-    /// The loop writes a tile, which is then copied out, past the cache if `stream` is set.
-    Buffered { stream: bool },
-}
-
-/// Whether a result is too large to be found in cache again, so that it is better not to read its
-/// old lines in first.
-#[inline(always)]
-pub(crate) fn streams<M: Combine<T>, T>(shape: Shape, destination: Destination) -> bool {
-    let bytes = shape.len().wrapping_mul(size_of::<T>());
-    cfg!(target_arch = "x86_64")
-        && !M::READS
-        && destination == Destination::Apart
-        && bytes >= 1 << 21
-        && shape.rows >= 256
-        && bytes >= crate::cache::sizes().l3 / 2
+    /// The same, with stores that bypass the cache.
+    Streamed,
+    /// The loop writes a tile, which is then copied out.
+    Buffered,
 }
 
 impl Route {
@@ -56,6 +48,7 @@ impl Route {
         shape: Shape,
         out: Strided<S::Item>,
         destination: Destination,
+        cx: Context,
     ) -> Self {
         if const { S::PRODUCT_SUM }
             && destination != Destination::Shared
@@ -64,9 +57,18 @@ impl Route {
         {
             Self::Accumulate
         } else if destination == Destination::Shared || !out.has_columns(shape) {
-            Self::Buffered { stream: false }
-        } else if streams::<M, S::Item>(shape, destination) && source.demand(shape).depth == 0 {
-            Self::Buffered { stream: true }
+            Self::Buffered
+        } else if const { can_stream::<M, S::Item>() }
+            && destination == Destination::Apart
+            && outgrows_cache(
+                shape.len().wrapping_mul(size_of::<S::Item>()),
+                source.demand(shape).across,
+            )
+            && stream::is_available::<S::Item>(cx.level)
+            && (shape.rows >= 256 || out.is_linear(shape))
+            && source.demand(shape).depth == 0
+        {
+            Self::Streamed
         } else {
             Self::Columns
         }
@@ -105,8 +107,14 @@ impl Route {
                         source.write(rect, out, cx)
                     }
                 }
-                Self::Buffered { stream } => {
-                    drain_into::<M, _>(source, source.demand(rect.shape()), rect, out, stream, cx)
+                Self::Streamed => {
+                    if const { can_stream::<M, S::Item>() } {
+                        let (_fence, cx) = (Fence, Context { streams: true, ..cx });
+                        fill::<M, S>(source, rect, Strided { row_stride: 1, ..out }, cx)
+                    }
+                }
+                Self::Buffered => {
+                    drain_into::<M, _>(source, source.demand(rect.shape()), rect, out, cx)
                 }
             }
         }
@@ -126,13 +134,16 @@ impl Route {
         plan: &mut Plan,
     ) {
         let demand = source.demand(shape);
-        plan.streams = self == Self::Buffered { stream: true };
+        plan.streams = self == Self::Streamed;
         plan.traversal = match self {
             Self::Accumulate => Traversal::Products,
             _ if demand.depth > 0 => Traversal::Panels,
-            _ if !demand.is_none() || self == (Self::Buffered { stream: false }) => {
-                Traversal::Tiles
+            Self::Columns
+                if !demand.is_none() && !S::COPIES && strided::suits(source, shape, cx.level) =>
+            {
+                Traversal::Strided
             }
+            _ if !demand.is_none() || self == Self::Buffered => Traversal::Tiles,
             _ => {
                 // SAFETY: nothing is staged, and the reader is not read.
                 let reader = unsafe {
@@ -147,7 +158,7 @@ impl Route {
         };
         if matches!(plan.traversal, Traversal::Tiles | Traversal::Panels) {
             let tiling = match self {
-                Self::Buffered { stream } => buffer_tiling::<S::Item>(shape, demand, stream, cx),
+                Self::Buffered => buffer_tiling::<S::Item>(shape, demand, cx),
                 _ => Tiling::new(shape, demand, cx),
             };
             plan.tile = Some((tiling.tile, tiling.bytes()));
@@ -156,11 +167,8 @@ impl Route {
 }
 
 /// Tiles with room for the result as well as for the staged operands.
-fn buffer_tiling<T>(shape: Shape, demand: Demand, stream: bool, cx: Context) -> Tiling {
-    let tiling = Tiling::new(shape, demand.and(Demand::tile::<T>()), cx);
-    // Short bursts let the loads of one overlap the streamed stores of the last.
-    let burst = Shape::new((1024 / size_of::<T>().max(1)).max(1), 1);
-    if stream && demand.is_none() { tiling.limited_to(burst) } else { tiling }
+fn buffer_tiling<T>(shape: Shape, demand: Demand, cx: Context) -> Tiling {
+    Tiling::new(shape, demand.and(Demand::tile::<T>()), cx)
 }
 
 /// Computes `rect` of `source` a tile at a time, and hands each finished tile to `drain`, with its
@@ -173,11 +181,10 @@ pub(crate) unsafe fn buffered<T: Entry>(
     source: &dyn Fill<T>,
     demand: Demand,
     rect: Rect,
-    stream: bool,
     cx: Context,
     drain: &mut dyn FnMut(Rect, Strided<T>),
 ) {
-    let tiling = buffer_tiling::<T>(rect.shape(), demand, stream, cx);
+    let tiling = buffer_tiling::<T>(rect.shape(), demand, cx);
     let bytes = Arena::bytes_for::<T>(tiling.tile.len());
     crate::memory::with_memory(bytes, cx.home, |mut arena| {
         let first = arena.take::<T>(tiling.tile.len());
@@ -194,24 +201,14 @@ pub(crate) unsafe fn buffered<T: Entry>(
 ///
 /// # Safety
 ///
-/// As for [`Route::run`]. With `streaming`, `out` must have columns of adjacent entries.
+/// As for [`Route::run`].
 unsafe fn drain_into<M: Combine<T>, T: Entry>(
     source: &dyn Fill<T>,
     demand: Demand,
     rect: Rect,
     out: Strided<T>,
-    streaming: bool,
     cx: Context,
 ) {
-    /// Also runs when a closure panics.
-    struct Fence;
-    impl Drop for Fence {
-        fn drop(&mut self) {
-            end_streaming();
-        }
-    }
-
-    let _fence = if streaming { Some(Fence) } else { None };
     // SAFETY: the tile has been written, and `out` is writable over it. No reference to `out` is
     // made, so a shared destination may be read at any time.
     let mut drain = |tile: Rect, buffer: Strided<T>| unsafe {
@@ -220,12 +217,10 @@ unsafe fn drain_into<M: Combine<T>, T: Entry>(
             for j in 0..tile.cols {
                 (0..tile.rows).for_each(|i| put::<M, T>(out.at(i, j), *buffer.at(i, j)));
             }
-        } else if streaming {
-            (0..tile.cols).for_each(|j| stream(buffer.at(0, j), out.at(0, j), tile.rows, cx.level));
         } else {
             copy(buffer, out, tile.shape(), cx.level);
         }
     };
     // SAFETY: the duties are the same.
-    unsafe { buffered(source, demand, rect, streaming, cx, &mut drain) }
+    unsafe { buffered(source, demand, rect, cx, &mut drain) }
 }

@@ -5,8 +5,9 @@
 
 use expr_storage::{Entry, Shape, Strided, View, ViewMut};
 
-use crate::copy::{copy, end_streaming, stream};
+use crate::copy::copy;
 use crate::simd::Level;
+use crate::stream;
 
 /// Copies `from` to `to` through `stage`, in strips of as many columns as `stage` can hold.
 ///
@@ -26,10 +27,7 @@ pub fn spread<T: Entry>(from: View<'_, T>, to: ViewMut<'_, T>, stage: &mut [T]) 
         // a run in `to`. `to` and `stage` are borrowed mutably, so none of the three overlap.
         unsafe {
             copy(from.raw().from(0, left), staged, strip, level);
-            for j in 0..strip.cols {
-                stream(staged.at(0, j), target.at(0, j), rows, level);
-            }
+            stream::copy(staged, target, strip, level);
         }
     }
-    end_streaming();
 }

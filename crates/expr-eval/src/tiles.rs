@@ -4,6 +4,7 @@ use expr_storage::{Rect, Shape};
 
 use crate::context::Context;
 use crate::memory::{Arena, Home, LINE, PANEL_BYTES, STACK_PACK_BYTES, TILE_BYTES, with_memory};
+use crate::stream::outgrows_cache;
 
 /// The working memory that a tree needs to read a tile.
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +17,16 @@ pub struct Demand {
     pub padding: usize,
     /// Whether one of them is stored row by row, so that tiles should be square.
     pub across: bool,
+    /// The lines of the level-1 cache that a column of those would take, if they were read in place.
+    pub lines: usize,
     /// The greatest depth of a product or a fold among them, or zero.
     pub depth: usize,
 }
 
 impl Demand {
     /// Nothing is staged.
-    pub const NONE: Self = Self { tiles: 0, bytes: 0, padding: 0, across: false, depth: 0 };
+    pub const NONE: Self =
+        Self { tiles: 0, bytes: 0, padding: 0, across: false, lines: 0, depth: 0 };
 
     /// One staged operand.
     #[inline(always)]
@@ -43,6 +47,7 @@ impl Demand {
             bytes: self.bytes + other.bytes,
             padding: self.padding + other.padding,
             across: self.across | other.across,
+            lines: self.lines + other.lines,
             depth: self.depth.max(other.depth),
         }
     }
@@ -94,7 +99,13 @@ fn even_side(len: usize, most: usize) -> usize {
     if len <= most {
         return len;
     }
-    let unit = if most >= 16 { 16 } else { 1 };
+    let unit = if most >= 16 {
+        16
+    } else if most >= 8 {
+        8
+    } else {
+        1
+    };
     len.div_ceil(len.div_ceil(most / unit * unit)).next_multiple_of(unit)
 }
 
@@ -102,20 +113,31 @@ impl Tiling {
     /// The tiles that suit `demand`, over a shape that is not empty.
     #[inline]
     pub fn new(shape: Shape, demand: Demand, cx: Context) -> Self {
-        let budget = demand.budget(cx);
+        let mut budget = demand.budget(cx);
         if shape.len().saturating_mul(demand.bytes) <= budget {
             return Self { shape, tile: shape, demand, home: cx.home };
         }
-        Self::cut(shape, demand, (budget / demand.bytes).max(1), cx.home)
+        // Runs that come from memory must be long, which matters more than the level-1 cache.
+        if demand.across
+            && demand.depth == 0
+            && outgrows_cache(shape.len().saturating_mul(demand.bytes), true)
+        {
+            budget *= 2;
+        }
+        // Only a product may take its tiles from the heap.
+        let home = if demand.depth == 0 { Home::Stack } else { cx.home };
+        Self::cut(shape, demand, (budget / demand.bytes).max(1), home)
     }
 
     fn cut(shape: Shape, demand: Demand, entries: usize, home: Home) -> Self {
         let tallest = if demand.depth > 0 {
             entries.isqrt().max(entries / shape.cols)
         } else if demand.across {
-            // Long runs down the columns keep the prefetcher going, and a row of a tile still
-            // spans whole cache lines of a transposed operand.
-            (entries / shape.cols.min(16)).max(1)
+            // Whole columns make one linear loop, as long as a row of a tile still spans a cache
+            // line of a transposed operand. Failing that, it should span several.
+            let line = (LINE * demand.tiles / demand.bytes).max(1);
+            let width = if shape.rows <= entries / line { line } else { 32 };
+            (entries / shape.cols.min(width)).max(1)
         } else {
             entries
         };

@@ -30,6 +30,37 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Vacant<T, R, C, O> {
         Ok(Self(Buffer { store: Store::reserve(shape)?, rows, cols, order: PhantomData }))
     }
 
+    /// [`new`](Self::new), with a panic in place of an error.
+    ///
+    /// Inline entries never pass through a `Result` here. They would share their bytes with the
+    /// error's fields, and LLVM would cut their vectors up along those.
+    #[inline(always)]
+    #[track_caller]
+    pub fn new_or_panic(shape: Shape) -> Self {
+        let (rows, cols) = match LayoutError::check_dims(shape) {
+            Ok(dims) => dims,
+            Err(error) => error.panic(),
+        };
+        let store = Store::reserve_or_panic(shape);
+        Self(Buffer { store, rows, cols, order: PhantomData })
+    }
+
+    /// Calls `f(i, j)` for each entry, in storage order.
+    #[inline(always)]
+    pub fn fill_with(mut self, mut f: impl FnMut(usize, usize) -> T) -> Buffer<T, R, C, O> {
+        let shape = self.0.shape();
+        let lines = if O::ROW_MAJOR { shape.t() } else { shape };
+        let first = self.0.store.as_mut_ptr();
+        for outer in 0..if lines.rows == 0 { 0 } else { lines.cols } {
+            for inner in 0..lines.rows {
+                let value = if O::ROW_MAJOR { f(outer, inner) } else { f(inner, outer) };
+                // SAFETY: the index is below `shape.len()`, which the store has room for.
+                unsafe { first.add(outer * lines.rows + inner).write(value) };
+            }
+        }
+        self.0
+    }
+
     /// The number of rows and of columns.
     #[inline(always)]
     pub fn shape(&self) -> Shape {
@@ -56,22 +87,8 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Vacant<T, R, C, O> {
 impl<T: Entry, R: Dim, C: Dim, O: Order> Buffer<T, R, C, O> {
     /// Calls `f(i, j)` for each entry, in storage order.
     #[inline(always)]
-    pub fn from_fn(
-        shape: Shape,
-        mut f: impl FnMut(usize, usize) -> T,
-    ) -> Result<Self, LayoutError> {
-        let mut vacant = Vacant::<T, R, C, O>::new(shape)?;
-        let shape = vacant.0.shape();
-        let lines = if O::ROW_MAJOR { shape.t() } else { shape };
-        let first = vacant.0.store.as_mut_ptr();
-        for outer in 0..if lines.rows == 0 { 0 } else { lines.cols } {
-            for inner in 0..lines.rows {
-                let value = if O::ROW_MAJOR { f(outer, inner) } else { f(inner, outer) };
-                // SAFETY: the index is below `shape.len()`, which the store has room for.
-                unsafe { first.add(outer * lines.rows + inner).write(value) };
-            }
-        }
-        Ok(vacant.0)
+    pub fn from_fn(shape: Shape, f: impl FnMut(usize, usize) -> T) -> Result<Self, LayoutError> {
+        Ok(Vacant::new(shape)?.fill_with(f))
     }
 
     /// The number of rows and of columns.
@@ -179,10 +196,7 @@ impl<T: Entry, const R: usize, const C: usize, O> Buffer<T, crate::Const<R>, cra
 impl<T: Entry, R: Dim, C: Dim, O: Order> Clone for Buffer<T, R, C, O> {
     #[inline]
     fn clone(&self) -> Self {
-        let mut copy = match Vacant::<T, R, C, O>::new(self.shape()) {
-            Ok(vacant) => vacant.0,
-            Err(error) => panic!("{error}"),
-        };
+        let mut copy = Vacant::<T, R, C, O>::new_or_panic(self.shape()).0;
         let entries = self.as_slice();
         // SAFETY: the new store is separate, and has room for the same number of entries.
         unsafe {

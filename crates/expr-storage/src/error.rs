@@ -58,6 +58,13 @@ impl LayoutError {
         shape.checked_len().ok_or(Self::Overflow { shape })
     }
 
+    /// Panics with this error, at the caller's line.
+    #[cold]
+    #[track_caller]
+    pub fn panic(self) -> ! {
+        panic!("{self}")
+    }
+
     /// Checks that `len` values fill `shape` exactly.
     #[inline]
     pub fn check_len(shape: Shape, len: usize) -> Result<(), Self> {

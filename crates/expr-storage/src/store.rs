@@ -15,6 +15,16 @@ pub trait Store<T>: Sealed + Sized + Send + Sync + Unpin + 'static {
     /// Room for `shape`, which must keep invariant 2 and the bounds of the dimension types.
     fn reserve(shape: Shape) -> Result<Self, LayoutError>;
 
+    /// Room for a shape that the dimension types allow. Panics if it is too large.
+    #[inline(always)]
+    #[track_caller]
+    fn reserve_or_panic(shape: Shape) -> Self {
+        match LayoutError::check_size(shape).and_then(|_| Self::reserve(shape)) {
+            Ok(store) => store,
+            Err(error) => error.panic(),
+        }
+    }
+
     /// The number of entries that there is room for.
     fn capacity(&self) -> usize;
 
@@ -65,6 +75,18 @@ impl<T: Entry, L: Length, M: Length> Store<T> for Inline<T, L, M> {
     #[inline(always)]
     fn reserve(_shape: Shape) -> Result<Self, LayoutError> {
         Ok(Self(MaybeUninit::uninit()))
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    fn reserve_or_panic(shape: Shape) -> Self {
+        // Only a store of no size can have sides that overflow.
+        if const { size_of::<Self>() == 0 }
+            && let Err(error) = LayoutError::check_size(shape)
+        {
+            error.panic()
+        }
+        Self(MaybeUninit::uninit())
     }
 
     #[inline(always)]

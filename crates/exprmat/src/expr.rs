@@ -46,7 +46,7 @@ pub trait Expr: IntoExpr {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     fn eval_as<O: Order>(self) -> Matrix<Self::Scalar, Self::Rows, Self::Cols, O> {
-        self.try_eval_as().or_panic()
+        Matrix { buffer: expr_eval::evaluate_or_panic(node(self)) }
     }
 
     /// [`eval_as`](Self::eval_as), with an error in place of a panic.

@@ -1,11 +1,12 @@
 //! The loop that folds a column.
 
 use core::mem::MaybeUninit;
+use core::ops::Range;
 
 use expr_core::reduction::Reduction;
-use expr_storage::Shape;
+use expr_storage::{Class, Shape};
 
-use crate::simd::{Isa, Kernel};
+use crate::simd::{Isa, Kernel, Vector};
 use crate::source::Reader;
 
 /// The states of the runs folded so far, merged pairwise as a binary counter carries.
@@ -16,7 +17,7 @@ pub(super) struct Partials<A> {
 }
 
 impl<A: Copy> Partials<A> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new() -> Self {
         Self { levels: [const { MaybeUninit::uninit() }; _], count: 0 }
     }
@@ -56,114 +57,173 @@ impl<A: Copy> Partials<A> {
     }
 }
 
-/// Folds `steps * N` entries of column `j` from row `start`, in `N` independent lanes.
-///
-/// # Safety
-///
-/// Those entries must be in the reader's tile, and `steps` must be at least 1.
-#[inline(always)]
-unsafe fn fold_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(
-    op: &F,
-    reader: &R,
-    j: usize,
-    start: usize,
-    steps: usize,
-) -> F::Acc {
-    let mut lanes = [const { MaybeUninit::<F::Acc>::uninit() }; N];
-    let lanes = lanes.as_mut_ptr().cast::<F::Acc>();
-    // SAFETY: the rows stay below `start + steps * N`, and the first loop initialises every lane.
-    unsafe {
-        for k in 0..N {
-            *lanes.add(k) = op.first(reader.read(start + k, j));
+/// The most lanes that a fold uses.
+const LANES: usize = 32;
+
+/// The states of several folds side by side, of which a prefix is in use.
+pub(super) struct Lanes<A>([MaybeUninit<A>; LANES]);
+
+impl<A: Copy> Lanes<A> {
+    /// The lanes of the main loop. They are the same at every level, and so are the bits.
+    pub(super) const WIDE: usize = match size_of::<A>() {
+        0..=4 => 32,
+        5..=8 => 16,
+        _ => 8,
+    };
+    /// The lanes of the loop over what is left.
+    pub(super) const NARROW: usize = Self::WIDE / 4;
+
+    /// `count` lanes, of which lane `k` is `state(k)`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn new(count: usize, state: impl Fn(usize) -> A) -> Self {
+        let (mut lanes, mut k) = ([const { MaybeUninit::uninit() }; LANES], 0);
+        while k < count {
+            lanes[k] = MaybeUninit::new(state(k));
+            k += 1;
         }
-        for step in 1..steps {
-            for k in 0..N {
-                *lanes.add(k) = op.step(*lanes.add(k), reader.read(start + step * N + k, j));
-            }
-        }
-        // Halving keeps neighbouring lanes together, so each round is whole vectors.
-        macro_rules! halve {
-            ($($half:literal)*) => {$(
-                if const { N > $half } {
-                    for k in 0..$half {
-                        *lanes.add(k) = op.merge(*lanes.add(k), *lanes.add(k + $half));
-                    }
-                }
-            )*};
-        }
-        halve!(16 8 4 2 1);
-        *lanes
+        Self(lanes)
+    }
+
+    #[inline(always)]
+    pub(super) fn first(&mut self) -> *mut A {
+        self.0.as_mut_ptr().cast()
     }
 }
 
-/// Folds column `j` of a tile into `partials`, `N` lanes at a time.
+/// Merges `count` states at `from` into those at `into`.
+///
+/// Sums of floats say so in vectors. Left to itself, LLVM keeps such states in narrow ones.
 ///
 /// # Safety
 ///
-/// The column must be in the reader's tile, with `rows` entries.
-#[inline(always)]
-unsafe fn fold_in_lanes<const N: usize, F: Reduction<R::Item>, R: Reader>(
+/// The CPU must have `I`. Both runs must be initialised, and `into` valid to write.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) unsafe fn merge_lanes<I: Isa, T, F: Reduction<T>>(
     op: &F,
-    reader: &R,
-    j: usize,
-    rows: usize,
-    partials: &mut Partials<F::Acc>,
+    into: *mut F::Acc,
+    from: *const F::Acc,
+    count: usize,
 ) {
-    // Single precision can afford only a short run before its error shows.
-    let most_steps = if size_of::<F::Out>() <= 4 || align_of::<F::Out>() <= 4 { 32 } else { 256 };
-    let mut row = 0;
-    // SAFETY: each call covers rows below `rows`.
-    unsafe {
-        while rows - row >= N {
-            let steps = ((rows - row) / N).min(most_steps);
-            partials.push(op, fold_lanes::<N, F, R>(op, reader, j, row, steps));
-            row += steps * N;
+    #[inline(always)]
+    unsafe fn add<V: Vector>(into: *mut V::Lane, from: *const V::Lane, count: usize) -> usize {
+        let mut k = 0;
+        while k + V::LANES <= count {
+            // SAFETY: the vector lies inside both runs.
+            unsafe { V::load(into.add(k)).add(V::load(from.add(k))).store(into.add(k)) };
+            k += V::LANES;
         }
-        if row < rows {
-            let steps = (rows - row) / 4;
-            let acc = if steps > 0 {
-                fold_lanes::<4, F, R>(op, reader, j, row, steps)
-            } else {
-                op.first(reader.read(row, j))
-            };
-            let done = row + (steps * 4).max(1);
-            partials.push(op, (done..rows).fold(acc, |acc, i| op.step(acc, reader.read(i, j))));
-        }
+        k
     }
-}
 
-/// Folds column `j` of a tile into `partials`.
-///
-/// # Safety
-///
-/// The column must be in the reader's tile, with `rows` entries, at least one.
-#[inline(always)]
-pub(super) unsafe fn fold_column<F: Reduction<R::Item>, R: Reader>(
-    op: &F,
-    reader: &R,
-    j: usize,
-    rows: usize,
-    partials: &mut Partials<F::Acc>,
-) {
-    // SAFETY: the duties are the same.
+    // SAFETY: the kind proves the type of the states, and `k` stays below `count`.
     unsafe {
-        if const { !F::REORDER } {
-            let (mut acc, start) = match partials.take() {
-                Some(acc) => (acc, 0),
-                None => (op.first(reader.read(0, j)), 1),
-            };
-            for i in start..rows {
-                acc = op.step(acc, reader.read(i, j));
-            }
-            partials.push(op, acc);
-        } else if const { size_of::<F::Acc>() <= 4 } {
-            fold_in_lanes::<32, F, R>(op, reader, j, rows, partials);
-        } else if const { size_of::<F::Acc>() <= 8 } {
-            fold_in_lanes::<16, F, R>(op, reader, j, rows, partials);
+        let mut k = if const { matches!(sum_class::<T, F>(), Class::F32) } {
+            add::<I::F32>(into.cast(), from.cast(), count)
+        } else if const { matches!(sum_class::<T, F>(), Class::F64) } {
+            add::<I::F64>(into.cast(), from.cast(), count)
         } else {
-            fold_in_lanes::<8, F, R>(op, reader, j, rows, partials);
+            0
+        };
+        while k < count {
+            *into.add(k) = op.merge(*into.add(k), *from.add(k));
+            k += 1;
         }
     }
+}
+
+/// The class of the state of a fold that adds its states up.
+pub(super) const fn sum_class<T, F: Reduction<T>>() -> Class {
+    match F::SUM {
+        Some(kind) => kind.class(),
+        None => Class::Other,
+    }
+}
+
+/// The most states that are merged one after another. Single precision can afford only a few
+/// before its error shows.
+pub(super) const fn most_steps<T, F: Reduction<T>>() -> usize {
+    if size_of::<F::Out>() <= 4 || align_of::<F::Out>() <= 4 { 32 } else { 256 }
+}
+
+/// The most entries that [`fold_run`] should be given.
+pub(super) const fn longest_run<T, F: Reduction<T>>() -> usize {
+    if F::REORDER { most_steps::<T, F>() * Lanes::<F::Acc>::WIDE } else { usize::MAX }
+}
+
+/// Folds rows `row..end` of column `j`. A fold that keeps its order goes on from `before`.
+///
+/// # Safety
+///
+/// The CPU must have `I`, and the entries, at least one, must be in the reader's tile.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: &R,
+    j: usize,
+    Range { start: mut row, end }: Range<usize>,
+    before: Option<F::Acc>,
+) -> F::Acc {
+    let (wide, narrow) = (Lanes::<F::Acc>::WIDE, Lanes::<F::Acc>::NARROW);
+    // SAFETY: each group of lanes ends by `end`, and only lanes that were made are merged.
+    unsafe {
+        let terms = inlined(
+            #[inline(always)]
+            |row: usize, count: usize| {
+                Lanes::new(
+                    count,
+                    #[inline(always)]
+                    |k| op.first(reader.read(row + k, j)),
+                )
+            },
+        );
+        let mut acc = if const { F::REORDER } && end - row >= narrow {
+            let mut lanes;
+            if end - row >= wide {
+                lanes = terms(row, wide);
+                row += wide;
+                while end - row >= wide {
+                    merge_lanes::<I, _, F>(op, lanes.first(), terms(row, wide).first(), wide);
+                    row += wide;
+                }
+                // Halving keeps neighbouring lanes together, so each round is whole vectors.
+                let first = lanes.first();
+                merge_lanes::<I, _, F>(op, first, first.add(2 * narrow), 2 * narrow);
+                merge_lanes::<I, _, F>(op, first, first.add(narrow), narrow);
+            } else {
+                lanes = terms(row, narrow);
+                row += narrow;
+            }
+            while end - row >= narrow {
+                merge_lanes::<I, _, F>(op, lanes.first(), terms(row, narrow).first(), narrow);
+                row += narrow;
+            }
+            let first = lanes.first();
+            for half in [4, 2, 1] {
+                if half < narrow {
+                    (0..half).for_each(|k| {
+                        *first.add(k) = op.merge(*first.add(k), *first.add(k + half))
+                    });
+                }
+            }
+            *first
+        } else if let Some(acc) = before {
+            acc
+        } else {
+            row += 1;
+            op.first(reader.read(row - 1, j))
+        };
+        while row < end {
+            acc = op.step(acc, reader.read(row, j));
+            row += 1;
+        }
+        acc
+    }
+}
+
+/// A place where a closure may carry an attribute.
+#[inline(always)]
+pub(super) fn inlined<A, F: Fn(usize, usize) -> A>(f: F) -> F {
+    f
 }
 
 /// Folds a whole tile. The reader must be live and for a tile of the shape, which is not empty.
@@ -175,7 +235,7 @@ pub(super) struct FoldTile<'a, F: Reduction<R::Item>, R: Reader> {
 }
 
 impl<'a, F: Reduction<R::Item>, R: Reader> FoldTile<'a, F, R> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(
         op: &'a F,
         reader: R,
@@ -192,10 +252,16 @@ impl<F: Reduction<R::Item>, R: Reader> Kernel for FoldTile<'_, F, R> {
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
-        let reader = self.reader;
-        for j in 0..self.shape.cols {
-            // SAFETY: the column is in the tile.
-            unsafe { fold_column(self.op, &reader, j, self.shape.rows, self.partials) };
+        let Self { op, reader, shape, partials } = self;
+        for j in 0..shape.cols {
+            let mut row = 0;
+            while row < shape.rows {
+                let end = row + (shape.rows - row).min(const { longest_run::<R::Item, F>() });
+                let before = if const { F::REORDER } { None } else { partials.take() };
+                // SAFETY: the run is in the tile.
+                partials.push(op, unsafe { fold_run::<I, F, R>(op, &reader, j, row..end, before) });
+                row = end;
+            }
         }
     }
 }

@@ -8,15 +8,16 @@ use core::ops::Range;
 use expr_core::reduction::Reduction;
 use expr_storage::{Rect, Shape, Strided};
 
-use super::lanes::{Partials, fold_column};
+use super::lanes::{Lanes, fold_run, inlined, longest_run, merge_lanes, most_steps, sum_class};
 use crate::context::Context;
 use crate::memory::{Arena, Home, with_memory};
 use crate::simd::{Isa, Kernel, dispatch_loop};
 use crate::source::{Reader, Source};
 use crate::tiles::Tiling;
 
-/// The most entries of a line that are added one after another when lines are side by side.
-const RUN: usize = 32;
+/// The entries of each line that are folded in registers at a time, when lines are side by side.
+/// More would be more runs of memory than the prefetcher follows.
+const GROUP: usize = 8;
 
 /// The states of a strip of lines, with room for more strips after it.
 #[derive(Clone, Copy)]
@@ -65,7 +66,8 @@ unsafe fn by_halves<A: Copy>(
 /// Folds `range` of each line of a tile into a strip: the columns, or with `ACROSS` the rows.
 ///
 /// The reader must be live, `range` must be a part of its lines that is not empty, and the strip
-/// must be writable, with one state for each line.
+/// must be writable, with one state for each line. Only a fold that keeps its order may be given a
+/// strip that is not fresh.
 struct FoldLines<'a, F: Reduction<R::Item>, R: Reader, const ACROSS: bool> {
     op: &'a F,
     reader: R,
@@ -73,28 +75,54 @@ struct FoldLines<'a, F: Reduction<R::Item>, R: Reader, const ACROSS: bool> {
     strip: Strip<F::Acc>,
 }
 
-/// The loop over lines that are side by side. See `WriteColumn` for why it is a trait.
-trait StepAcross: Reader {
-    unsafe fn step_across<const COLS: usize, F: Reduction<Self::Item>>(
-        &self,
-        op: &F,
-        j: usize,
-        states: &mut [F::Acc],
-    );
-}
+impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, ACROSS> {
+    /// Folds `cols` of `count` rows from `row` into their states.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `I`. The entries must be in the tile, and `cols` must not be empty.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn fold_rows<I: Isa>(&self, row: usize, count: usize, cols: Range<usize>, fresh: bool) {
+        let (op, reader) = (self.op, self.reader);
+        // SAFETY: there is a state for each row, which is read only if it is not fresh.
+        unsafe {
+            let terms = inlined(
+                #[inline(always)]
+                |row: usize, j: usize| {
+                    Lanes::new(
+                        count,
+                        #[inline(always)]
+                        |k| op.first(reader.read(row + k, j)),
+                    )
+                },
+            );
+            let states = self.strip.first.add(row);
+            let mut lanes = terms(row, cols.start);
+            for j in cols.start + 1..cols.end {
+                merge_lanes::<I, _, F>(op, lanes.first(), terms(row, j).first(), count);
+            }
+            if !fresh {
+                merge_lanes::<I, _, F>(op, lanes.first(), states, count);
+            }
+            states.copy_from_nonoverlapping(lanes.first(), count);
+        }
+    }
 
-impl<R: Reader> StepAcross for R {
-    #[inline(always)]
-    unsafe fn step_across<const COLS: usize, F: Reduction<R::Item>>(
-        &self,
-        op: &F,
-        j: usize,
-        states: &mut [F::Acc],
-    ) {
-        for (i, state) in states.iter_mut().enumerate() {
-            for k in 0..COLS {
-                // SAFETY: the caller gives columns that are in the tile, and a state for each row.
-                *state = op.step(*state, unsafe { self.read(i, j + k) });
+    /// The same for a fold that keeps its order, over all rows.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn step_rows(&self) {
+        let (Self { op, reader, strip, .. }, mut cols) = (self, self.range.clone());
+        // SAFETY: every index is in the tile, and fresh states are written before they are read.
+        unsafe {
+            if strip.fresh {
+                (0..strip.len)
+                    .for_each(|i| *strip.first.add(i) = op.first(reader.read(i, cols.start)));
+                cols.start += 1;
+            }
+            for j in cols {
+                for i in 0..strip.len {
+                    *strip.first.add(i) = op.step(*strip.first.add(i), reader.read(i, j));
+                }
             }
         }
     }
@@ -105,32 +133,66 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
-        let Self { op, reader, mut range, strip } = self;
+        let (strip, Range { start, end }) = (self.strip, self.range);
         // SAFETY: every index is in the tile. A state is read only if the strip is not fresh, or
         // after it has been written here.
         unsafe {
             if const { !ACROSS } {
                 for j in 0..strip.len {
-                    let mut partials = Partials::new();
-                    if !strip.fresh {
-                        partials.push(op, *strip.first.add(j));
-                    }
-                    fold_column(op, &reader, j, range.end, &mut partials);
-                    *strip.first.add(j) = partials.total(op);
+                    let state = strip.first.add(j);
+                    let before =
+                        if const { F::REORDER } || strip.fresh { None } else { Some(*state) };
+                    *state = fold_run::<I, F, R>(self.op, &self.reader, j, start..end, before);
                 }
-                return;
+            } else if const { !F::REORDER } {
+                Self { range: start..end, ..self }.step_rows();
+            } else {
+                let this = Self { range: start..end, ..self };
+                let (wide, narrow) = (Lanes::<F::Acc>::WIDE, Lanes::<F::Acc>::NARROW);
+                // What the first cache holds needs no prefetcher.
+                let small = strip.len * (end - start) * size_of::<R::Item>() <= 32 << 10;
+                let group = if small { const { most_steps::<R::Item, F>() } } else { GROUP };
+                let mut j = start;
+                while j < end {
+                    let (cols, mut row) = (j..end.min(j + group), 0);
+                    while strip.len - row >= wide {
+                        this.fold_rows::<I>(row, wide, cols.clone(), j == start);
+                        row += wide;
+                    }
+                    while strip.len - row >= narrow {
+                        this.fold_rows::<I>(row, narrow, cols.clone(), j == start);
+                        row += narrow;
+                    }
+                    (row..strip.len).for_each(
+                        #[inline(always)]
+                        |row| this.fold_rows::<I>(row, 1, cols.clone(), j == start),
+                    );
+                    j = cols.end;
+                }
             }
-            if strip.fresh {
-                (0..strip.len)
-                    .for_each(|i| *strip.first.add(i) = op.first(reader.read(i, range.start)));
-                range.start += 1;
-            }
-            let states = core::slice::from_raw_parts_mut(strip.first, strip.len);
-            while range.len() >= 4 {
-                reader.step_across::<4, F>(op, range.start, states);
-                range.start += 4;
-            }
-            range.for_each(|j| reader.step_across::<1, F>(op, j, states));
+        }
+    }
+}
+
+/// The longest piece of a line that one call of the kernel should fold.
+const fn longest_piece<T, F: Reduction<T>>(across: bool) -> usize {
+    if across && F::REORDER { GROUP * most_steps::<T, F>() / 2 } else { longest_run::<T, F>() }
+}
+
+/// Runs the kernel for one direction. The duties are those of [`FoldLines`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn fold_piece<F: Reduction<R::Item>, R: Reader>(
+    (op, reader): (&F, R),
+    (across, range): (bool, Range<usize>),
+    strip: Strip<F::Acc>,
+    cx: Context,
+) {
+    // SAFETY: the duties are the same.
+    unsafe {
+        if across {
+            dispatch_loop(cx.level, FoldLines::<F, _, true> { op, reader, range, strip })
+        } else {
+            dispatch_loop(cx.level, FoldLines::<F, _, false> { op, reader, range, strip })
         }
     }
 }
@@ -142,7 +204,40 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
 ///
 /// The source must be live and prepared, and have those lines, at least one. `out` must be valid
 /// to write for a row for each. If the lines are empty, `op` must have a result for that.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
+    op: &F,
+    source: &S,
+    lines: Rect,
+    across: bool,
+    out: Strided<F::Out>,
+    cx: Context,
+) {
+    let Rect { rows: len, cols: count, .. } = lines;
+    let piece = if across { lines.t() } else { lines };
+    let is_short = (1..=longest_piece::<S::Item, F>(across)).contains(&len) && count <= 2048;
+    // SAFETY: the duties are the same. The state of a sum is of the type of its result, so adjacent
+    // results can hold the states until they are finished.
+    unsafe {
+        if const {
+            sum_class::<S::Item, F>().is_real_float() && size_of::<F::Out>() == size_of::<F::Acc>()
+        } && is_short
+            && out.row_stride == 1
+            && source.demand(piece.shape()).is_none()
+        {
+            let reader = source.reader::<false>(piece, &mut { Arena::EMPTY }, cx);
+            let strip = Strip { first: out.ptr.cast(), len: count, fresh: true };
+            fold_piece((op, reader), (across, 0..len), strip, cx);
+            (0..count).for_each(|k| *out.ptr.add(k) = op.finish(*strip.first.add(k), len));
+        } else {
+            fold_in_strips(op, source, lines, across, out, cx);
+        }
+    }
+}
+
+/// The general branch of [`fold_lines`], with its duties.
+#[inline(never)]
+unsafe fn fold_in_strips<F: Reduction<S::Item>, S: Source>(
     op: &F,
     source: &S,
     lines: Rect,
@@ -157,7 +252,8 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
         return (0..count).for_each(|k| unsafe { *out.at(k, 0) = empty });
     }
     let turn = |shape: Shape| if across { shape.t() } else { shape };
-    let halvings = if F::REORDER { len.div_ceil(RUN).ilog2() as usize + 3 } else { 0 };
+    let most = longest_piece::<S::Item, F>(across);
+    let halvings = if F::REORDER { len.div_ceil(most).ilog2() as usize + 3 } else { 0 };
     let tiling = Tiling::new(turn(lines.shape()), source.demand(turn(lines.shape())), cx);
     // Short tiles take more halvings than runs do.
     let strips = 1 + halvings.max(if F::REORDER {
@@ -184,25 +280,9 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
             let piece = Rect::new(range.start, lines.col + start, range.len(), strip.len);
             let reader =
                 source.reader::<true>(if across { piece.t() } else { piece }, &mut { arena }, cx);
-            if across {
-                by_halves(
-                    0..piece.rows,
-                    if F::REORDER { RUN } else { len },
-                    strip,
-                    merge,
-                    &mut |range, strip| {
-                        dispatch_loop(
-                            cx.level,
-                            FoldLines::<F, _, true> { op, reader, range, strip },
-                        )
-                    },
-                );
-            } else {
-                dispatch_loop(
-                    cx.level,
-                    FoldLines::<F, _, false> { op, reader, range: 0..piece.rows, strip },
-                );
-            }
+            by_halves(0..piece.rows, most, strip, merge, &mut |range, strip| {
+                fold_piece((op, reader), (across, range), strip, cx)
+            });
         });
         (0..strip.len).for_each(|k| *out.at(start + k, 0) = op.finish(*strip.first.add(k), len));
     };

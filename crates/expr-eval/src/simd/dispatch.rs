@@ -57,6 +57,49 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
     }
 }
 
+/// Runs a kernel that waits on loads, and so is worth compiling for one level only: AVX2 on x86-64,
+/// and the baseline elsewhere.
+///
+/// # Safety
+///
+/// The level must [be wide](Level::is_wide), and the duties that the kernel's type lists must be met.
+#[inline(always)]
+pub unsafe fn run_wide<K: Kernel>(kernel: K) -> K::Output {
+    // SAFETY: the duties are the same.
+    unsafe {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        return run_avx2(kernel);
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+        run_baseline(kernel)
+    }
+}
+
+/// `value`, as a number that the optimiser cannot trace back. It emits no instruction, and keeps
+/// LLVM from unrolling a short loop, or from giving each address in it a register of its own.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn opaque(mut value: usize) -> usize {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: the template is only a comment.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
+}
+
+/// [`opaque`] for a pointer.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    #[allow(clippy::pointers_in_nomem_asm_block)]
+    // SAFETY: the template is only a comment.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+    }
+    pointer
+}
+
 #[inline(never)]
 unsafe fn run_scalar<K: Kernel>(kernel: K) -> K::Output {
     // SAFETY: passed on from the dispatcher.

@@ -87,6 +87,13 @@ isa!(
     "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl"
 );
 
+/// The widest vectors that inline code uses: those of AVX2, if the build has them.
+#[cfg(all(target_arch = "x86_64", target_feature = "avx2", target_feature = "fma"))]
+pub type Widest = Avx2;
+/// The widest vectors that inline code uses: those of AVX2, if the build has them.
+#[cfg(not(all(target_arch = "x86_64", target_feature = "avx2", target_feature = "fma")))]
+pub type Widest = Baseline;
+
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod native {
     pub type F32 = crate::simd::x86::F32x4<FMA>;

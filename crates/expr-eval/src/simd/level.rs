@@ -73,6 +73,21 @@ impl Level {
         Self(SimdLevel::BUILD)
     }
 
+    /// Whether the level of this process is at least `least`. If it is, this takes one comparison.
+    #[inline(always)]
+    pub fn is_at_least(least: SimdLevel) -> bool {
+        #[cfg(feature = "std")]
+        return detect::is_at_least(least);
+        #[cfg(not(feature = "std"))]
+        (SimdLevel::BUILD >= least)
+    }
+
+    /// Whether it can run [`run_wide`](super::run_wide).
+    #[inline(always)]
+    pub fn is_wide(self) -> bool {
+        self.0 >= if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline }
+    }
+
     /// Which level this is.
     #[inline(always)]
     pub const fn get(self) -> SimdLevel {
@@ -112,6 +127,12 @@ mod detect {
             // SAFETY: only the discriminant of a `SimdLevel` is ever stored.
             level => unsafe { core::mem::transmute::<u8, SimdLevel>(level) },
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_at_least(least: SimdLevel) -> bool {
+        let level = CURRENT.load(Relaxed);
+        level >= least as u8 || (level == 0 && first_use() >= least)
     }
 
     #[cold]

@@ -9,16 +9,23 @@ mod portable;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 mod vector;
+#[cfg(all(
+    target_arch = "x86_64",
+    target_feature = "sse2",
+    not(target_feature = "fma"),
+    not(miri)
+))]
+pub mod vex;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 pub mod wasm;
 mod wide;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub mod x86;
 
-pub use dispatch::{Kernel, dispatch, dispatch_loop};
+pub use dispatch::{Kernel, dispatch, dispatch_loop, opaque, opaque_pointer, run_wide};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
-pub use isa::{Baseline, Isa, Portable512, Routine, Scalar};
+pub use isa::{Baseline, Isa, Portable512, Routine, Scalar, Widest};
 pub use level::{Level, SimdLevel, simd_level};
 #[cfg(feature = "std")]
 pub use level::{available_levels, with_level};

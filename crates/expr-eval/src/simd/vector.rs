@@ -79,7 +79,7 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
     /// # Safety
     ///
     /// As for `store`. Also, `to` must be aligned to the size of `LANES` entries, and
-    /// [`end_streaming`](crate::copy::end_streaming) must run before anything else touches them.
+    /// a store fence must run before anything else touches them.
     #[inline(always)]
     unsafe fn store_streaming(self, to: *mut Self::Lane) {
         // SAFETY: the duties include those of `store`.

@@ -5,13 +5,16 @@ use core::marker::PhantomData;
 use expr_core::Band;
 use expr_storage::{Class, Scalar, Strided};
 
-use crate::simd::{Baseline, Isa, Kernel, Lane, Level, Vector, dispatch};
+use super::registers;
+use crate::simd::{Isa, Kernel, Lane, Level, Vector, dispatch};
 
 /// The sizes of a `ROWS x DEPTH` by `DEPTH x COLS` product.
 pub(super) trait Sizes {
     const ROWS: usize;
     const DEPTH: usize;
     const COLS: usize;
+    /// Whether the right operand is in memory rather than in registers.
+    const BORROWED: bool = false;
 }
 
 /// Writes `a * b` to `out`. `a` and `out` are column-major with no gaps.
@@ -75,15 +78,12 @@ struct Small<L, S> {
 /// [`multiply`] for floats and a depth of at least 1, with its duties.
 #[inline(always)]
 unsafe fn by_vectors<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L) {
-    let kernel = Small::<L, S> { a, b, out, sizes: PhantomData };
-    // SAFETY: every CPU of the target has the baseline, and the duties are the same.
+    // SAFETY: the duties are the same.
     unsafe {
-        // A call pays only if wider vectors have a column to fill and enough to do.
-        if const { S::ROWS * size_of::<L>() > Baseline::BYTES && S::ROWS * S::DEPTH * S::COLS >= 64 }
-        {
-            dispatch(Level::current(), kernel)
+        if const { registers::suits::<L, S>() } {
+            registers::multiply::<L, S>(a, b, out)
         } else {
-            kernel.run::<Baseline>()
+            dispatch(Level::current(), Small::<L, S> { a, b, out, sizes: PhantomData })
         }
     }
 }

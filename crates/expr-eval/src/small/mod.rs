@@ -2,6 +2,7 @@
 
 mod chain;
 mod kernel;
+mod registers;
 mod write;
 
 use core::marker::PhantomData;
@@ -16,7 +17,7 @@ pub(crate) use write::{write, write_fresh, write_shared};
 use crate::eval::Eval;
 use crate::source::{Entries, write_entries};
 
-struct FixedSizes<R, K, C>(PhantomData<(R, K, C)>);
+struct FixedSizes<R, K, C, const BORROWED: bool>(PhantomData<(R, K, C)>);
 
 const fn fixed<D: Dim>() -> usize {
     match D::FIXED {
@@ -25,7 +26,8 @@ const fn fixed<D: Dim>() -> usize {
     }
 }
 
-impl<R: Dim, K: Dim, C: Dim> Sizes for FixedSizes<R, K, C> {
+impl<R: Dim, K: Dim, C: Dim, const BORROWED: bool> Sizes for FixedSizes<R, K, C, BORROWED> {
+    const BORROWED: bool = BORROWED;
     const ROWS: usize = fixed::<R>();
     const DEPTH: usize = fixed::<K>();
     const COLS: usize = fixed::<C>();
@@ -34,10 +36,7 @@ impl<R: Dim, K: Dim, C: Dim> Sizes for FixedSizes<R, K, C> {
 /// Room for a matrix whose dimensions are fixed.
 #[inline(always)]
 fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
-    match Vacant::new(Shape::new(fixed::<R>(), fixed::<C>())) {
-        Ok(vacant) => vacant,
-        Err(_) => unreachable!("a fixed shape fits its own type"),
-    }
+    Vacant::new_or_panic(Shape::new(fixed::<R>(), fixed::<C>()))
 }
 
 /// Writes all of `node` to `slot`, column after column.
@@ -104,12 +103,12 @@ pub(crate) unsafe fn product<
         let (a, b) = (left.direct(), right.direct());
         let a = in_memory(&a, &mut left_slot, |stored| stored.is_linear(shape));
         let b = in_memory(&b, &mut right_slot, |_| true);
-        multiply::<T, FixedSizes<R, K, C>>(
-            a.ptr,
-            b,
-            [left.band(), right.band()],
-            out.strided().ptr,
-        );
+        let (bands, to) = ([left.band(), right.band()], out.strided().ptr);
+        if const { B::BORROWED } {
+            multiply::<T, FixedSizes<R, K, C, true>>(a.ptr, b, bands, to);
+        } else {
+            multiply::<T, FixedSizes<R, K, C, false>>(a.ptr, b, bands, to);
+        }
         out.assume_init()
     }
 }

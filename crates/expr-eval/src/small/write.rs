@@ -2,8 +2,8 @@
 
 use expr_storage::{Buffer, Dim, Order, Rect, Shape, Strided, Vacant};
 
+use crate::combine::{Combine, put};
 use crate::eval::Eval;
-use crate::fill::{Combine, put};
 use crate::source::{Entries, write_entries};
 
 /// Combines `node` into `out`.
@@ -56,10 +56,10 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
 /// The gate must have passed with `shape`.
 #[inline(always)]
 unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffer<N::Item, R, C> {
-    let Ok(mut value) = Vacant::new(shape) else { unreachable!("the dimensions were checked") };
+    let mut value = Vacant::new_or_panic(shape);
     // SAFETY: the tree runs inline, and all of the fresh buffer is written.
     unsafe {
-        write_entries(&node.direct(), Rect::whole(value.shape()), value.strided());
+        write_fresh(node, &mut value);
         value.assume_init()
     }
 }
@@ -69,13 +69,22 @@ unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffe
 /// # Safety
 ///
 /// The tree must run inline, and the gate must have passed with the shape of `buffer`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn write_fresh<R: Dim, C: Dim, O: Order, N: Eval>(
     node: &N,
     buffer: &mut Vacant<N::Item, R, C, O>,
 ) {
-    // SAFETY: the duties are the same.
-    unsafe { write_entries(&node.direct(), Rect::whole(buffer.shape()), buffer.strided()) }
+    // SAFETY: the duties are the same, and linear entries of one shape are runs of one length.
+    unsafe {
+        let (entries, shape, out) = (node.direct(), buffer.shape(), buffer.strided());
+        match entries.stored() {
+            // One copy, rather than one for each column, keeps the vectors of a product whole.
+            Some(from) if from.is_linear(shape) && out.is_linear(shape) => {
+                out.ptr.copy_from_nonoverlapping(from.ptr, shape.len())
+            }
+            _ => write_entries(&entries, Rect::whole(shape), out),
+        }
+    }
 }
 
 /// Assigns `node` to `out`, which it may read.

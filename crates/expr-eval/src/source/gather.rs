@@ -43,6 +43,21 @@ impl<M: IndexMap, A: Source> Source for Gathered<M, A> {
 
     unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
         let steps_down = self.window.row.per_row == 1 && self.window.col.per_row == 0;
+        let steps_across = self.window.row.per_col == 0 && self.window.col.per_col == 1;
+        if steps_down
+            && steps_across
+            && self.map.keeps_columns()
+            && self.inner.demand(self.inner_shape).depth > 0
+        {
+            // Rows that are picked from a product are computed whole, not one entry at a time.
+            for i in 0..rect.rows {
+                let (row, col) = self.window.at(rect.row + i, rect.col);
+                let (row, col) = self.map.at(row, col, self.inner_shape);
+                // SAFETY: the map keeps the columns, so the row is in range.
+                unsafe { self.inner.write(Rect::new(row, col, 1, rect.cols), out.from(i, 0), cx) };
+            }
+            return;
+        }
         if !steps_down || rect.rows < LEAST_RUN {
             // SAFETY: the duties are the same.
             return unsafe { write_entries(self, rect, out) };
@@ -52,18 +67,22 @@ impl<M: IndexMap, A: Source> Source for Gathered<M, A> {
             while i < rect.rows {
                 let (row, col) = self.window.at(rect.row + i, rect.col + j);
                 let run = self.map.run(row, col, self.inner_shape).min(rect.rows - i);
+                let repeats = self.map.repeats(row, self.inner_shape).min(rect.rows - i);
                 let (row, col) = self.map.at(row, col, self.inner_shape);
                 let part = Rect::new(row, col, run, 1);
                 // SAFETY: a run of a checked map stays inside the inner shape, and this one ends
                 // inside the rectangle.
                 unsafe {
-                    if run < LEAST_RUN {
+                    if run == 1 {
+                        let (value, first) = (self.inner.entry(row, col), out.at(i, j));
+                        (0..repeats).for_each(|k| first.add(k).write(value));
+                    } else if run < LEAST_RUN {
                         write_entries(&self.inner, part, out.from(i, j));
                     } else {
                         self.inner.write(part, out.from(i, j), cx);
                     }
                 }
-                i += run;
+                i += if run == 1 { repeats } else { run };
             }
         }
     }

@@ -39,6 +39,7 @@ impl<F: Nullary> Entries for Generated<F> {
 
 impl<F: Nullary> Reader for Generated<F> {
     type Item = F::Out;
+    const REPEATABLE: bool = F::IS_PLAIN;
 
     #[inline(always)]
     unsafe fn read(&self, i: usize, j: usize) -> F::Out {
@@ -50,10 +51,16 @@ impl<F: Nullary> Reader for Generated<F> {
     fn is_linear(&self, _rows: usize) -> bool {
         F::UNIFORM
     }
+
+    #[inline(always)]
+    fn next_column(&mut self) {
+        self.window = self.window.through(Window::block(Rect::new(0, 1, 0, 0)));
+    }
 }
 
 impl<F: Nullary> Source for Generated<F> {
     type Reader = Self;
+    const LEAVES: usize = 1;
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {

@@ -7,7 +7,9 @@ use super::{Entries, Reader, Source, stage};
 use crate::context::Context;
 use crate::copy::copy;
 use crate::eval::{Eval, remap_by_node};
-use crate::memory::Arena;
+use crate::memory::{Arena, LINE};
+use crate::simd::opaque_pointer;
+use crate::strided::group;
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -20,13 +22,14 @@ pub struct Columns<T> {
 
 impl<T> Columns<T> {
     #[inline(always)]
-    pub(super) fn new(entries: Strided<T>) -> Self {
+    pub(crate) fn new(entries: Strided<T>) -> Self {
         Self { first: entries.ptr, col_stride: entries.col_stride }
     }
 }
 
 impl<T: Entry> Reader for Columns<T> {
     type Item = T;
+    const REPEATABLE: bool = true;
 
     #[inline(always)]
     unsafe fn read(&self, i: usize, j: usize) -> T {
@@ -37,6 +40,16 @@ impl<T: Entry> Reader for Columns<T> {
     #[inline(always)]
     fn is_linear(&self, rows: usize) -> bool {
         self.col_stride == rows as isize
+    }
+
+    #[inline(always)]
+    fn next_column(&mut self) {
+        self.first = self.first.wrapping_offset(self.col_stride);
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, i: usize, j: usize) {
+        crate::cache::prefetch(Strided::new(self.first.cast_mut(), 1, self.col_stride).at(i, j));
     }
 }
 
@@ -61,16 +74,48 @@ impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
 
 impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     type Reader = Columns<T>;
+    const COPIES: bool = true;
+    const LEAVES: usize = 1;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+        let (first, stride) = (opaque_pointer(self.0.at(i, j)), self.0.row_stride);
+        // SAFETY: each entry is in range, and so valid (invariants 1 and 3).
+        unsafe {
+            if stride == 1 {
+                group(
+                    #[inline(always)]
+                    |k| *first.add(k),
+                )
+            } else if stride == 0 {
+                [*first; N]
+            } else {
+                // A base for every four entries takes fewer registers than an address for each.
+                let mut base = first;
+                group(
+                    #[inline(always)]
+                    |k| {
+                        if k > 0 && k % 4 == 0 {
+                            base = opaque_pointer(base.offset(4 * stride));
+                        }
+                        *base.offset(k as isize % 4 * stride)
+                    },
+                )
+            }
+        }
+    }
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
         if self.0.has_columns(shape) {
             Demand::NONE
         } else {
-            Demand {
-                across: self.0.row_stride != 0 && self.0.prefers_rows(shape),
-                ..Demand::tile::<T>()
-            }
+            let across = self.0.row_stride != 0 && self.0.prefers_rows(shape);
+            // Rows that lie a power of two apart compete for a share of the cache's sets.
+            let bytes = self.0.row_stride.unsigned_abs().wrapping_mul(size_of::<T>());
+            let crowding = 1 << (bytes | 4096).trailing_zeros().saturating_sub(LINE.ilog2());
+            let lines = if across { shape.rows.min(1 << 16) * crowding } else { 0 };
+            Demand { across, lines, ..Demand::tile::<T>() }
         }
     }
 
@@ -106,6 +151,7 @@ impl<T: Entry> Eval for View<'_, T> {
     type Direct = Leaf<T>;
     type Source = Leaf<T>;
     type Remapped<K: RemapKind> = Self;
+    const BORROWED: bool = true;
 
     #[inline(always)]
     fn remap<K: RemapKind>(self, window: Window) -> Self {

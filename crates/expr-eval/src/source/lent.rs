@@ -1,5 +1,6 @@
 //! A node's function, in a form that a loop can carry.
 
+use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
 use expr_core::op::Op;
@@ -7,7 +8,8 @@ use expr_core::op::Op;
 /// A copy of a plain function, or a pointer to a closure.
 pub struct Lent<F: Op> {
     copied: F::Copied,
-    closure: NonNull<F>,
+    /// Set only for a closure that has a size, so that others cost no store.
+    closure: MaybeUninit<NonNull<F>>,
 }
 
 impl<F: Op> Copy for Lent<F> {}
@@ -24,7 +26,10 @@ impl<F: Op> Lent<F> {
     pub(super) fn new(op: &F) -> Self {
         // A pointer into the tree would pin the whole tree in memory, so take one only at need.
         let needed = const { !F::IS_PLAIN && size_of::<F>() != 0 };
-        Self { copied: op.copied(), closure: if needed { op.into() } else { NonNull::dangling() } }
+        Self {
+            copied: op.copied(),
+            closure: if needed { MaybeUninit::new(op.into()) } else { MaybeUninit::uninit() },
+        }
     }
 
     /// The function, if it is plain.
@@ -42,8 +47,10 @@ impl<F: Op> Lent<F> {
     pub(crate) unsafe fn get(&self) -> &F {
         match self.plain() {
             Some(op) => op,
-            // SAFETY: the pointer is to the original, or the closure has no size.
-            None => unsafe { self.closure.as_ref() },
+            // SAFETY: the closure has no size, and the original proves that there is one.
+            None if const { size_of::<F>() == 0 } => unsafe { NonNull::dangling().as_ref() },
+            // SAFETY: the pointer was set, and is to the original.
+            None => unsafe { self.closure.assume_init().as_ref() },
         }
     }
 }

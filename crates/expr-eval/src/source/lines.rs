@@ -3,7 +3,7 @@
 use expr_core::Node;
 use expr_core::node::Lines;
 use expr_core::reduction::Reduction;
-use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Window};
+use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Vacant, Window};
 
 use super::Source;
 use super::lent::Lent;
@@ -31,6 +31,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
         self.shape.rows
     }
 
+    #[inline]
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
         // The results are a row or a column, so one of the two indices is always zero.
         let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());
@@ -62,8 +63,8 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
         let (inner, rows) = (unsafe { self.inner.direct() }, self.inner.shape().rows);
         // SAFETY: column `j` is in range.
         let fold = |_, j| unsafe { fold_entries(&self.op, &inner, Rect::new(0, j, rows, 1)) };
-        Buffer::from_fn(self.shape(), |i, j| fold(i, j).expect("the gate refuses empty lines"))
-            .expect("the gate checks the dimensions")
+        Vacant::new_or_panic(self.shape())
+            .fill_with(|i, j| fold(i, j).expect("the gate refuses empty lines"))
     }
 
     #[inline]

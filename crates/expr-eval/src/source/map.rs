@@ -15,6 +15,7 @@ use crate::eval::{Eval, remap_by_node};
 use crate::gemm::Operand;
 use crate::memory::Arena;
 use crate::small;
+use crate::strided::group;
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -74,6 +75,7 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Entries for Mapped<T, F, 
 
 impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A> {
     type Item = T;
+    const REPEATABLE: bool = F::IS_PLAIN && A::REPEATABLE;
 
     #[inline(always)]
     unsafe fn read(&self, i: usize, j: usize) -> T {
@@ -85,12 +87,33 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A>
     fn is_linear(&self, rows: usize) -> bool {
         self.inner.is_linear(rows)
     }
+
+    #[inline(always)]
+    fn next_column(&mut self) {
+        self.inner.next_column();
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, i: usize, j: usize) {
+        self.inner.prefetch(i, j);
+    }
 }
 
 impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A> {
     type Reader = Mapped<T, F, A::Reader>;
     const FACTORS: usize = if matches!(F::ROLE, Role::Opaque) { 1 } else { A::FACTORS };
     const PRODUCT_SUM: bool = Self::MULTIPLIES && A::PRODUCT_SUM;
+    const LEAVES: usize = A::LEAVES;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+        // SAFETY: the duties are the same.
+        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(inner[k]),
+        )
+    }
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {

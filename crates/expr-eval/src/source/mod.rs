@@ -38,10 +38,12 @@ use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 pub use leaf::Columns;
 
+use crate::combine::Assign;
 use crate::context::Context;
-use crate::fill::{Assign, fill};
+use crate::fill::fill;
 use crate::gemm::{Fill, Operand};
 use crate::memory::Arena;
+use crate::strided::group;
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -69,6 +71,9 @@ pub trait Reader: Copy {
     /// The type of an entry.
     type Item: Entry;
 
+    /// Whether an entry may be read twice: it runs no closure, which could tell.
+    const REPEATABLE: bool;
+
     /// Entry `(i, j)` of the tile. If the tile [is linear](Self::is_linear), `(k, 0)` is also its
     /// `k`-th entry, column after column.
     ///
@@ -79,6 +84,13 @@ pub trait Reader: Copy {
 
     /// Whether a tile of this many rows can be read as one long column.
     fn is_linear(&self, rows: usize) -> bool;
+
+    /// Moves the tile one column to the right.
+    fn next_column(&mut self);
+
+    /// Hints that entry `(i, j)` will be read soon. Any index is allowed.
+    #[inline(always)]
+    fn prefetch(&self, _i: usize, _j: usize) {}
 }
 
 /// Entries that can be computed a rectangle at a time.
@@ -90,6 +102,25 @@ pub trait Source: Entries + Sized {
     const FACTORS: usize = 1;
     /// Whether the type allows [`is_product_sum`](Self::is_product_sum).
     const PRODUCT_SUM: bool = false;
+
+    /// Whether [`write`](Self::write) is a plain copy.
+    const COPIES: bool = false;
+    /// How many leaves it has, if it is only leaves and entrywise functions.
+    const LEAVES: usize = usize::MAX;
+
+    /// The `N` entries from `(i, j)` down, read in place.
+    ///
+    /// # Safety
+    ///
+    /// Live, prepared and in range.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [Self::Item; N] {
+        // SAFETY: the duties are the same.
+        group(
+            #[inline(always)]
+            |k| unsafe { self.entry(i + k, j) },
+        )
+    }
 
     /// The working memory that [`reader`](Self::reader) needs for tiles of `shape`.
     fn demand(&self, shape: Shape) -> Demand;

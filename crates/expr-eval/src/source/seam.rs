@@ -18,8 +18,12 @@ enum Side {
     Both,
 }
 
-/// Cuts `rect` into pieces. The first side is where `side` is at least zero.
-fn cut(side: Axis, rect: Rect, piece: &mut dyn FnMut(Side, Rect)) {
+/// The side of a piece that is quicker to write entry by entry than to cut further.
+const FEW: usize = 8;
+
+/// Cuts `rect` into pieces. The first side is where `side` is at least zero. The seam is left to
+/// run through pieces of up to `finest` a side.
+fn cut(side: Axis, rect: Rect, finest: usize, piece: &mut dyn FnMut(Side, Rect)) {
     let Rect { row, col, rows, cols } = rect;
     let first_at = |i, j| side.at(row + i, col + j) >= 0;
     let corners = [
@@ -34,10 +38,10 @@ fn cut(side: Axis, rect: Rect, piece: &mut dyn FnMut(Side, Rect)) {
         _ => {}
     }
     let (along_rows, along_cols) = (side.per_row != 0 && rows > 1, side.per_col != 0 && cols > 1);
-    if along_rows && along_cols && rows.max(cols) <= 8 {
+    if along_rows && along_cols && rows.max(cols) <= finest {
         return piece(Side::Both, rect);
     }
-    let cut_rows = along_rows && (!along_cols || rows > cols);
+    let cut_rows = along_rows && (!along_cols || rows > cols.max(FEW));
     let (len, step) = if cut_rows { (rows, side.per_row) } else { (cols, side.per_col) };
     let at = if along_rows && along_cols {
         len / 2
@@ -51,7 +55,7 @@ fn cut(side: Axis, rect: Rect, piece: &mut dyn FnMut(Side, Rect)) {
     } else {
         [Rect { cols: at, ..rect }, Rect::new(row, col + at, rows, cols - at)]
     };
-    halves.into_iter().for_each(|half| cut(side, half, piece));
+    halves.into_iter().for_each(|half| cut(side, half, finest, piece));
 }
 
 /// Two sets of entries, or two sources, that meet at a seam.
@@ -82,7 +86,9 @@ impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
     }
 
     unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
-        cut(self.side, rect, &mut |side, piece| {
+        // A product is far dearer one entry at a time than in short runs.
+        let finest = if self.demand(rect.shape()).depth > 0 { 0 } else { FEW };
+        cut(self.side, rect, finest, &mut |side, piece| {
             let out = out.from(piece.row - rect.row, piece.col - rect.col);
             // SAFETY: the piece is a part of `rect`, and each operand has the entries on its side.
             unsafe {
@@ -206,13 +212,13 @@ impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
                 }
             }
         };
-        cut(strictly(self.lower), rect, &mut |side, piece| {
+        cut(strictly(self.lower), rect, FEW, &mut |side, piece| {
             let (window, out) = place(piece);
             // SAFETY: the piece is a part of `rect`.
             unsafe {
                 match side {
                     Side::First => write_through(&self.inner, window, out, cx),
-                    Side::Second => cut(strictly(!self.lower), piece, &mut mirrored),
+                    Side::Second => cut(strictly(!self.lower), piece, FEW, &mut mirrored),
                     Side::Both => write_entries(self, piece, out),
                 }
             }

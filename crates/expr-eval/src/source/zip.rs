@@ -12,6 +12,7 @@ use super::{Entries, Reader, Source, same};
 use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
 use crate::memory::Arena;
+use crate::strided::group;
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -47,6 +48,7 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
     for Zipped<T, F, A, B>
 {
     type Item = T;
+    const REPEATABLE: bool = F::IS_PLAIN && A::REPEATABLE && B::REPEATABLE;
 
     #[inline(always)]
     unsafe fn read(&self, i: usize, j: usize) -> T {
@@ -58,6 +60,18 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
     fn is_linear(&self, rows: usize) -> bool {
         self.left.is_linear(rows) & self.right.is_linear(rows)
     }
+
+    #[inline(always)]
+    fn next_column(&mut self) {
+        self.left.next_column();
+        self.right.next_column();
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, i: usize, j: usize) {
+        self.left.prefetch(i, j);
+        self.right.prefetch(i, j);
+    }
 }
 
 impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Source
@@ -65,6 +79,18 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
 {
     type Reader = Zipped<T, F, A::Reader, B::Reader>;
     const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
+    const LEAVES: usize = A::LEAVES.saturating_add(B::LEAVES);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        let (op, left, right) =
+            unsafe { (self.op.get(), self.left.group::<N>(i, j), self.right.group::<N>(i, j)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(left[k], right[k]),
+        )
+    }
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {

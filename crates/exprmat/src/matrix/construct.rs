@@ -1,7 +1,7 @@
 //! Making a matrix.
 
 use expr_storage::{
-    Bounded, Buffer, Dim, Dyn, Entry, Fixed, Length, Order, SameDim, Scalar, Shape,
+    Bounded, Buffer, Dim, Dyn, Entry, Fixed, Length, Order, SameDim, Scalar, Shape, Vacant,
 };
 
 use super::Matrix;
@@ -17,7 +17,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn from_shape_fn(rows: usize, cols: usize, f: impl FnMut(usize, usize) -> T) -> Self {
-        Self { buffer: Buffer::from_fn(Shape::new(rows, cols), f).or_panic() }
+        Self { buffer: Vacant::new_or_panic(Shape::new(rows, cols)).fill_with(f) }
     }
 
     /// [`from_shape_fn`](Self::from_shape_fn), with an error in place of a panic.
@@ -57,7 +57,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
         R: SameDim<E::Rows>,
         C: SameDim<E::Cols>,
     {
-        Self::try_from_expr(operand).or_panic()
+        operand.into_expr().try_into_dims().or_panic().eval_as()
     }
 
     /// [`from_expr`](Self::from_expr), with an error in place of a panic.

@@ -1,0 +1,92 @@
+//! How a new value meets the old one: `=`, `+=` and their kin.
+
+use core::ops;
+
+use expr_core::Wording;
+use expr_storage::{Entry, Scalar};
+
+/// How a new value meets the entry that is in the destination.
+pub trait Combine<T>: sealed::Sealed + 'static {
+    /// Whether the old entry is read.
+    const READS: bool = true;
+    /// How an error names the operation, before the shapes of the source and the destination.
+    const WORDING: &'static Wording;
+
+    /// The entry that results.
+    fn combine(old: T, new: T) -> T;
+
+    /// The factor on the new value, if the result is linear in it.
+    #[inline(always)]
+    fn alpha() -> Option<T> {
+        None
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// `=`.
+pub enum Assign {}
+
+impl sealed::Sealed for Assign {}
+
+impl<T: Entry> Combine<T> for Assign {
+    const READS: bool = false;
+    const WORDING: &'static Wording = &Wording::equal("assign", "to");
+
+    #[inline(always)]
+    fn combine(_old: T, new: T) -> T {
+        new
+    }
+
+    #[inline(always)]
+    fn alpha() -> Option<T> {
+        crate::source::float_one()
+    }
+}
+
+macro_rules! compound {
+    ($($(#[$doc:meta])* $name:ident: $trait:ident::$method:ident, $verb:literal $link:literal, $alpha:expr;)*) => {$(
+        $(#[$doc])*
+        pub enum $name {}
+
+        impl sealed::Sealed for $name {}
+
+        impl<T: Scalar + ops::$trait<Output = T>> Combine<T> for $name {
+            const WORDING: &'static Wording = &Wording::equal($verb, $link);
+
+            #[inline(always)]
+            fn combine(old: T, new: T) -> T {
+                ops::$trait::$method(old, new)
+            }
+
+            #[inline(always)]
+            fn alpha() -> Option<T> {
+                $alpha
+            }
+        }
+    )*};
+}
+
+compound! {
+    /// `+=`.
+    AddTo: Add::add, "add" "to", Some(T::one());
+    /// `-=`.
+    SubFrom: Sub::sub, "subtract" "from", Some(T::zero() - T::one());
+    /// `*=`, entry by entry.
+    MulBy: Mul::mul, "multiply" "into", None;
+    /// `/=`, entry by entry.
+    DivBy: Div::div, "divide" "into", None;
+}
+
+/// Combines `new` into the entry at `place`.
+///
+/// # Safety
+///
+/// `place` must be valid to write, and initialised if `M` reads it.
+#[inline(always)]
+pub(crate) unsafe fn put<M: Combine<T>, T: Entry>(place: *mut T, new: T) {
+    // SAFETY: the duties are the same.
+    unsafe { *place = if const { M::READS } { M::combine(*place, new) } else { new } }
+}
