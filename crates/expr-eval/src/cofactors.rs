@@ -31,7 +31,7 @@ trait Quad<T>: Copy {
     fn lanes(self) -> [T; 4];
     /// The rows of the matrix with these columns.
     fn rows(columns: [Self; 4]) -> [Self; 4];
-    /// Lane `i` of the result is lane `(i + by) % 4`, for `by` from 1 to 3.
+    /// Lane `i` of the result is lane `(i + by) % 4`, for `by` of 1 or 2.
     fn rotated(self, by: usize) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
@@ -73,14 +73,14 @@ fn expand_in<T: Field, Q: Quad<T>>(columns: &[[T; 4]; 4], floor: T::Real) -> Exp
     let pairs = norms.mul(norms.rotated(2));
     let bound = pairs.mul(pairs.rotated(1)).lanes()[0].real_part();
 
-    let first = a.rotated(3);
     let (a, b, c, d) = (others(a), others(b), others(c), others(d));
     let (top, bottom) = (minors(a, b), minors(c, d));
-    let [w, x, y, z] = [widen(b, bottom), widen(a, bottom), widen(d, top), widen(c, top)];
-    let terms = first.mul(w);
-    let halves = terms.add(terms.rotated(2));
+    // Laplace's expansion by two rows, so that the division need not wait for the cofactors.
+    let (near, far) = (top[2].mul(bottom[2].rotated(2)), top[1].mul(bottom[1].rotated(1)));
+    let halves = far.sub(near.add(near.rotated(2)));
     let determinants = halves.sub(halves.rotated(1));
     let [even, odd] = determinants.reciprocals();
+    let [w, x, y, z] = [widen(b, bottom), widen(a, bottom), widen(d, top), widen(c, top)];
     let inverse =
         [w.mul(even).lanes(), x.mul(odd).lanes(), y.mul(even).lanes(), z.mul(odd).lanes()];
     Expansion { determinant: determinants.lanes()[0], inverse, bound }
@@ -202,8 +202,7 @@ mod sse {
             // The integer shuffle keeps its source, so it needs no copy first.
             sse!(_mm_castsi128_ps(opaque(match (by, _mm_castps_si128(self.0)) {
                 (1, words) => _mm_shuffle_epi32::<0b00_11_10_01>(words),
-                (2, words) => _mm_shuffle_epi32::<0b01_00_11_10>(words),
-                (_, words) => _mm_shuffle_epi32::<0b10_01_00_11>(words),
+                (_, words) => _mm_shuffle_epi32::<0b01_00_11_10>(words),
             })))
         }
 
