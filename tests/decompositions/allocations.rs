@@ -29,7 +29,7 @@ fn small_sizes() {
     assert_no_allocation::<C64, U5, U3>(5, 3, true);
     assert_no_allocation::<f64, UpTo<7>, UpTo<7>>(4, 6, true);
     let a = Matrix4::from_fn(|i, j| 1.0 / (i + j + 1) as f64);
-    assert_eq!(count_allocations(|| drop(a.symmetric_eigen().unwrap())), 0);
+    assert_eq!(count_allocations(|| assert!(a.symmetric_eigen().is_ok())), 0);
 }
 
 #[test]
