@@ -1,7 +1,7 @@
 //! Sizes at which the engine changes its method: every tail, streamed stores, and many panels.
 
 use exprmat::prelude::*;
-use exprmat_tests::{Guard, Guarded, at_every_level};
+use exprmat_tests::{Guard, Guarded, at_every_level, at_widest_level};
 
 #[test]
 fn every_tail_at_every_alignment() {
@@ -34,8 +34,9 @@ fn results_too_large_for_the_cache() {
         let plan = DMatrix::zeros(0, 0).explain_assign(sums(*cols) * 2.0);
         plan.to_string().contains("streaming")
     };
-    let cols = (1..=32).map(|k| 128 * k + 1).find(streams).unwrap_or(129);
-    println!("{ROWS}x{cols} streams on this CPU: {}", streams(&cols));
+    let found = at_widest_level(|| (1..=32).map(|k| 128 * k + 1).find(streams));
+    println!("{ROWS} rows stream on this CPU from {found:?} columns");
+    let cols = found.unwrap_or(129);
 
     let mut out = Guarded::new(vec![0.0; (cols - 1) * STRIDE + ROWS], Guard::End);
     let mut factor = 1.0;
@@ -54,8 +55,10 @@ fn results_too_large_for_the_cache() {
     // One run from an odd address, and a transposed operand.
     let (source, mut next) = (sums(cols).eval(), DMatrix::<f64>::zeros(cols, ROWS));
     let first = out.len() - source.len();
-    MatrixMut::from_col_major(ROWS, cols, &mut out[first..]).unwrap().assign(-&source);
-    next.assign(-MatrixRef::from_col_major(ROWS, cols, &out[first..]).unwrap().t());
+    at_widest_level(|| {
+        MatrixMut::from_col_major(ROWS, cols, &mut out[first..]).unwrap().assign(-&source);
+        next.assign(-MatrixRef::from_col_major(ROWS, cols, &out[first..]).unwrap().t());
+    });
     for (i, row) in next.as_slice().chunks(cols).enumerate() {
         assert!(*row == ramp[i..i + cols], "row {i}");
     }

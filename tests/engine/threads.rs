@@ -5,9 +5,8 @@ use std::sync::Mutex;
 use std::thread;
 
 use exprmat::prelude::*;
-use exprmat::testing::with_level;
 use exprmat_tests::property::Trial;
-use exprmat_tests::{check, panic_message};
+use exprmat_tests::{at_widest_level, check, panic_message};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::pattern;
@@ -47,8 +46,7 @@ fn the_bits_do_not_depend_on_the_number_of_threads() {
         });
         [sum, chain, thin].map(|m| m.map(f32::to_bits).eval())
     };
-    // Other tests must not change the level in between.
-    with_level(exprmat::testing::available_levels().last().unwrap(), || {
+    at_widest_level(|| {
         let alone = results(1);
         assert!(results(2) == alone && results(5) == alone);
     });

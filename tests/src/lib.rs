@@ -20,3 +20,8 @@ pub fn at_every_level(mut f: impl FnMut(SimdLevel)) {
         with_level(level, || f(level));
     }
 }
+
+/// Runs `f` at the widest level, which no other test can change meanwhile. Calls must not nest.
+pub fn at_widest_level<R>(f: impl FnOnce() -> R) -> R {
+    with_level(available_levels().last().expect("every CPU has the scalar level"), f)
+}
