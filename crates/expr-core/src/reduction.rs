@@ -17,6 +17,34 @@ pub trait Reduction<T>: Op {
     /// The kind of the state, if merging is its `+` and the result is of the same type.
     const SUM: Option<Kind<Self::Acc>> = None;
 
+    /// Whether most entries leave the state as it is, but for [`skip`](Self::skip).
+    const SKIPS: bool = false;
+    /// The kind of the result, if a plain sum of [`rough`](Self::rough) terms usually gives it.
+    const ROUGH: Option<Kind<Self::Out>> = None;
+
+    /// Whether `value` needs a [`step`](Self::step), where the fold skips.
+    #[inline(always)]
+    fn heeds(&self, _acc: &Self::Acc, _value: &T) -> bool {
+        true
+    }
+    /// The state after `count` entries that it does not heed.
+    #[inline(always)]
+    fn skip(&self, acc: Self::Acc, _count: usize) -> Self::Acc {
+        acc
+    }
+    /// A term of the rough sum, if there is one.
+    fn rough(&self, _value: T) -> Self::Out {
+        unreachable!("the fold has no rough sum")
+    }
+    /// The result from the rough sum, if that can be trusted.
+    fn refine(&self, _sum: Self::Out) -> Option<Self::Out> {
+        None
+    }
+    /// The sum of two rough terms.
+    fn add_rough(&self, _left: Self::Out, _right: Self::Out) -> Self::Out {
+        unreachable!("the fold has no rough sum")
+    }
+
     /// The state after one entry.
     fn first(&self, value: T) -> Self::Acc;
     /// The state after one more entry.
@@ -174,6 +202,17 @@ impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Position<MAX> {
     type Acc = (T, usize, usize);
     type Out = usize;
     const REORDER: bool = false;
+    const SKIPS: bool = true;
+
+    #[inline(always)]
+    fn heeds(&self, acc: &Self::Acc, value: &T) -> bool {
+        Extreme::<MAX>::prefers(acc.0, *value)
+    }
+
+    #[inline(always)]
+    fn skip(&self, (held, at, seen): Self::Acc, count: usize) -> Self::Acc {
+        (held, at, seen + count)
+    }
 
     #[inline(always)]
     fn first(&self, value: T) -> Self::Acc {
@@ -273,6 +312,22 @@ impl<T: Field> Reduction<T> for Norm {
     type Acc = [T::Real; 3];
     type Out = T::Real;
     const REORDER: bool = true;
+    const ROUGH: Option<Kind<T::Real>> = Some(<T::Real as Scalar>::KIND);
+
+    #[inline(always)]
+    fn rough(&self, value: T) -> T::Real {
+        value.modulus_squared()
+    }
+
+    #[inline(always)]
+    fn add_rough(&self, left: T::Real, right: T::Real) -> T::Real {
+        left + right
+    }
+
+    #[inline(always)]
+    fn refine(&self, sum: T::Real) -> Option<T::Real> {
+        Self::can_trust(sum).then(|| sum.sqrt())
+    }
 
     #[inline(always)]
     fn first(&self, value: T) -> Self::Acc {
@@ -303,6 +358,35 @@ impl<T: Field> Reduction<T> for Norm {
 
     fn empty(&self) -> Option<T::Real> {
         Some(Zero::zero())
+    }
+}
+
+/// The rough sum of a fold that has one.
+pub struct Rough<'a, F>(pub &'a F);
+
+impl<T, F: Reduction<T>> Reduction<T> for Closure<Rough<'_, F>> {
+    type Acc = F::Out;
+    type Out = F::Out;
+    const REORDER: bool = true;
+    const SUM: Option<Kind<F::Out>> = F::ROUGH;
+
+    #[inline(always)]
+    fn first(&self, value: T) -> F::Out {
+        self.0.0.rough(value)
+    }
+
+    #[inline(always)]
+    fn merge(&self, left: F::Out, right: F::Out) -> F::Out {
+        self.0.0.add_rough(left, right)
+    }
+
+    #[inline(always)]
+    fn finish(&self, sum: F::Out, _count: usize) -> F::Out {
+        sum
+    }
+
+    fn empty(&self) -> Option<F::Out> {
+        self.0.0.empty()
     }
 }
 

@@ -146,7 +146,7 @@ unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(
             #[inline(always)]
             || {
                 let route = Route::choose::<M, _>(&source, shape, out, destination, cx);
-                if cfg!(feature = "rayon") && threads {
+                if threads && is_worth_sharing(shape, source.demand(shape).depth) {
                     let run = |rect: Rect| {
                         route.run::<M, _>(&source, rect, out.from(rect.row, rect.col), cx)
                     };
@@ -259,12 +259,15 @@ pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::I
     }))
 }
 
+/// Takes a run of entries, and the index of its first.
+type PutRun<'a, T> = dyn FnMut(usize, usize, &[T]) + 'a;
+
 /// Computes `node` for a destination of `shape` that has no strides. `put(i, j, values)` gets each
 /// run of entries from `(i, j)` down, once.
 pub fn assign_each<M: Combine<N::Item>, N: Eval>(
     shape: Shape,
     node: N,
-    put: &mut dyn FnMut(usize, usize, &[N::Item]),
+    put: &mut PutRun<'_, N::Item>,
 ) -> Result<(), ShapeError> {
     if ShapeError::check_equal(M::WORDING, node.check()?, shape)?.is_empty() {
         return Ok(());

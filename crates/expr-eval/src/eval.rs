@@ -10,7 +10,7 @@ use crate::source::{Entries, Source};
 /// A node that can be computed.
 ///
 /// Small trees of fixed size become plain inline code through [`direct`](Self::direct). All others
-/// are [lowered](Self::lower) to a [`Source`], which computes any rectangle.
+/// are [lowered](Self::lower) to a `Source`, which computes any rectangle.
 ///
 /// It is sealed, because [`Node`] is. Both results point into `self`, and are *live* only while it
 /// is neither moved nor dropped.

@@ -14,6 +14,32 @@ use crate::memory::LINE;
 use crate::simd::{Isa, Kernel, Level, opaque, run_wide};
 use crate::source::Source;
 
+/// How the rows of each leaf lie, two bits a leaf from the left. Zero promises nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Pattern(u32);
+
+impl Pattern {
+    pub(crate) const ANY: Self = Self(0);
+    /// One leaf with a row stride of 1.
+    pub(crate) const ADJACENT: Self = Self(1);
+    /// One leaf with a row stride other than 0 and 1.
+    pub(crate) const APART: Self = Self(2);
+    const FIRST_APART: Self = Self::APART.join(1, Self::ADJACENT);
+    const SECOND_APART: Self = Self::ADJACENT.join(1, Self::APART);
+
+    /// The `leaves` leaves of `self`, and then those of `right`.
+    #[inline(always)]
+    pub(crate) const fn join(self, leaves: usize, right: Self) -> Self {
+        Self(self.0 | right.0 << (2 * leaves))
+    }
+
+    /// The first `leaves` leaves, and the rest.
+    #[inline(always)]
+    pub(crate) const fn split(self, leaves: usize) -> (Self, Self) {
+        (Self(self.0 % (1 << (2 * leaves))), Self(self.0 >> (2 * leaves)))
+    }
+}
+
 /// A group whose entry `k` is `entry(k)`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn group<T: Copy, const N: usize>(mut entry: impl FnMut(usize) -> T) -> [T; N] {
@@ -55,19 +81,38 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
-        let Self { rect: Rect { row, col, rows, cols }, out, .. } = self;
+        // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
+        unsafe {
+            // Two operands have so few layouts that each can have a loop with no tests in it.
+            if const { S::LEAVES == 2 } {
+                match self.source.pattern() {
+                    Pattern::FIRST_APART => return self.write(Pattern::FIRST_APART),
+                    Pattern::SECOND_APART => return self.write(Pattern::SECOND_APART),
+                    _ => {}
+                }
+            }
+            self.write(Pattern::ANY)
+        }
+    }
+}
+
+impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&self, pattern: Pattern) {
+        let Self { rect: Rect { row, col, rows, cols }, out, .. } = *self;
         // SAFETY: a source of leaves and entrywise functions is plain pointers and numbers. Its
         // copy stays in registers. Each index is inside the rectangle.
         unsafe {
             let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
             for j in 0..cols {
-                let (column, mut i) = (out.at(0, j), 0);
-                while rows - i >= 16 {
-                    put_group::<M, _, 16>(column.add(i), source.group(row + i, col + j));
-                    i += 16;
+                let (j, mut i) = (opaque(j), 0);
+                let column = out.at(0, j);
+                while rows - i >= 8 {
+                    put_group::<M, _, 8>(column.add(i), source.group(row + i, col + j, pattern));
+                    i += 8;
                 }
-                while rows - i >= 4 {
-                    put_group::<M, _, 4>(column.add(i), source.group(row + i, col + j));
+                if rows - i >= 4 {
+                    put_group::<M, _, 4>(column.add(i), source.group(row + i, col + j, pattern));
                     i += 4;
                 }
                 for i in i..i + rows % 4 {

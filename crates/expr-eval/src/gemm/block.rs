@@ -5,6 +5,7 @@ use core::ops::Range;
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
+use crate::simd::opaque;
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
 ///
@@ -38,6 +39,26 @@ impl<T: Scalar> Block<T> {
             right: self.right.from(depth.start, cols.start),
             out: self.out.from(rows.start, cols.start),
             ..*self
+        }
+    }
+
+    /// Computes a block that is too small to repay the call of a kernel.
+    ///
+    /// # Safety
+    ///
+    /// The block must be valid and not packed.
+    #[inline(always)]
+    pub unsafe fn multiply_by_entries(&self) {
+        for j in 0..self.cols {
+            for i in 0..self.rows {
+                // SAFETY: each index is inside its operand, and `out` is read only to accumulate.
+                unsafe {
+                    let term = |k| *self.left.at(i, k) * *self.right.at(k, j);
+                    let sum = (1..self.depth).fold(term(0), |sum, k| sum + term(opaque(k))) * self.alpha;
+                    let at = self.out.at(i, j);
+                    *at = if self.accumulate { *at + sum } else { sum };
+                }
+            }
         }
     }
 

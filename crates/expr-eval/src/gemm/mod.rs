@@ -56,6 +56,9 @@ impl<T: Scalar> Gemm<'_, T> {
         // `f32` and `f64` alone.
         unsafe {
             if let Some((method, mut block)) = plan::direct(self, out, accumulate) {
+                if block.rows * block.cols <= 4 && block.depth <= 4 {
+                    return block.multiply_by_entries();
+                }
                 let block = &raw mut block;
                 match T::KIND.class() {
                     Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),

@@ -176,9 +176,16 @@ impl<T: Lane> Kernels<T> {
     unsafe fn multiply_in_parts(&self, block: &mut Block<T>) {
         let Block { rows, depth, cols, right, out, packed, .. } = *block;
         let column = cols == 1 && !packed;
-        if column && rows * depth * size_of::<T>() > SMALL_BYTES {
-            // SAFETY: the duties are the same.
-            return unsafe { (self.long_columns)(block) };
+        // With a depth of one, a tile has too little to do between setting up and storing.
+        let shallow = depth == 1 && !packed && rows >> self.shift >= 32;
+        if shallow || (column && rows * depth * size_of::<T>() > SMALL_BYTES) {
+            block.cols = 1;
+            for j in 0..cols {
+                (block.right.ptr, block.out.ptr) = (right.at(0, j), out.at(0, j));
+                // SAFETY: the duties are the same, for one column of the block.
+                unsafe { (self.long_columns)(block) };
+            }
+            return;
         }
         let (mut height, first) =
             if column { self.runs(rows, COLUMN_HEIGHT) } else { self.runs(rows, HEIGHT) };

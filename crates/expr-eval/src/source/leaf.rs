@@ -9,7 +9,7 @@ use crate::copy::copy;
 use crate::eval::{Eval, remap_by_node};
 use crate::memory::{Arena, LINE};
 use crate::simd::opaque_pointer;
-use crate::strided::group;
+use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -77,17 +77,26 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     const COPIES: bool = true;
     const LEAVES: usize = 1;
 
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        match self.0.row_stride {
+            0 => Pattern::ANY,
+            1 => Pattern::ADJACENT,
+            _ => Pattern::APART,
+        }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
         let (first, stride) = (opaque_pointer(self.0.at(i, j)), self.0.row_stride);
         // SAFETY: each entry is in range, and so valid (invariants 1 and 3).
         unsafe {
-            if stride == 1 {
+            if pattern == Pattern::ADJACENT || (pattern == Pattern::ANY && stride == 1) {
                 group(
                     #[inline(always)]
                     |k| *first.add(k),
                 )
-            } else if stride == 0 {
+            } else if pattern == Pattern::ANY && stride == 0 {
                 [*first; N]
             } else {
                 // A base for every four entries takes fewer registers than an address for each.

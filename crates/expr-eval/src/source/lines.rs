@@ -2,12 +2,13 @@
 
 use expr_core::Node;
 use expr_core::node::Lines;
-use expr_core::reduction::Reduction;
+use expr_core::op::Closure;
+use expr_core::reduction::{Reduction, Rough};
 use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Vacant, Window};
 
-use super::Source;
 use super::lent::Lent;
 use super::once::{Costly, Once};
+use super::{Reader, Source};
 use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
 use crate::fold::{fold_entries, fold_lines};
@@ -37,7 +38,21 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
         let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());
         let out = if rect.rows == 1 { out.t() } else { out };
         // SAFETY: the lines are in range, and `out` has one entry down for each of them.
-        unsafe { fold_lines(self.op.get(), &self.inner, lines, self.across, out, cx) }
+        unsafe {
+            let (op, source, across) = (self.op.get(), &self.inner, self.across);
+            // A line whose rough sum fails is folded again, which a product or a closure must not be.
+            if const { F::ROUGH.is_some() && A::LEAVES < usize::MAX && A::Reader::REPEATABLE } {
+                fold_lines(&Closure(Rough(op)), source, lines, across, out, cx);
+                for k in 0..lines.cols {
+                    match op.refine(*out.at(k, 0)) {
+                        Some(value) => *out.at(k, 0) = value,
+                        None => fold_lines(op, source, Rect { col: lines.col + k, cols: 1, ..lines }, across, out.from(k, 0), cx),
+                    }
+                }
+            } else {
+                fold_lines(op, source, lines, across, out, cx)
+            }
+        }
     }
 
     #[inline]

@@ -15,7 +15,7 @@ use crate::eval::{Eval, remap_by_node};
 use crate::gemm::Operand;
 use crate::memory::Arena;
 use crate::small;
-use crate::strided::group;
+use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -105,10 +105,15 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     const PRODUCT_SUM: bool = Self::MULTIPLIES && A::PRODUCT_SUM;
     const LEAVES: usize = A::LEAVES;
 
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        self.inner.pattern()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
         // SAFETY: the duties are the same.
-        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j)) };
+        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j, pattern)) };
         group(
             #[inline(always)]
             |k| op.apply(inner[k]),

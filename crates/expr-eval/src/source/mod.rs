@@ -43,7 +43,7 @@ use crate::context::Context;
 use crate::fill::fill;
 use crate::gemm::{Fill, Operand};
 use crate::memory::Arena;
-use crate::strided::group;
+use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -108,13 +108,19 @@ pub trait Source: Entries + Sized {
     /// How many leaves it has, if it is only leaves and entrywise functions.
     const LEAVES: usize = usize::MAX;
 
+    /// How the rows of those leaves lie.
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        Pattern::ANY
+    }
+
     /// The `N` entries from `(i, j)` down, read in place.
     ///
     /// # Safety
     ///
-    /// Live, prepared and in range.
+    /// Live, prepared and in range. `pattern` must be the source's, or promise nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [Self::Item; N] {
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, _pattern: Pattern) -> [Self::Item; N] {
         // SAFETY: the duties are the same.
         group(
             #[inline(always)]

@@ -12,7 +12,7 @@ use super::{Entries, Reader, Source, same};
 use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
 use crate::memory::Arena;
-use crate::strided::group;
+use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
 
@@ -81,11 +81,17 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
     const LEAVES: usize = A::LEAVES.saturating_add(B::LEAVES);
 
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        self.left.pattern().join(A::LEAVES, self.right.pattern())
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize) -> [T; N] {
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
+        let (left, right) = pattern.split(A::LEAVES);
         // SAFETY: the gate made the shapes equal, so the duties are the same.
         let (op, left, right) =
-            unsafe { (self.op.get(), self.left.group::<N>(i, j), self.right.group::<N>(i, j)) };
+            unsafe { (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right)) };
         group(
             #[inline(always)]
             |k| op.apply(left[k], right[k]),
