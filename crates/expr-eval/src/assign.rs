@@ -89,7 +89,14 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
         if const { runs_inline::<R, C, N>() } {
             small::write::<M, R, C, N>(&node, shape, out)
         } else if const { N::PROFILE.costly } {
-            if !shape.is_empty() {
+            // Planning would take as long as a small product does, and come to the same kernel.
+            let alone = !mode.0 || !is_worth_sharing(shape, crate::gemm::DIRECT_SIDE);
+            let done = alone
+                && M::alpha().is_some_and(
+                    #[inline(always)]
+                    |alpha| node.write_product(out, alpha, M::READS),
+                );
+            if !done && !shape.is_empty() {
                 write_planned::<M, N>(&node, shape, out, destination, mode.0)
             }
         } else {

@@ -16,6 +16,9 @@ pub struct Context {
     pub streams: bool,
     /// How much stack a loop may take for its tiles.
     pub tile_bytes: u32,
+    /// A hint for a product that is being staged: how many bytes past each of its entries lies one
+    /// that will soon be written, or zero. While a reader is made, it is the first such address.
+    pub ahead: usize,
 }
 
 impl Context {
@@ -27,6 +30,7 @@ impl Context {
             home,
             threads: false,
             streams: false,
+            ahead: 0,
             tile_bytes: TILE_BYTES as u32,
         }
     }

@@ -34,6 +34,23 @@ pub trait Eval: Node + Sized {
         None
     }
 
+    /// If this is a product of two operands in memory, writes `alpha` times it to `out`, or with
+    /// `add` adds that, and returns true. It declines a product that needs a plan.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed. `out` must be valid to write over the shape, with distinct entries
+    /// that nothing else is using, and initialised if `add` is set.
+    #[inline(always)]
+    unsafe fn write_product(
+        &self,
+        _out: Strided<Self::Item>,
+        _alpha: Self::Item,
+        _add: bool,
+    ) -> bool {
+        false
+    }
+
     /// The inline form. Products and folds are computed by this call.
     ///
     /// # Safety

@@ -196,9 +196,11 @@ pub(crate) unsafe fn fill<M: Combine<S::Item>, S: Source>(
     // SAFETY: each tile is a part of `rect`, and gets the working memory that the source demands.
     // Only an assignment is planned to stream, and its route ends the streaming.
     let mut write = |tile: Rect, mut arena: Arena| unsafe {
-        let inner = Context { streams: false, ..cx };
-        let reader = source.reader::<true>(tile.shifted(rect.row, rect.col), &mut arena, inner);
         let out = out.from(tile.row, tile.col);
+        let ahead =
+            if out.is_linear(tile.shape()) && demand.depth > 0 { out.ptr.addr() } else { 0 };
+        let inner = Context { streams: false, ahead, ..cx };
+        let reader = source.reader::<true>(tile.shifted(rect.row, rect.col), &mut arena, inner);
         if const { can_stream::<M, S::Item>() } && cx.streams {
             stream_tile(reader, tile.shape(), out);
         } else {

@@ -83,6 +83,9 @@ impl Demand {
     }
 }
 
+/// Below this depth a product is as quick as the pass that follows it, which prefers whole columns.
+const SHALLOW: usize = 64;
+
 /// A grid of equal tiles over a shape. The last in each direction may be smaller.
 #[derive(Clone, Copy, Debug)]
 pub struct Tiling {
@@ -130,7 +133,9 @@ impl Tiling {
     }
 
     fn cut(shape: Shape, demand: Demand, entries: usize, home: Home) -> Self {
-        let tallest = if demand.depth > 0 {
+        let tallest = if (1..SHALLOW).contains(&demand.depth) && shape.rows <= entries / 16 {
+            shape.rows
+        } else if demand.depth > 0 {
             entries.isqrt().max(entries / shape.cols)
         } else if demand.across {
             // Whole columns make one linear loop, as long as a row of a tile still spans a cache

@@ -214,7 +214,11 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
         };
         while const { F::SKIPS } && end - row >= 16 {
             // One test in vectors settles most groups.
-            let mut values = Lanes::new(16, #[inline(always)] |k| reader.read(row + k, j));
+            let mut values = Lanes::new(
+                16,
+                #[inline(always)]
+                |k| reader.read(row + k, j),
+            );
             let values = core::slice::from_raw_parts(values.first(), 16);
             acc = if values.iter().fold(false, |any, value| any | op.heeds(&acc, value)) {
                 values.iter().fold(acc, |acc, value| op.step(acc, *value))

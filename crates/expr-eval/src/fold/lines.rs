@@ -98,7 +98,15 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, A
             );
             let states = self.strip.first.add(row);
             let mut lanes = terms(row, cols.start);
-            for j in cols.start + 1..cols.end {
+            let mut j = cols.start + 1;
+            // Adding columns in pairs halves the chain of sums that wait on one another.
+            while count > Lanes::<F::Acc>::NARROW && j + 1 < cols.end {
+                let mut pair = terms(row, j);
+                merge_lanes::<I, _, F>(op, pair.first(), terms(row, j + 1).first(), count);
+                merge_lanes::<I, _, F>(op, lanes.first(), pair.first(), count);
+                j += 2;
+            }
+            for j in j..cols.end {
                 merge_lanes::<I, _, F>(op, lanes.first(), terms(row, j).first(), count);
             }
             if !fresh {

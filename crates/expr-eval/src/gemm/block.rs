@@ -25,6 +25,8 @@ pub(super) struct Block<T> {
     /// Whether `left` is in strips, as `Kernels::pack` lays them out. Its strides
     /// then mean nothing.
     pub packed: bool,
+    /// How many bytes past each entry of `out` lies one to prefetch, or zero.
+    pub ahead: usize,
 }
 
 impl<T: Scalar> Block<T> {
@@ -47,14 +49,15 @@ impl<T: Scalar> Block<T> {
     /// # Safety
     ///
     /// The block must be valid and not packed.
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn multiply_by_entries(&self) {
-        for j in 0..self.cols {
-            for i in 0..self.rows {
+        for j in (0..self.cols).map(opaque) {
+            for i in (0..self.rows).map(opaque) {
                 // SAFETY: each index is inside its operand, and `out` is read only to accumulate.
                 unsafe {
                     let term = |k| *self.left.at(i, k) * *self.right.at(k, j);
-                    let sum = (1..self.depth).fold(term(0), |sum, k| sum + term(opaque(k))) * self.alpha;
+                    let sum =
+                        (1..self.depth).fold(term(0), |sum, k| sum + term(opaque(k))) * self.alpha;
                     let at = self.out.at(i, j);
                     *at = if self.accumulate { *at + sum } else { sum };
                 }

@@ -71,7 +71,18 @@ unsafe fn run_one_block<T: Float>(
             }
         };
         let (left, right) = (entries(0, &gemm.left), entries(1, &gemm.right));
-        let block = Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false };
+        let block = Block {
+            rows,
+            depth,
+            cols,
+            left,
+            right,
+            out,
+            alpha,
+            accumulate,
+            packed: false,
+            ahead: cx.ahead,
+        };
         // SAFETY: the block is the whole product, and `left` has adjacent rows.
         unsafe { multiply_dense(kernels, &block) }
     });
@@ -131,6 +142,7 @@ fn real_block<T: Float>(block: &Block<T>) -> Block<T::Real> {
         alpha: block.alpha.real_part(),
         accumulate,
         packed,
+        ahead: if T::IS_COMPLEX { 0 } else { block.ahead },
     }
 }
 

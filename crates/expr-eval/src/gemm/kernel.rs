@@ -63,12 +63,16 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 for i in 0..HEIGHT - 1 {
                     offsets[i] = i * V::LANES;
                 }
-                if const { HEIGHT > 1 && WIDTH > 3 } && block.depth >= PREFETCH_DEPTH {
+                if const { HEIGHT > 1 && WIDTH > 3 }
+                    && (block.depth >= PREFETCH_DEPTH || block.ahead != 0)
+                {
+                    // A shallow product in a panel fetches where the panel is bound, in its place.
+                    let ahead = if block.depth >= PREFETCH_DEPTH { 0 } else { block.ahead };
                     for j in 0..WIDTH {
-                        let first = out.offset(j as isize * out_stride);
+                        let first = out.offset(j as isize * out_stride).wrapping_byte_add(ahead);
                         prefetch(first);
-                        prefetch(first.add(rows / 2));
-                        prefetch(first.add(rows - 1));
+                        prefetch(first.wrapping_add(rows / 2));
+                        prefetch(first.wrapping_add(rows - 1));
                     }
                 }
 

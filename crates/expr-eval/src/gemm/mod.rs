@@ -20,6 +20,7 @@ use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
 use self::block::Block;
+pub(crate) use self::plan::DIRECT_SIDE;
 use self::plan::{Method, Problem};
 use self::tiles::Kernels;
 use crate::context::Context;
@@ -52,23 +53,33 @@ impl<T: Scalar> Gemm<'_, T> {
     /// with distinct entries that nothing else is using, and initialised if `accumulate` is set.
     #[inline(always)]
     pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
-        // SAFETY: the duties are the same. `direct` gives a valid block that suits the method, for
-        // `f32` and `f64` alone.
+        // SAFETY: the duties are the same.
         unsafe {
-            if let Some((method, mut block)) = plan::direct(self, out, accumulate) {
-                if block.rows * block.cols <= 4 && block.depth <= 4 {
-                    return block.multiply_by_entries();
-                }
-                let block = &raw mut block;
-                match T::KIND.class() {
-                    Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),
-                    _ => run_block_f64(&mut *block.cast(), method, cx.level),
-                }
-            } else {
+            if !self.run_direct(out, accumulate, cx) {
                 // Passing a copy lets `self` stay in registers on the other path.
                 (Self::routines().run)(&{ *self }, out, accumulate, cx);
             }
         }
+    }
+
+    /// Does what [`run`](Self::run) does and returns true, if the product needs no plan.
+    ///
+    /// # Safety
+    ///
+    /// As for `run`.
+    #[inline(always)]
+    pub unsafe fn run_direct(&self, out: Strided<T>, accumulate: bool, cx: Context) -> bool {
+        let Some((method, block)) = plan::direct(self, out, accumulate) else { return false };
+        let mut block = Block { ahead: cx.ahead, ..block };
+        let block = &raw mut block;
+        // SAFETY: `direct` gives a valid block that suits the method, for `f32` and `f64` alone.
+        unsafe {
+            match T::KIND.class() {
+                Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),
+                _ => run_block_f64(&mut *block.cast(), method, cx.level),
+            }
+        }
+        true
     }
 
     /// Writes entries `(k, k)` of a square product to the adjacent entries at `out`, and computes

@@ -208,6 +208,7 @@ unsafe fn walk<T: Scalar>(
                 alpha: gemm.alpha,
                 accumulate: accumulate || depth.start > 0,
                 packed,
+                ahead: cx.ahead,
             };
             match engine {
                 Some(engine) => engine.multiply(&block, plan.method, *bands, cx),

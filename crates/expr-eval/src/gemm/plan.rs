@@ -115,6 +115,8 @@ const NARROW_BAND: isize = 2;
 pub(super) const STAGE_COLUMNS: usize = 16;
 /// The side of the squares in which a lazy diagonal is read.
 pub(super) const DIAGONAL_SIDE: usize = 8;
+/// The longest side of a product that may go without a plan. It is a power of two.
+pub(crate) const DIRECT_SIDE: usize = 4096;
 /// The most bytes of a left operand that tiles read in place, however often they pass over it.
 pub(super) const SMALL_BYTES: usize = 48 << 10;
 
@@ -154,7 +156,7 @@ pub(super) fn direct<T: Scalar>(
         return None;
     };
     // A size of zero wraps, and so counts as large.
-    let short = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 4096;
+    let short = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < DIRECT_SIDE;
     let dense = gemm.left.band.is_dense() && gemm.right.band.is_dense();
     if const { !T::KIND.class().is_real_float() } || !short || !dense {
         return None;
@@ -169,7 +171,10 @@ pub(super) fn direct<T: Scalar>(
     } else {
         return None;
     };
-    Some((method, Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false }))
+    Some((
+        method,
+        Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false, ahead: 0 },
+    ))
 }
 
 impl Problem {

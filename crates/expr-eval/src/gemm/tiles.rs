@@ -149,7 +149,13 @@ impl<T: Lane> Kernels<T> {
     pub unsafe fn run(&self, block: &mut Block<T>, method: Method) {
         // SAFETY: the duties are the same.
         unsafe {
-            if method == Method::Dots { self.multiply_by_dots(block) } else { self.multiply(block) }
+            if (block.rows | block.depth | block.cols) < 4 && block.rows * block.cols <= 4 {
+                block.multiply_by_entries()
+            } else if method == Method::Dots {
+                self.multiply_by_dots(block)
+            } else {
+                self.multiply(block)
+            }
         }
     }
 

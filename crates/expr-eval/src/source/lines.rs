@@ -46,7 +46,14 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
                 for k in 0..lines.cols {
                     match op.refine(*out.at(k, 0)) {
                         Some(value) => *out.at(k, 0) = value,
-                        None => fold_lines(op, source, Rect { col: lines.col + k, cols: 1, ..lines }, across, out.from(k, 0), cx),
+                        None => fold_lines(
+                            op,
+                            source,
+                            Rect { col: lines.col + k, cols: 1, ..lines },
+                            across,
+                            out.from(k, 0),
+                            cx,
+                        ),
                     }
                 }
             } else {

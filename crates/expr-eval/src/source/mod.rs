@@ -120,7 +120,12 @@ pub trait Source: Entries + Sized {
     ///
     /// Live, prepared and in range. `pattern` must be the source's, or promise nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize, _pattern: Pattern) -> [Self::Item; N] {
+    unsafe fn group<const N: usize>(
+        &self,
+        i: usize,
+        j: usize,
+        _pattern: Pattern,
+    ) -> [Self::Item; N] {
         // SAFETY: the duties are the same.
         group(
             #[inline(always)]
@@ -237,9 +242,10 @@ unsafe fn stage<S: Source>(
     arena: &mut Arena,
     cx: Context,
 ) -> Columns<S::Item> {
-    let tile = arena.take_matrix(rect.shape());
+    let tile = arena.take_matrix::<S::Item>(rect.shape());
+    let ahead = if cx.ahead == 0 { 0 } else { cx.ahead.wrapping_sub(tile.ptr.addr()) };
     // SAFETY: the tile is fresh memory of the rectangle's shape. The caller meets the rest.
-    unsafe { source.write(rect, tile, cx.nested()) };
+    unsafe { source.write(rect, tile, Context { ahead, ..cx.nested() }) };
     Columns::new(tile)
 }
 

@@ -12,7 +12,7 @@ use super::once::{Costly, Once};
 use super::{Factors, Source};
 use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
-use crate::gemm::Gemm;
+use crate::gemm::{Gemm, Operand};
 use crate::plan::Note;
 use crate::small;
 use crate::walk::Walk;
@@ -178,6 +178,18 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
     type Direct = Buffer<T, R, C>;
     type Source = Once<Multiplied<T, A::Source, B::Source>>;
     remap_by_node!();
+
+    #[inline(always)]
+    unsafe fn write_product(&self, out: Strided<T>, alpha: T, add: bool) -> bool {
+        let (Some(left), Some(right)) = (self.left.as_view(), self.right.as_view()) else {
+            return false;
+        };
+        let (Shape { rows, cols: depth }, cols) = (left.shape(), right.shape().cols);
+        let (left, right) = (Operand::stored(left.raw()), Operand::stored(right.raw()));
+        let gemm = Gemm { rows, depth, cols, left, right, alpha };
+        // SAFETY: the gate has matched the shapes, and the duties are the same.
+        unsafe { gemm.run_direct(out, add, crate::assign::context::<Self>()) }
+    }
 
     #[inline(always)]
     unsafe fn direct(&self) -> Buffer<T, R, C> {

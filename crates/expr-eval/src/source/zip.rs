@@ -90,8 +90,9 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
         let (left, right) = pattern.split(A::LEAVES);
         // SAFETY: the gate made the shapes equal, so the duties are the same.
-        let (op, left, right) =
-            unsafe { (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right)) };
+        let (op, left, right) = unsafe {
+            (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right))
+        };
         group(
             #[inline(always)]
             |k| op.apply(left[k], right[k]),
