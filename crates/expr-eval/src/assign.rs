@@ -15,6 +15,7 @@ use crate::fill::write_tile;
 use crate::memory::{Arena, Home};
 use crate::plan::{Note, Plan, Traversal};
 use crate::route::{Destination, Route, buffered};
+use crate::simd::SimdLevel;
 use crate::small;
 use crate::source::{Entries, Source};
 use crate::stream::NEVER_STREAMED;
@@ -30,6 +31,12 @@ pub(crate) const fn runs_inline<R: Dim, C: Dim, N: Node>() -> bool {
     let small =
         matches!((R::MAX, C::MAX), (Some(rows), Some(cols)) if rows.saturating_mul(cols) <= most);
     small && N::PROFILE.inline
+}
+
+/// Whether a tree may hold a product that is large enough to call a vector kernel.
+const fn calls_kernels<N: Node>() -> bool {
+    let has_vectors = !matches!(SimdLevel::BUILD, SimdLevel::Scalar);
+    N::PROFILE.costly && (!N::PROFILE.inline || (has_vectors && N::PROFILE.work >= 100))
 }
 
 /// The settings for a tree with the dimensions `R` and `C`.
@@ -86,17 +93,16 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
 ) {
     // SAFETY: each branch has the caller's duties, and checks what it needs beyond them.
     unsafe {
-        if const { runs_inline::<R, C, N>() } {
+        // Planning would take as long as a small product does, and come to the same kernel.
+        if const { calls_kernels::<N>() }
+            && (!mode.0 || !is_worth_sharing(shape, crate::gemm::DIRECT_SIDE))
+            && let Some(alpha) = M::alpha()
+            && node.write_product(out, alpha, M::READS)
+        {
+        } else if const { runs_inline::<R, C, N>() } {
             small::write::<M, R, C, N>(&node, shape, out)
         } else if const { N::PROFILE.costly } {
-            // Planning would take as long as a small product does, and come to the same kernel.
-            let alone = !mode.0 || !is_worth_sharing(shape, crate::gemm::DIRECT_SIDE);
-            let done = alone
-                && M::alpha().is_some_and(
-                    #[inline(always)]
-                    |alpha| node.write_product(out, alpha, M::READS),
-                );
-            if !done && !shape.is_empty() {
+            if !shape.is_empty() {
                 write_planned::<M, N>(&node, shape, out, destination, mode.0)
             }
         } else {
@@ -229,7 +235,7 @@ unsafe fn compute<R: Dim, C: Dim, O: Order, N: Eval>(
 ) -> Buffer<N::Item, R, C, O> {
     // SAFETY: the duties are the same, and `Assign` writes all of the buffer without reading it.
     unsafe {
-        if const { runs_inline::<R, C, N>() } {
+        if const { runs_inline::<R, C, N>() && !calls_kernels::<N>() } {
             small::write_fresh(&node, &mut buffer);
         } else {
             write::<Assign, R, C, N>(

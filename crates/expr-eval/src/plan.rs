@@ -20,8 +20,8 @@ pub enum Traversal {
     Linear,
     /// In one loop for each column, or for each row of a row-major destination.
     Lines,
-    /// The same, with operands that are read in place across their strides: rows, broadcasts, and
-    /// transposes that are small enough for the cache.
+    /// The same, across any strides: for rows, broadcasts, transposes that are small enough for the
+    /// cache, and an `update` in place.
     Strided,
     /// In tiles that fit the cache. Operands that are transposed, strided or computed are first
     /// copied to the stack a tile at a time.

@@ -37,6 +37,8 @@ pub(crate) enum Route {
     Columns,
     /// The same, with stores that bypass the cache.
     Streamed,
+    /// The strided loop writes a destination that is strided, or that an operand reads.
+    Strided,
     /// The loop writes a tile, which is then copied out.
     Buffered,
 }
@@ -57,7 +59,7 @@ impl Route {
         {
             Self::Accumulate
         } else if destination == Destination::Shared || !out.has_columns(shape) {
-            Self::Buffered
+            if strided::suits(source, shape, cx.level) { Self::Strided } else { Self::Buffered }
         } else if const { can_stream::<M, S::Item>() }
             && destination == Destination::Apart
             && outgrows_cache(
@@ -113,6 +115,11 @@ impl Route {
                         fill::<M, S>(source, rect, Strided { row_stride: 1, ..out }, cx)
                     }
                 }
+                Self::Strided => {
+                    if const { strided::allows::<S>() } {
+                        strided::write::<M, S>(source, rect, out)
+                    }
+                }
                 Self::Buffered => {
                     drain_into::<M, _>(source, source.demand(rect.shape()), rect, out, cx)
                 }
@@ -137,6 +144,7 @@ impl Route {
         plan.streams = self == Self::Streamed;
         plan.traversal = match self {
             Self::Accumulate => Traversal::Products,
+            Self::Strided => Traversal::Strided,
             _ if demand.depth > 0 => Traversal::Panels,
             Self::Columns
                 if !demand.is_none() && !S::COPIES && strided::suits(source, shape, cx.level) =>

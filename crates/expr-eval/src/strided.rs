@@ -1,7 +1,8 @@
 //! Writes a tree whose operands are read in place, whatever their strides.
 //!
 //! Staging costs a pass and some setting up. It is not worth that for one row of a matrix, for a
-//! broadcast, or for a transpose so small that its lines stay in cache from column to column.
+//! broadcast, or for a transpose so small that its lines stay in cache from column to column. The
+//! loop reads each entry once, before it is written, so it also serves an `update` in place.
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -11,7 +12,7 @@ use expr_storage::{Entry, Rect, Shape, Strided};
 use crate::combine::{Combine, put};
 use crate::fill::lanes_fit;
 use crate::memory::LINE;
-use crate::simd::{Isa, Kernel, Level, opaque, run_wide};
+use crate::simd::{Isa, Kernel, Level, opaque, opaque_pointer, run_wide};
 use crate::source::Source;
 
 /// How the rows of each leaf lie, two bits a leaf from the left. Zero promises nothing.
@@ -24,6 +25,9 @@ impl Pattern {
     pub(crate) const ADJACENT: Self = Self(1);
     /// One leaf with a row stride other than 0 and 1.
     pub(crate) const APART: Self = Self(2);
+    /// One leaf with a row stride of 0.
+    pub(crate) const REPEATED: Self = Self(3);
+    const SECOND_REPEATED: Self = Self::ADJACENT.join(1, Self::REPEATED);
     const FIRST_APART: Self = Self::APART.join(1, Self::ADJACENT);
     const SECOND_APART: Self = Self::ADJACENT.join(1, Self::APART);
 
@@ -59,7 +63,7 @@ pub(crate) const fn allows<S: Source>() -> bool {
     S::LEAVES <= 8 && lanes_fit::<S::Item>()
 }
 
-/// Whether it is the best traversal for `source`, which has something to stage.
+/// Whether it beats staging `source`, or its result.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn suits<S: Source>(source: &S, shape: Shape, level: Level) -> bool {
     (const { allows::<S>() }) && level.is_wide() && {
@@ -83,11 +87,12 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
     unsafe fn run<I: Isa>(self) {
         // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
         unsafe {
-            // Two operands have so few layouts that each can have a loop with no tests in it.
-            if const { S::LEAVES == 2 } {
+            // The usual layouts of two operands each get a loop with no tests in it.
+            if const { S::LEAVES == 2 } && self.out.row_stride == 1 {
                 match self.source.pattern() {
                     Pattern::FIRST_APART => return self.write(Pattern::FIRST_APART),
                     Pattern::SECOND_APART => return self.write(Pattern::SECOND_APART),
+                    Pattern::SECOND_REPEATED => return self.write(Pattern::SECOND_REPEATED),
                     _ => {}
                 }
             }
@@ -106,31 +111,41 @@ impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
             let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
             for j in 0..cols {
                 let (j, mut i) = (opaque(j), 0);
-                let column = out.at(0, j);
+                let row_stride = if pattern == Pattern::ANY { out.row_stride } else { 1 };
+                let column = Strided::new(out.at(0, j), row_stride, 0);
                 while rows - i >= 8 {
-                    put_group::<M, _, 8>(column.add(i), source.group(row + i, col + j, pattern));
+                    put_group::<M, _, 8>(
+                        column.from(i, 0),
+                        source.group(row + i, col + j, pattern),
+                    );
                     i += 8;
                 }
                 if rows - i >= 4 {
-                    put_group::<M, _, 4>(column.add(i), source.group(row + i, col + j, pattern));
+                    put_group::<M, _, 4>(
+                        column.from(i, 0),
+                        source.group(row + i, col + j, pattern),
+                    );
                     i += 4;
                 }
                 for i in i..i + rows % 4 {
-                    put::<M, _>(column.add(i), source.entry(opaque(row + i), col + j));
+                    put::<M, _>(column.at(i, 0), source.entry(opaque(row + i), col + j));
                 }
             }
         }
     }
 }
 
-/// Combines `values` into the entries from `first`, with the duties of [`put`] for each.
-#[inline(always)]
-unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(first: *mut T, values: [T; N]) {
-    let mut k = 0;
-    while k < N {
-        // SAFETY: the duties are the same.
-        unsafe { put::<M, _>(first.add(k), values[k]) };
-        k += 1;
+/// Combines `values` down the first column of `out`, with the duties of [`put`] for each.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(out: Strided<T>, values: [T; N]) {
+    // SAFETY: the duties are the same.
+    unsafe {
+        if out.row_stride == 1 {
+            (0..N).for_each(|k| put::<M, _>(out.ptr.add(k), values[k]));
+        } else {
+            let first = opaque_pointer(out.ptr);
+            (0..N).for_each(|k| put::<M, _>(first.offset(k as isize * out.row_stride), values[k]));
+        }
     }
 }
 
@@ -138,7 +153,8 @@ unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(first: *mut T, valu
 ///
 /// # Safety
 ///
-/// As for [`fill`](crate::fill::fill).
+/// As for [`fill`](crate::fill::fill), except that `out` may have any strides, and that operands may
+/// read it entry for entry.
 #[inline(always)]
 pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
     source: &S,

@@ -220,7 +220,9 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
                 |k| reader.read(row + k, j),
             );
             let values = core::slice::from_raw_parts(values.first(), 16);
-            acc = if values.iter().fold(false, |any, value| any | op.heeds(&acc, value)) {
+            acc = if values.iter().fold(0, |count, value| count + u64::from(op.heeds(&acc, value)))
+                > 0
+            {
                 values.iter().fold(acc, |acc, value| op.step(acc, *value))
             } else {
                 op.skip(acc, 16)

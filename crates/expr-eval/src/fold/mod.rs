@@ -19,6 +19,7 @@ use crate::eval::Eval;
 use crate::memory::Arena;
 use crate::simd::dispatch_loop;
 use crate::source::{Entries, Source};
+use crate::strided;
 use crate::tiles::Tiling;
 use crate::walk::Walk;
 
@@ -27,7 +28,7 @@ use crate::walk::Walk;
 /// # Safety
 ///
 /// The entries must be live, and have every index of `rect`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
     op: &F,
     entries: &E,
@@ -38,6 +39,22 @@ pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
     }
     // SAFETY: each index is inside the rectangle.
     let entry = |i, j| unsafe { entries.entry(rect.row + i, rect.col + j) };
+    if const { F::REORDER } && rect.rows >= 4 && rect.shape().len() >= 8 {
+        // Four states make four times fewer steps wait on one another.
+        let first = |i| op.first(entry(i, 0));
+        let mut lanes = [first(0), first(1), first(2), first(3)];
+        for j in 0..rect.cols {
+            for top in (if j == 0 { 4 } else { 0 }..rect.rows).step_by(4) {
+                for (k, lane) in lanes.iter_mut().enumerate() {
+                    if top + k < rect.rows {
+                        *lane = op.step(*lane, entry(top + k, j));
+                    }
+                }
+            }
+        }
+        let [a, b, c, d] = lanes;
+        return Some(op.finish(op.merge(op.merge(a, c), op.merge(b, d)), rect.shape().len()));
+    }
     let mut acc = op.first(entry(0, 0));
     for i in 1..rect.rows {
         acc = op.step(acc, entry(i, 0));
@@ -48,6 +65,17 @@ pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
         }
     }
     Some(op.finish(acc, rect.shape().len()))
+}
+
+/// [`fold_entries`], with its duties, kept out of the caller's code.
+#[inline(never)]
+unsafe fn fold_in_place<F: Reduction<E::Item>, E: Entries>(
+    op: &F,
+    entries: &E,
+    rect: Rect,
+) -> Option<F::Out> {
+    // SAFETY: the duties are the same.
+    unsafe { fold_entries(op, entries, rect) }
 }
 
 /// Lowers what `window` shows, or its transpose if that runs closer to memory order, and says
@@ -90,6 +118,13 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
                 (node.lower(window, false), false)
             };
             let whole = Rect::whole(if turned { shape.t() } else { shape });
+            // A few strided entries are quicker to read in place than to stage.
+            if const { strided::allows::<N::Source>() }
+                && shape.len() <= 256
+                && !source.demand(whole.shape()).is_none()
+            {
+                return Ok(fold_in_place(op, &source, whole));
+            }
             Some(op.finish(
                 Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx)),
                 shape.len(),

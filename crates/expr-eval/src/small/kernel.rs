@@ -1,12 +1,13 @@
-//! The kernel for products whose three sizes the compiler knows.
-
-use core::marker::PhantomData;
+//! Picks the kernel for a product whose three sizes the compiler knows.
 
 use expr_core::Band;
 use expr_storage::{Class, Scalar, Strided};
 
 use super::registers;
-use crate::simd::{Isa, Kernel, Lane, Level, Vector, dispatch};
+use crate::context::Context;
+use crate::gemm::{Gemm, Operand};
+use crate::memory::Home;
+use crate::simd::{Lane, SimdLevel};
 
 /// The sizes of a `ROWS x DEPTH` by `DEPTH x COLS` product.
 pub(super) trait Sizes {
@@ -67,14 +68,6 @@ unsafe fn by_entries<T: Scalar, S: Sizes>(
     }
 }
 
-/// The operands of [`multiply`], with its duties.
-struct Small<L, S> {
-    a: *const L,
-    b: Strided<L>,
-    out: *mut L,
-    sizes: PhantomData<S>,
-}
-
 /// [`multiply`] for floats and a depth of at least 1, with its duties.
 #[inline(always)]
 unsafe fn by_vectors<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L) {
@@ -82,58 +75,21 @@ unsafe fn by_vectors<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L)
     unsafe {
         if const { registers::suits::<L, S>() } {
             registers::multiply::<L, S>(a, b, out)
+        } else if const { matches!(SimdLevel::BUILD, SimdLevel::Scalar) } {
+            // With no vectors, the general kernels would only cost code size.
+            by_entries::<L, S>(a, b, [Band::DENSE; 2], out)
         } else {
-            dispatch(Level::current(), Small::<L, S> { a, b, out, sizes: PhantomData })
-        }
-    }
-}
-
-impl<L: Lane, S: Sizes> Small<L, S> {
-    /// Computes the rows from `row` on that fill whole vectors, and returns the first row left.
-    #[inline(always)]
-    unsafe fn rows<V: Vector<Lane = L>>(&self, mut row: usize) -> usize {
-        const WIDTH: usize = 8;
-        while S::ROWS - row >= V::LANES {
-            for first in (0..S::COLS).step_by(WIDTH) {
-                let width = WIDTH.min(S::COLS - first);
-                // SAFETY: the rows and the columns are inside the operands and the result.
-                unsafe {
-                    let column = V::load(self.a.add(row));
-                    let mut sums = [column; WIDTH];
-                    for (j, sum) in sums[..width].iter_mut().enumerate() {
-                        *sum = column.mul(V::splat(*self.b.at(0, first + j)));
-                    }
-                    for k in 1..S::DEPTH {
-                        let column = V::load(self.a.add(k * S::ROWS + row));
-                        for (j, sum) in sums[..width].iter_mut().enumerate() {
-                            *sum = column.mul_add(V::splat(*self.b.at(k, first + j)), *sum);
-                        }
-                    }
-                    for (j, sum) in sums[..width].iter().enumerate() {
-                        sum.store(self.out.add((first + j) * S::ROWS + row));
-                    }
-                }
-            }
-            row += V::LANES;
-        }
-        row
-    }
-}
-
-type Half<V> = <V as Vector>::Half;
-
-impl<L: Lane, S: Sizes> Kernel for Small<L, S> {
-    type Output = ();
-
-    #[inline(always)]
-    unsafe fn run<I: Isa>(self) {
-        // SAFETY: a CPU that has a vector has its halves.
-        unsafe {
-            let row = self.rows::<L::Vector<I>>(0);
-            let row = self.rows::<Half<L::Vector<I>>>(row);
-            let row = self.rows::<Half<Half<L::Vector<I>>>>(row);
-            let row = self.rows::<Half<Half<Half<L::Vector<I>>>>>(row);
-            self.rows::<Half<Half<Half<Half<L::Vector<I>>>>>>(row);
+            let (left, right) =
+                (Operand::stored(Strided::columns(a.cast_mut(), S::ROWS)), Operand::stored(b));
+            let gemm = Gemm {
+                rows: S::ROWS,
+                depth: S::DEPTH,
+                cols: S::COLS,
+                left,
+                right,
+                alpha: L::one(),
+            };
+            gemm.run(Strided::columns(out, S::ROWS), false, Context::new(Home::Stack))
         }
     }
 }

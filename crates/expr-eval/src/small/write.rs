@@ -38,7 +38,7 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
 
     // SAFETY: the duties are the same.
     unsafe {
-        if const { R::FIXED.is_some() && C::FIXED.is_some() } {
+        if const { matches!((R::FIXED, C::FIXED), (Some(rows), Some(cols)) if rows * cols <= 64) } {
             // Reading everything before the first write lets the compiler vectorise without knowing
             // that `out` is apart from the operands. The value lives in registers.
             let value = inline_value::<R, C, N>(node, shape);

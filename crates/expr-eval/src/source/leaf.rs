@@ -80,7 +80,7 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     #[inline(always)]
     fn pattern(&self) -> Pattern {
         match self.0.row_stride {
-            0 => Pattern::ANY,
+            0 => Pattern::REPEATED,
             1 => Pattern::ADJACENT,
             _ => Pattern::APART,
         }
@@ -96,7 +96,7 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
                     #[inline(always)]
                     |k| *first.add(k),
                 )
-            } else if pattern == Pattern::ANY && stride == 0 {
+            } else if pattern == Pattern::REPEATED || (pattern == Pattern::ANY && stride == 0) {
                 [*first; N]
             } else {
                 // A base for every four entries takes fewer registers than an address for each.

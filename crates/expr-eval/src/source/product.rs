@@ -184,6 +184,11 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
         let (Some(left), Some(right)) = (self.left.as_view(), self.right.as_view()) else {
             return false;
         };
+        // Below 7x7 a call costs more than it gains, unless the left operand would need turning.
+        let least = if left.raw().row_stride == 1 { 7 * 7 * 7 } else { 100 };
+        if const { Self::PROFILE.inline } && Self::PROFILE.work < least {
+            return false;
+        }
         let (Shape { rows, cols: depth }, cols) = (left.shape(), right.shape().cols);
         let (left, right) = (Operand::stored(left.raw()), Operand::stored(right.raw()));
         let gemm = Gemm { rows, depth, cols, left, right, alpha };

@@ -86,15 +86,33 @@ impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
     }
 
     unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
-        // A product is far dearer one entry at a time than in short runs.
-        let finest = if self.demand(rect.shape()).depth > 0 { 0 } else { FEW };
+        // A product is far dearer one entry at a time than in short runs, and for floats it is
+        // cheaper still to compute a few entries too many.
+        let overshoots = self.first.is_product_sum();
+        let finest = match self.demand(rect.shape()).depth {
+            0 => FEW,
+            _ if overshoots => 3 * FEW,
+            _ => 0,
+        };
         cut(self.side, rect, finest, &mut |side, piece| {
             let out = out.from(piece.row - rect.row, piece.col - rect.col);
             // SAFETY: the piece is a part of `rect`, and each operand has the entries on its side.
+            // Only the seam of a triangle runs through a piece, and its first operand has them all.
             unsafe {
                 match side {
                     Side::First => self.first.write(piece, out, cx),
                     Side::Second => self.second.write(piece, out, cx),
+                    Side::Both if overshoots => {
+                        self.first.write(piece, out, cx);
+                        for (i, j) in
+                            (0..piece.cols).flat_map(|j| (0..piece.rows).map(move |i| (i, j)))
+                        {
+                            let (row, col) = (piece.row + i, piece.col + j);
+                            if self.side.at(row, col) < 0 {
+                                *out.at(i, j) = self.second.entry(row, col);
+                            }
+                        }
+                    }
                     Side::Both => write_entries(self, piece, out),
                 }
             }
