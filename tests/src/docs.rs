@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     accuracy: "docs/accuracy.md",
+    architecture: "docs/architecture.md",
     files: "docs/files.md",
     geometry: "docs/geometry.md",
     guide: "docs/guide.md",
@@ -18,5 +19,6 @@ pages! {
     least_squares: "docs/least-squares.md",
     platforms: "docs/platforms.md",
     products: "docs/products.md",
+    readme: "README.md",
     solving: "docs/solving.md",
 }

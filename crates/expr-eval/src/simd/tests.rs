@@ -47,7 +47,7 @@ unsafe fn check<V: Vector>(fused: bool) {
         let mut out = [zero; 32];
         let start = out.as_ptr().align_offset(64);
         a.store_streaming(out.as_mut_ptr().add(start));
-        crate::copy::end_streaming();
+        drop(crate::stream::Fence);
         assert_eq!(out[start..start + lanes], source[..lanes]);
 
         let mut out = std::vec![zero; 17 * 17];
