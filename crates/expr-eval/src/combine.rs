@@ -15,7 +15,7 @@ pub trait Combine<T>: sealed::Sealed + 'static {
     /// The entry that results.
     fn combine(old: T, new: T) -> T;
 
-    /// The factor on the new value, if the result is linear in it.
+    /// The factor on the new value, if it is a float and the result is linear in it.
     #[inline(always)]
     fn alpha() -> Option<T> {
         None
@@ -63,7 +63,8 @@ macro_rules! compound {
 
             #[inline(always)]
             fn alpha() -> Option<T> {
-                $alpha
+                // An unsigned integer has no minus one.
+                if const { T::KIND.class().is_float() } { $alpha } else { None }
             }
         }
     )*};
