@@ -14,7 +14,7 @@ use expr_storage::Strided;
 
 use super::block::Block;
 use crate::cache::prefetch;
-use crate::simd::{Isa, Lane, Routine, Vector};
+use crate::simd::{Isa, Lane, Routine, Vector, opaque, opaque_pointer};
 
 /// Covers a block with tiles of `HEIGHT` vectors by `WIDTH` columns, down each panel of columns in
 /// turn. A tile stays in registers for the whole depth.
@@ -37,6 +37,10 @@ impl<T: Lane, const HEIGHT: usize, const WIDTH: usize> Routine for Tile<T, HEIGH
 
 /// The depth from which a tile runs long enough to hide a cache miss on its part of `out`.
 const PREFETCH_DEPTH: usize = 48;
+/// The most columns of a small product whose `out` is taken to be in cache.
+const PREFETCH_COLS: usize = 128;
+/// The steps of depth that share their pointers. Moving those takes ports from the multipliers.
+const UNROLL: usize = 4;
 
 #[inline(always)]
 unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: usize>(
@@ -50,6 +54,10 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
     let (mut panel, mut column) = (block.right.ptr, block.out.ptr);
     let Strided { row_stride: down, col_stride: across, .. } = block.right;
     let out_stride = block.out.col_stride;
+    // A shallow product in a panel fetches where the panel is bound, in its place.
+    let is_deep = block.depth >= PREFETCH_DEPTH;
+    let ahead = if is_deep { 0 } else { block.ahead };
+    let prefetches = ahead != 0 || (is_deep && (block.packed || block.cols > PREFETCH_COLS));
     // SAFETY: no size is zero. A tile covers `rows` rows from `strip` and `out`. Each vector starts at a multiple
     // of `LANES` below `last`, or at `last`, so it ends inside them. A lone vector is masked.
     unsafe {
@@ -63,43 +71,40 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 for i in 0..HEIGHT - 1 {
                     offsets[i] = i * V::LANES;
                 }
-                if const { HEIGHT > 1 && WIDTH > 3 }
-                    && (block.depth >= PREFETCH_DEPTH || block.ahead != 0)
-                {
-                    // A shallow product in a panel fetches where the panel is bound, in its place.
-                    let ahead = if block.depth >= PREFETCH_DEPTH { 0 } else { block.ahead };
-                    for j in 0..WIDTH {
-                        let first = out.offset(j as isize * out_stride).wrapping_byte_add(ahead);
-                        prefetch(first);
-                        prefetch(first.wrapping_add(rows / 2));
+                if const { HEIGHT > 1 && WIDTH > 3 } && prefetches {
+                    let mut first = out.wrapping_byte_add(ahead);
+                    for _ in 0..WIDTH {
+                        for i in 0..HEIGHT {
+                            prefetch(first.wrapping_add(i * V::LANES));
+                        }
                         prefetch(first.wrapping_add(rows - 1));
+                        first = opaque_pointer(first.wrapping_offset(out_stride));
                     }
                 }
 
-                let zero = V::splat(T::zero());
-                let mut sums = [[zero; HEIGHT]; WIDTH];
-                let (mut left, mut right) = (strip, panel);
-                // Each tile of a large product fetches one column of the next panel.
-                let fetches = const { HEIGHT == 3 && WIDTH > 3 } && block.packed;
-                let ahead = across.wrapping_mul((WIDTH + rows_left / height % WIDTH) as isize);
-                for _ in 0..block.depth {
-                    if fetches {
-                        prefetch(right.wrapping_offset(ahead));
-                    }
-                    let mut entries = [zero; HEIGHT];
-                    for i in 0..HEIGHT {
-                        entries[i] = load::<V, HEIGHT>(left.add(offsets[i]), rows);
-                    }
-                    for j in 0..WIDTH {
-                        let factor = V::splat(*right.offset(j as isize * across));
-                        for i in 0..HEIGHT {
-                            sums[j][i] = entries[i].mul_add(factor, sums[j][i]);
-                            if const { HEIGHT * WIDTH >= 12 } {
-                                sums[j][i].settle();
-                            }
+                let mut sums = [[V::splat(T::zero()); HEIGHT]; WIDTH];
+                let (mut left, mut right) = (strip, Row::<T, WIDTH>::new(panel, across));
+                let mut depth = block.depth;
+                if const { HEIGHT * WIDTH >= 12 } && down == 1 {
+                    // Each tile of a large product fetches one column of the next panel.
+                    let column = if block.packed { WIDTH + rows_left / height % WIDTH } else { 0 };
+                    let ahead = across.wrapping_mul(column as isize);
+                    while depth >= UNROLL {
+                        if const { HEIGHT == 3 } {
+                            prefetch(right.at(0).wrapping_offset(ahead));
                         }
+                        for k in 0..UNROLL {
+                            add_outer(&mut sums, (left, &offsets, rows), (&right, k));
+                            left = left.wrapping_offset(step);
+                        }
+                        right.advance(UNROLL as isize);
+                        depth -= UNROLL;
                     }
-                    (left, right) = (left.wrapping_offset(step), right.wrapping_offset(down));
+                }
+                for _ in 0..depth {
+                    add_outer(&mut sums, (left, &offsets, rows), (&right, 0));
+                    left = left.wrapping_offset(step);
+                    right.advance(down);
                 }
 
                 if block.alpha != T::one() {
@@ -112,29 +117,89 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 }
                 // Vectors may overlap, so every load comes before the first store.
                 if block.accumulate {
+                    let mut at = out;
                     for j in 0..WIDTH {
                         for i in 0..HEIGHT {
-                            let at = out.offset(j as isize * out_stride).add(offsets[i]);
-                            sums[j][i] = sums[j][i].add(load::<V, HEIGHT>(at, rows));
+                            let old = load::<V, HEIGHT>(at.add(offsets[i]), rows);
+                            sums[j][i] = sums[j][i].add(old);
                         }
+                        at = opaque_pointer(at.wrapping_offset(out_stride));
                     }
                 }
-                if const { HEIGHT == 1 } && rows < V::LANES {
-                    for j in 0..WIDTH {
-                        sums[j][0].store_first(out.offset(j as isize * out_stride), rows);
-                    }
-                } else {
-                    for j in 0..WIDTH {
+                let mut at = out;
+                for j in 0..WIDTH {
+                    if const { HEIGHT == 1 } && rows < V::LANES {
+                        sums[j][0].store_first(at, rows);
+                    } else {
                         for i in 0..HEIGHT {
-                            sums[j][i].store(out.offset(j as isize * out_stride).add(offsets[i]));
+                            sums[j][i].store(at.add(offsets[i]));
                         }
                     }
+                    at = opaque_pointer(at.wrapping_offset(out_stride));
                 }
                 (strip, out) = (strip.wrapping_add(next), out.add(rows));
                 rows_left -= rows;
             }
             panel = panel.wrapping_offset(across.wrapping_mul(WIDTH as isize));
             column = column.wrapping_offset(out_stride.wrapping_mul(WIDTH as isize));
+        }
+    }
+}
+
+/// Adds a column of the left operand, times a row of the right, to the sums of a tile. The column's
+/// vectors lie at `offsets` from `left`, and the row is `k` entries past `right`.
+#[inline(always)]
+unsafe fn add_outer<V: Vector, const HEIGHT: usize, const WIDTH: usize>(
+    sums: &mut [[V; HEIGHT]; WIDTH],
+    (left, offsets, rows): (*const V::Lane, &[usize; HEIGHT], usize),
+    (right, k): (&Row<V::Lane, WIDTH>, usize),
+) {
+    let mut entries = sums[0];
+    // SAFETY: the caller vouches for the entries.
+    unsafe {
+        for i in 0..HEIGHT {
+            entries[i] = load::<V, HEIGHT>(left.add(offsets[i]), rows);
+        }
+        for j in 0..WIDTH {
+            let factor = V::splat(*right.at(j).add(k));
+            for i in 0..HEIGHT {
+                sums[j][i] = entries[i].mul_add(factor, sums[j][i]);
+                if const { HEIGHT * WIDTH >= 12 } {
+                    sums[j][i].settle();
+                }
+            }
+        }
+    }
+}
+
+/// The addresses of up to eight entries that are evenly spaced, each as a base plus an offset.
+///
+/// Left to itself, LLVM finds each address by adding to the one before. Those instructions slow a
+/// kernel by a sixth when another thread shares the core.
+struct Row<T, const LEN: usize> {
+    bases: [*mut T; 2],
+    /// In bytes.
+    offsets: [usize; 4],
+}
+
+impl<T, const LEN: usize> Row<T, LEN> {
+    #[inline(always)]
+    fn new(first: *mut T, stride: isize) -> Self {
+        let step = (stride as usize).wrapping_mul(size_of::<T>());
+        let offsets = [0, step, step.wrapping_mul(2), opaque(step.wrapping_mul(3))];
+        Self { bases: [first, first.wrapping_byte_add(step.wrapping_mul(4))], offsets }
+    }
+
+    #[inline(always)]
+    fn at(&self, index: usize) -> *mut T {
+        self.bases[index / 4].wrapping_byte_add(self.offsets[index % 4])
+    }
+
+    /// Moves every address on by `entries`.
+    #[inline(always)]
+    fn advance(&mut self, entries: isize) {
+        for k in 0..LEN.div_ceil(4) {
+            self.bases[k] = opaque_pointer(self.bases[k].wrapping_offset(entries));
         }
     }
 }

@@ -11,8 +11,10 @@ use super::kernel::{Columns, Dots, Pack, Tile};
 use super::plan::{Method, SMALL_BYTES};
 use crate::simd::{self, Isa, Lane, Level, SimdLevel, Vector};
 
-/// The most vectors in a tile of several columns.
+/// The most vectors in a packed strip.
 pub(super) const HEIGHT: usize = 3;
+/// The most vectors in a tile of several columns. Only 32 registers hold one above [`HEIGHT`].
+const TALLEST: usize = 4;
 /// The most vectors in a tile of one column.
 pub(super) const COLUMN_HEIGHT: usize = 8;
 /// Every width up to this has a kernel.
@@ -24,14 +26,16 @@ type Run<T> = unsafe fn(&Block<T>);
 pub(super) struct Kernels<T> {
     /// The base-two logarithm of the lanes in a vector.
     shift: u32,
+    /// The most vectors in a tile of several columns that is not packed.
+    tallest: usize,
     /// Tiles of one column, by height less one.
     columns: [Run<T>; COLUMN_HEIGHT],
     /// Tiles by height less one, and then by width less one.
-    narrow: [[Run<T>; WIDTH]; HEIGHT],
+    narrow: [[Run<T>; WIDTH]; TALLEST],
     /// In the same order, the one kernel that suits a whole small block, where there is one.
-    whole: [[Option<Run<T>>; 12]; HEIGHT],
+    whole: [[Option<Run<T>>; 12]; TALLEST],
     /// For each height, a tile of six or eight columns if the registers hold one.
-    wide: [Option<(usize, Run<T>)>; HEIGHT],
+    wide: [Option<(usize, Run<T>)>; TALLEST],
     /// Tiles of 4x2, 8x1, 2x1 and 1x1 dot products.
     dots: [Run<T>; 4],
     /// The kernel for one column of a large block.
@@ -68,18 +72,18 @@ impl<T: Lane> Kernels<T> {
             };
         }
         let wide = if I::REGISTERS >= 32 {
-            let [one, two, three] = tiles!(1 x 8, 2 x 8, 3 x 8);
-            [Some((8, one)), Some((8, two)), Some((8, three))]
+            let [one, two, three, four] = tiles!(1 x 8, 2 x 8, 3 x 8, 4 x 6);
+            [Some((8, one)), Some((8, two)), Some((8, three)), Some((6, four))]
         } else if I::FMA {
             let [one, two] = tiles!(1 x 8, 2 x 6);
-            [Some((8, one)), Some((6, two)), None]
+            [Some((8, one)), Some((6, two)), None, None]
         } else {
-            [None; HEIGHT]
+            [None; TALLEST]
         };
         // The levels without FMA are rare, so they make do with fewer kernels, to save build time.
         // A tile of one column can stand in for any width, and a pair of dots for any even count.
         let lean = !I::FMA && I::REGISTERS < 32;
-        let narrow = match lean {
+        let [one, two, three] = match lean {
             true => [
                 tiles!(1 x 1, 1 x 1, 1 x 1, 1 x 4),
                 tiles!(2 x 1, 2 x 1, 2 x 1, 2 x 4),
@@ -91,9 +95,13 @@ impl<T: Lane> Kernels<T> {
                 tiles!(3 x 1, 3 x 2, 3 x 3, 3 x 4),
             ],
         };
-        let mut whole = [[None; 12]; HEIGHT];
+        let (tallest, narrow) = match I::REGISTERS >= 32 {
+            true => (TALLEST, [one, two, three, tiles!(4 x 1, 4 x 2, 4 x 3, 4 x 4)]),
+            false => (HEIGHT, [one, two, three, three]),
+        };
+        let mut whole = [[None; 12]; TALLEST];
         let mut at = 0;
-        while at < 12 * HEIGHT {
+        while at < 12 * tallest {
             let (height, cols) = (at / 12, at % 12 + 1);
             let (width, taken) = split(cols, WIDTH);
             whole[height][cols - 1] = match wide[height] {
@@ -107,6 +115,7 @@ impl<T: Lane> Kernels<T> {
             (I::call::<Dots<T, 2, 1, 2>>, I::call::<Dots<T, 1, 1, 4>>);
         Self {
             shift: T::Vector::<I>::LANES.ilog2(),
+            tallest,
             columns: match lean {
                 true => [I::call::<Columns<T>>; COLUMN_HEIGHT],
                 false => tiles!(1 x 1, 2 x 1, 3 x 1, 4 x 1, 5 x 1, 6 x 1, 7 x 1, 8 x 1),
@@ -168,6 +177,7 @@ impl<T: Lane> Kernels<T> {
     pub unsafe fn multiply(&self, block: &mut Block<T>) {
         let height = (block.rows - 1) >> self.shift;
         let whole = self.whole.get(height).and_then(|by_width| *by_width.get(block.cols - 1)?);
+        let whole = whole.filter(|_| height < HEIGHT || !block.packed);
         // SAFETY: the duties are the same. A kernel in `whole` is as high as the block, and its
         // width divides the block's.
         unsafe {
@@ -193,8 +203,13 @@ impl<T: Lane> Kernels<T> {
             }
             return;
         }
-        let (mut height, first) =
-            if column { self.runs(rows, COLUMN_HEIGHT) } else { self.runs(rows, HEIGHT) };
+        let (mut height, first) = if column {
+            self.runs(rows, COLUMN_HEIGHT)
+        } else if packed || self.tallest == HEIGHT {
+            self.runs(rows, HEIGHT)
+        } else {
+            self.runs(rows, TALLEST)
+        };
         let mut out = out.ptr;
         block.rows = first;
         let mut rest = rows - first;
