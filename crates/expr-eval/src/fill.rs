@@ -9,7 +9,7 @@ use expr_storage::{Rect, Shape, Strided};
 use crate::combine::{Combine, put};
 use crate::context::Context;
 use crate::memory::Arena;
-use crate::simd::{Isa, Kernel, Level, dispatch_loop, opaque};
+use crate::simd::{Isa, Kernel, Level, dispatch_light, dispatch_loop, opaque, run_wide};
 use crate::source::{Reader, Source};
 use crate::stream::{can_stream, stream_tile};
 use crate::strided;
@@ -61,19 +61,36 @@ pub(crate) const fn lanes<T>(bytes: usize) -> usize {
 }
 
 impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
-    /// Whether an entry may be written twice.
+    /// Whether entries may be written twice, and in any order.
     const OVERLAPS: bool = R::REPEATABLE && !M::READS && lanes_fit::<R::Item>();
 
-    /// Writes `len` entries from row `start`, which must be in the column and fit in four vectors.
-    /// They are all read first, so LLVM need not prove that `out` is apart from the operands.
+    /// Runs the loop, with its duties.
+    ///
+    /// Built-in functions wait on memory, and there 256-bit vectors beat 512-bit ones by a fifth.
+    /// A closure may have enough arithmetic to gain from those.
+    #[inline(always)]
+    unsafe fn dispatch(&self, level: Level) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            if const { R::REPEATABLE } {
+                dispatch_light(level, self)
+            } else {
+                dispatch_loop(level, self)
+            }
+        }
+    }
+
+    /// Writes `len` entries from row `start` of column `j`, whose destination is `out`. They must be
+    /// in the tile and fit in four vectors. They are all read first, so LLVM need not prove that
+    /// `out` is apart from the operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_vectors(reader: &R, out: *mut R::Item, start: usize, len: usize) {
+    unsafe fn write_vectors(reader: &R, out: *mut R::Item, (start, j): (usize, usize), len: usize) {
         let mut values = MaybeUninit::<[u64; 4 * SHORT / 8]>::uninit();
         let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
         // SAFETY: an entry that fits vectors is at most eight bytes, so `values` is aligned for it.
         unsafe {
             while k < len {
-                values.add(k).write(reader.read(start + k, 0));
+                values.add(k).write(reader.read(start + k, j));
                 k += 1;
             }
             k = 0;
@@ -85,6 +102,16 @@ impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
     }
 }
 
+/// Whether a loop from `reader` to `out` is quicker from the end to the start.
+///
+/// An x86 core holds a load back if a store just before it has the same place in its page. Matrices
+/// that were allocated one after another often lie so, and going forwards then takes half as long
+/// again.
+#[inline(always)]
+fn runs_backwards<R: Reader>(reader: &R, out: *mut R::Item) -> bool {
+    cfg!(target_arch = "x86_64") && reader.trailing(out.addr()) > 0
+}
+
 impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
     type Output = ();
 
@@ -92,6 +119,7 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
     unsafe fn run<I: Isa>(self) {
         let WriteColumn { reader, out, len: rows, .. } = *self;
         let lanes = const { lanes::<R::Item>(I::BYTES) };
+        let group = 4 * lanes;
         // SAFETY: a column of the destination is adjacent entries that nothing else is using. Each
         // run ends by `rows`, which is at least `lanes`.
         unsafe {
@@ -100,19 +128,69 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
             }
             // The loop covers whole, aligned groups of vectors. The ends are single vectors that
             // overlap it, so no entry is left to scalar code.
-            let (mut start, skew) = (0, out.addr() / size_of::<R::Item>() % lanes);
-            if skew != 0 && rows >= 16 * lanes {
-                WriteColumn::<M, R>::write_vectors(&reader, out, 0, lanes);
-                start = lanes - skew;
+            let mut end = rows / group * group;
+            let (mut at, mut stop, mut step) = (0, end, group);
+            if rows >= 8 * group {
+                let head = (out.addr() / size_of::<R::Item>()).wrapping_neg() % lanes;
+                if head != 0 {
+                    WriteColumn::<M, R>::write_vectors(&reader, out, (0, 0), lanes);
+                }
+                end = head + (rows - head) / group * group;
+                (at, stop, step) = match runs_backwards(&reader, out) {
+                    true => (end - group, head.wrapping_sub(group), group.wrapping_neg()),
+                    false => (head, end, group),
+                };
             }
-            while start + 4 * lanes <= rows {
-                WriteColumn::<M, R>::write_vectors(&reader, out, start, 4 * lanes);
-                start = opaque(start + 4 * lanes);
+            while at != stop {
+                WriteColumn::<M, R>::write_vectors(&reader, out, (at, 0), group);
+                at = opaque(at.wrapping_add(step));
             }
-            while start < rows {
-                let at = if start < rows - lanes { start } else { rows - lanes };
-                WriteColumn::<M, R>::write_vectors(&reader, out, at, lanes);
-                start += lanes;
+            while end < rows {
+                let at = if end < rows - lanes { end } else { rows - lanes };
+                WriteColumn::<M, R>::write_vectors(&reader, out, (at, 0), lanes);
+                end += lanes;
+            }
+        }
+    }
+}
+
+/// Writes `cols` columns from `first` on, a cache line at a time. Each has the duties of
+/// [`WriteColumn`], and its entries must be free to overlap.
+struct WriteLines<'a, M, R: Reader> {
+    first: &'a WriteColumn<M, R>,
+    cols: usize,
+    col_stride: isize,
+}
+
+impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(self) {
+        let WriteColumn { reader, out, len: rows, .. } = *self.first;
+        let line = const { lanes::<R::Item>(SHORT) };
+        let (last, backwards) = (rows - line, runs_backwards(&reader, out));
+        let (enter, leave, step) =
+            if backwards { (last, 0, line.wrapping_neg()) } else { (0, last, line) };
+        for k in 0..self.cols {
+            let j = opaque(if backwards { self.cols - 1 - k } else { k });
+            // SAFETY: the column is in the tile, and each run starts between 0 and `last`.
+            unsafe {
+                let out = out.offset(j as isize * self.col_stride);
+                WriteColumn::<M, R>::write_vectors(&reader, out, (enter, j), line);
+                // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
+                let skew = (out.addr() / size_of::<R::Item>()).wrapping_add(enter);
+                let mut at = match backwards {
+                    true => last.wrapping_sub(1 + skew.wrapping_sub(1) % line),
+                    false => line - skew % line,
+                };
+                while at.wrapping_sub(1) < last.saturating_sub(1) {
+                    WriteColumn::<M, R>::write_vectors(&reader, out, (at, j), line);
+                    at = opaque(at.wrapping_add(step));
+                }
+                if last > 0 {
+                    WriteColumn::<M, R>::write_vectors(&reader, out, (leave, j), line);
+                }
             }
         }
     }
@@ -143,7 +221,7 @@ pub(crate) unsafe fn write_tile<M: Combine<R::Item>, R: Reader>(
     // SAFETY: the duties are the same, and a linear tile may be read as one column.
     unsafe {
         if is_linear && len >= const { lanes::<R::Item>(SHORT) } {
-            dispatch_loop(level, &column)
+            column.dispatch(level)
         } else {
             write_columns(column, if is_linear { 1 } else { shape.cols }, out.col_stride, level)
         }
@@ -173,8 +251,11 @@ unsafe fn write_columns<M: Combine<R::Item>, R: Reader>(
             }
             return;
         }
+        if const { WriteColumn::<M, R>::OVERLAPS } && level.is_wide() {
+            return run_wide(WriteLines { first: &column, cols, col_stride });
+        }
         for _ in 0..cols {
-            dispatch_loop(level, &column);
+            column.dispatch(level);
             column.reader.next_column();
             column.out = column.out.wrapping_offset(col_stride);
         }

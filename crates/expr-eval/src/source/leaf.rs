@@ -48,6 +48,15 @@ impl<T: Entry> Reader for Columns<T> {
     }
 
     #[inline(always)]
+    fn trailing(&self, out: usize) -> isize {
+        /// About how far a core's loads run ahead of its stores.
+        const NEAR: usize = 768;
+        let is_near = |gap: usize| isize::from(gap.wrapping_sub(1) % 4096 < NEAR);
+        let gap = out.wrapping_sub(self.first.addr());
+        is_near(gap) - is_near(gap.wrapping_neg())
+    }
+
+    #[inline(always)]
     fn prefetch(&self, i: usize, j: usize) {
         crate::cache::prefetch(Strided::new(self.first.cast_mut(), 1, self.col_stride).at(i, j));
     }

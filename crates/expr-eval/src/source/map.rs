@@ -94,6 +94,11 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A>
     }
 
     #[inline(always)]
+    fn trailing(&self, out: usize) -> isize {
+        self.inner.trailing(out)
+    }
+
+    #[inline(always)]
     fn prefetch(&self, i: usize, j: usize) {
         self.inner.prefetch(i, j);
     }

@@ -88,6 +88,13 @@ pub trait Reader: Copy {
     /// Moves the tile one column to the right.
     fn next_column(&mut self);
 
+    /// How many operands start just before the address `out`, less those that start just after it.
+    /// Only the place in a page of 4 KiB counts.
+    #[inline(always)]
+    fn trailing(&self, _out: usize) -> isize {
+        0
+    }
+
     /// Hints that entry `(i, j)` will be read soon. Any index is allowed.
     #[inline(always)]
     fn prefetch(&self, _i: usize, _j: usize) {}

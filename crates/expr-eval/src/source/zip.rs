@@ -68,6 +68,11 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
     }
 
     #[inline(always)]
+    fn trailing(&self, out: usize) -> isize {
+        self.left.trailing(out) + self.right.trailing(out)
+    }
+
+    #[inline(always)]
     fn prefetch(&self, i: usize, j: usize) {
         self.left.prefetch(i, j);
         self.right.prefetch(i, j);
