@@ -6,34 +6,8 @@ use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, map};
-use crate::parts::RangeError;
+use crate::parts::vector_index;
 use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, Reduce, SVector, U1, U3, Vector3};
-
-/// Whether `shape` is a column or a row. `None` means neither. A 1x1 goes by its type.
-#[inline(always)]
-pub(crate) fn is_column<R: Dim, C: Dim>(shape: Shape) -> Option<bool> {
-    if const { matches!(C::FIXED, Some(1)) } {
-        Some(true)
-    } else if const { matches!(R::FIXED, Some(1)) } {
-        Some(false)
-    } else if shape.cols == 1 || shape.rows == 1 {
-        Some(shape.cols == 1)
-    } else {
-        None
-    }
-}
-
-/// The index of entry `k` of a row or a column. Panics if `shape` is neither.
-#[inline(always)]
-#[track_caller]
-pub(crate) fn vector_index<R: Dim, C: Dim>(shape: Shape, k: usize) -> (usize, usize) {
-    const {
-        let is_matrix = matches!((R::FIXED, C::FIXED), (Some(0 | 2..), Some(0 | 2..)));
-        assert!(!is_matrix, "only a row or a column takes one index: write `m[(i, j)]`");
-    }
-    let column = is_column::<R, C>(shape).ok_or_else(|| RangeError::not_vector(shape)).or_panic();
-    if column { (k, 0) } else { (0, k) }
-}
 
 /// The dimensions `(R, C)` of something that can be a row or a column, for
 /// [`head`](crate::Parts::head) and its kin.

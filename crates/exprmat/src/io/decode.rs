@@ -7,9 +7,8 @@
 use std::io::Read;
 use std::prelude::rust_2024::*;
 
+use super::chunks::CHUNK;
 use super::problem::{Problem, Result};
-
-const CHUNK: usize = 64 << 10;
 
 /// The characters of Windows-1252 from 0x80 to 0x9f. The rest match Unicode.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";

@@ -20,6 +20,7 @@
 // code generation until a program calls them, so one that reads no files does not pay for it.
 #![forbid(unsafe_code)]
 
+mod chunks;
 mod columns;
 mod decode;
 mod element;

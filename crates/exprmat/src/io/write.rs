@@ -11,20 +11,6 @@ use super::{Element, Format, Separator, WriteOptions, market, npy, table};
 use crate::Error;
 use crate::prelude::*;
 
-pub(super) type Entries<'a, T> = MatrixRef<'a, T>;
-
-/// Writers gather this many bytes for each call, so the caller's writer needs no buffer.
-pub(super) const CHUNK: usize = 64 << 10;
-
-#[inline]
-pub(super) fn flush_if_full(out: &mut dyn Write, text: &mut String) -> Result<()> {
-    if text.len() >= CHUNK {
-        out.write_all(text.as_bytes())?;
-        text.clear();
-    }
-    Ok(())
-}
-
 impl WriteOptions {
     /// Writes the file at `path` with these settings. See [`write`](super::write()).
     pub fn write<T: Element>(
@@ -66,7 +52,7 @@ impl WriteOptions {
         Ok(Self { format, separator: self.separator.or(separator.flatten()) })
     }
 
-    fn emit<T: Element>(&self, out: &mut dyn Write, entries: Entries<'_, T>) -> Result<()> {
+    fn emit<T: Element>(&self, out: &mut dyn Write, entries: MatrixRef<'_, T>) -> Result<()> {
         let separator = |default| self.separator.unwrap_or(default);
         match self.format.unwrap_or(Format::Table) {
             Format::Table => table::write(out, entries, separator(Separator::Comma), false),
@@ -83,7 +69,7 @@ impl WriteOptions {
 /// Calls `action` on the entries where they are stored, evaluating them first if they are not.
 fn with_entries<T: Element>(
     matrix: impl IntoExpr<Scalar = T>,
-    action: impl FnOnce(Entries<'_, T>) -> Result<()>,
+    action: impl FnOnce(MatrixRef<'_, T>) -> Result<()>,
 ) -> core::result::Result<(), Error> {
     let expr = matrix.into_expr().into_dyn();
     if let Some(view) = expr.as_view() {

@@ -11,14 +11,15 @@ use std::str::SplitAsciiWhitespace;
 
 use self::banner::{Banner, Field, Symmetry, after_tag};
 use self::fill::{Entry, Filler};
+use super::chunks::{CHUNK, flush_if_full};
 use super::element::Part;
 use super::lines::Lines;
 use super::memory::{self, Dense};
 use super::numbers::Numbers;
 use super::problem::{Place, Problem, Result, quote};
 use super::spelling::{self, trim};
-use super::write::{CHUNK, Entries, flush_if_full};
 use super::{Element, ReadOptions};
+use crate::MatrixRef;
 
 /// Whether there is a banner near the top. Leaves `lines` where it was.
 ///
@@ -215,7 +216,7 @@ impl<'a> Words<'a> {
     }
 }
 
-pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: Entries<'_, T>) -> Result<()> {
+pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -> Result<()> {
     let (rows, cols) = matrix.shape();
     let len = memory::count(rows, cols)?;
     let entries = || (0..len).map(|k| matrix[(k % rows, k / rows)].split_parts());

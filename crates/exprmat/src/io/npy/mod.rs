@@ -15,9 +15,10 @@ use self::dtype::Dtype;
 use self::header::Header;
 pub(super) use self::header::MAGIC;
 use super::Element;
+use super::chunks::CHUNK;
 use super::memory::{self, Dense};
 use super::problem::{Problem, Result};
-use super::write::{CHUNK, Entries};
+use crate::MatrixRef;
 
 /// Reads from a source of unknown length.
 pub(super) fn read<T: Element>(source: &mut dyn Read) -> Result<Dense<T>> {
@@ -180,7 +181,7 @@ fn read_fully(source: &mut dyn Read, buffer: &mut [u8]) -> Result<usize> {
     Ok(filled)
 }
 
-pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: Entries<'_, T>) -> Result<()> {
+pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -> Result<()> {
     let (rows, cols) = matrix.shape();
     // A vector is in both orders, and more programs read C order.
     out.write_all(&header::encode(&Dtype::descr::<T>(), rows > 1 && cols > 1, rows, cols))?;

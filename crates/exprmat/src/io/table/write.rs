@@ -9,9 +9,10 @@ use std::format;
 use std::io::Write;
 use std::prelude::rust_2024::*;
 
+use crate::MatrixRef;
+use crate::io::chunks::{CHUNK, flush_if_full};
 use crate::io::options::DEFAULT_MAX_LINE_BYTES;
 use crate::io::problem::{Problem, Result};
-use crate::io::write::{CHUNK, Entries, flush_if_full};
 use crate::io::{Element, Separator, spelling};
 
 const NOTE: &str = "# exprmat shape: ";
@@ -24,7 +25,7 @@ pub(super) fn parse_shape_note(line: &str) -> Option<(usize, usize)> {
 
 pub(in crate::io) fn write<T: Element>(
     out: &mut dyn Write,
-    matrix: Entries<'_, T>,
+    matrix: MatrixRef<'_, T>,
     separator: Separator,
     sized: bool,
 ) -> Result<()> {
@@ -62,7 +63,7 @@ pub(in crate::io) fn write<T: Element>(
 }
 
 /// Whether the first row of two columns, read as a size, fits the rows below it.
-fn starts_like_size<T: Element>(matrix: Entries<'_, T>) -> bool {
+fn starts_like_size<T: Element>(matrix: MatrixRef<'_, T>) -> bool {
     let size = |j| {
         let mut text = String::new();
         push_element(&mut text, matrix[(0, j)]);
