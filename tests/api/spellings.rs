@@ -93,6 +93,7 @@ fn vocabulary() {
     assert_eq!(y, matrix![0.0, 2.0; 0.0, 1.0]);
     y.col_mut(0).add_assign(&bias);
     assert_eq!(y.col(0), bias);
+    assert_eq!((w.transpose()[(0, 1)], w.col(0)[1]), (2.0, 2.0));
     assert_eq!((bias.t() * &w * &bias).to_scalar(), -2.0);
     assert_eq!((bias.as_diagonal() * &x).trace(), -2.0);
     let diagonal: Vector2<i32> = matrix![1, 2; 3, 4].diagonal().eval();

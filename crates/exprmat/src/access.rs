@@ -4,7 +4,7 @@ use core::hash::{Hash, Hasher};
 use core::ops::{Index, IndexMut};
 
 use expr_eval::Eval;
-use expr_storage::{Dim, Entry, Iter, IterMut, Order, View, ViewMut};
+use expr_storage::{Dim, Entry, Iter, IterMut, Order, Shape, View, ViewMut};
 
 use crate::error::OrPanic;
 use crate::parts::{RangeError, vector_index};
@@ -37,29 +37,6 @@ macro_rules! readable {
             #[inline]
             pub fn iter(&self) -> Iter<$life, T> {
                 self.view().node.into_iter()
-            }
-
-        }
-
-        impl<$($generics)*> Index<(usize, usize)> for $type {
-            type Output = T;
-
-            #[inline(always)]
-            #[track_caller]
-            fn index(&self, index: (usize, usize)) -> &T {
-                at(self.view().node, index)
-            }
-        }
-
-        /// For a row or a column.
-        impl<$($generics)*> Index<usize> for $type {
-            type Output = T;
-
-            #[inline(always)]
-            #[track_caller]
-            fn index(&self, k: usize) -> &T {
-                let view = self.view().node;
-                at(view, vector_index::<R, C>(view.shape(), k))
             }
         }
 
@@ -103,7 +80,7 @@ readable!(['a, T: Entry, R: Dim, C: Dim] MatrixRef<'a, T, R, C>, 'a);
 readable!([T: Entry, R: Dim, C: Dim] MatrixMut<'_, T, R, C>, '_);
 
 /// Stamps out the ways to write the entries of a type that has a `view_mut` method, and the sizes
-/// that an expression already has.
+/// and indexing that [`Lazy`] has of its own.
 macro_rules! writable {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> $type {
@@ -144,6 +121,28 @@ macro_rules! writable {
             }
         }
 
+        impl<$($generics)*> Index<(usize, usize)> for $type {
+            type Output = T;
+
+            #[inline(always)]
+            #[track_caller]
+            fn index(&self, index: (usize, usize)) -> &T {
+                at(self.view().node, index)
+            }
+        }
+
+        /// For a row or a column.
+        impl<$($generics)*> Index<usize> for $type {
+            type Output = T;
+
+            #[inline(always)]
+            #[track_caller]
+            fn index(&self, k: usize) -> &T {
+                let view = self.view().node;
+                at(view, vector_index::<R, C>(view.shape(), k))
+            }
+        }
+
         impl<$($generics)*> IndexMut<(usize, usize)> for $type {
             #[inline(always)]
             #[track_caller]
@@ -181,6 +180,63 @@ impl<T, R, C, N: Eval<Item = T>, M> Lazy<T, R, C, N, M> {
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.nrows().saturating_mul(self.ncols())
+    }
+}
+
+/// The tree of a [`MatrixRef`].
+#[diagnostic::on_unimplemented(
+    message = "cannot index an expression: its entries are not computed yet",
+    label = "call `.eval()` on this first",
+    note = "`.entry(i, j)` computes one entry alone, and `.to_scalar()` reads a 1x1"
+)]
+pub trait InMemory<T> {
+    fn entries(&self) -> View<'_, T>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> InMemory<T> for View<'_, T> {
+    #[inline(always)]
+    fn entries(&self) -> View<'_, T> {
+        *self
+    }
+}
+
+/// What goes between the brackets.
+#[diagnostic::on_unimplemented(
+    message = "cannot index a matrix by `{Self}`",
+    note = "write `m[(i, j)]` for an entry, or `v[k]` in a row or a column, with `usize` indices",
+    note = "for ranges, use `slice(rows, cols)`"
+)]
+pub trait Place {
+    #[track_caller]
+    fn pair<R: Dim, C: Dim>(self, shape: Shape) -> (usize, usize);
+}
+
+impl Place for (usize, usize) {
+    #[inline(always)]
+    fn pair<R: Dim, C: Dim>(self, _shape: Shape) -> (usize, usize) {
+        self
+    }
+}
+
+impl Place for usize {
+    #[inline(always)]
+    fn pair<R: Dim, C: Dim>(self, shape: Shape) -> (usize, usize) {
+        vector_index::<R, C>(shape, self)
+    }
+}
+
+// The compiler shows the message of `InMemory` only if this is the one impl for `Lazy`.
+/// A [`MatrixRef`] takes `(i, j)`, or one `usize` if it is a row or a column. Any other expression
+/// needs [`eval`](crate::Expr::eval) first.
+impl<T: Entry, R: Dim, C: Dim, N: InMemory<T>, M, I: Place> Index<I> for Lazy<T, R, C, N, M> {
+    type Output = T;
+
+    #[inline(always)]
+    #[track_caller]
+    fn index(&self, index: I) -> &T {
+        let view = self.node.entries();
+        at(view, index.pair::<R, C>(view.shape()))
     }
 }
 

@@ -10,17 +10,21 @@ use num_traits::AsPrimitive;
 /// A type that [`cast`](crate::Expr::cast) can make from an `S`.
 ///
 /// Primitive numbers and `bool` convert as `as` does, and to complex numbers. A complex number
-/// converts only to another: take `real()` to drop its imaginary part.
+/// converts only to another: take `real()` to drop its imaginary part. This trait is sealed, so
+/// convert your own scalars with [`map`](crate::Expr::map).
 #[diagnostic::on_unimplemented(
     message = "cannot cast entries of `{S}` to `{Self}`",
     note = "take `real()` of a complex matrix first, or use `map` for other conversions"
 )]
-pub trait CastFrom<S>: Entry + Castable {
-    #[doc(hidden)]
+pub trait CastFrom<S>: Entry + Castable<S> {}
+
+#[diagnostic::do_not_recommend]
+impl<S, U: Entry + Castable<S>> CastFrom<S> for U {}
+
+/// The conversion itself. Public only in name, which seals `CastFrom`.
+pub trait Castable<S> {
     fn cast_from(value: S) -> Self;
 }
-
-pub trait Castable {}
 
 /// A primitive number or `bool`.
 pub trait Primitive {
@@ -39,8 +43,6 @@ impl Primitive for bool {
 
 macro_rules! primitives {
     ($($type:ty)*) => {$(
-        impl Castable for $type {}
-
         impl Primitive for $type {
             type Number = Self;
 
@@ -50,7 +52,7 @@ macro_rules! primitives {
             }
         }
 
-        impl<S: Primitive<Number: AsPrimitive<$type>>> CastFrom<S> for $type {
+        impl<S: Primitive<Number: AsPrimitive<$type>>> Castable<S> for $type {
             #[inline(always)]
             fn cast_from(value: S) -> Self {
                 value.number().as_()
@@ -61,16 +63,14 @@ macro_rules! primitives {
 
 primitives!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-impl<T> Castable for Complex<T> {}
-
-impl<S: Primitive, T: Scalar + CastFrom<S>> CastFrom<S> for Complex<T> {
+impl<S: Primitive, T: Scalar + Castable<S>> Castable<S> for Complex<T> {
     #[inline(always)]
     fn cast_from(value: S) -> Self {
         Complex::new(T::cast_from(value), T::zero())
     }
 }
 
-impl<S, T: CastFrom<S>> CastFrom<Complex<S>> for Complex<T> {
+impl<S, T: Castable<S>> Castable<Complex<S>> for Complex<T> {
     #[inline(always)]
     fn cast_from(value: Complex<S>) -> Self {
         Complex::new(T::cast_from(value.re), T::cast_from(value.im))

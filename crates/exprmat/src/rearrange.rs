@@ -45,6 +45,12 @@ pub trait Rearrange: Expr {
         remap(self, |shape| Window::whole(shape).t())
     }
 
+    /// Another name for [`t`](Self::t). It is lazy too, and copies nothing.
+    #[inline(always)]
+    fn transpose(self) -> Remapped<Self, Self::Cols, Self::Rows, Transpose> {
+        self.t()
+    }
+
     /// The complex conjugate of each entry. It changes nothing for real entries.
     #[inline(always)]
     fn conj(self) -> Mapped<Self, Self::Scalar, Conj>
