@@ -277,7 +277,14 @@ macro_rules! strided_assignable {
             /// [`assign`](Self::assign), shared among the threads of the caller's rayon pool.
             ///
             /// Small work stays on the calling thread. The result has the same bits for any number
-            /// of threads.
+            /// of threads. It needs the feature `rayon`.
+            ///
+            /// ```
+            /// # use exprmat::prelude::*;
+            /// let (a, mut c) = (DMatrix::filled(8, 8, 1.0), DMatrix::zeros(8, 8));
+            /// c.par_assign(&a * &a + &a);
+            /// assert_eq!(c, DMatrix::filled(8, 8, 9.0));
+            /// ```
             #[cfg(feature = "rayon")]
             #[inline(always)]
             #[track_caller]

@@ -10,7 +10,15 @@ use crate::parts::RangeError;
 
 /// Why a call was refused. Its `Display` names the cause, and [`kind`](Self::kind) sorts it.
 ///
-/// A call that returns an error has changed none of its arguments.
+/// A call that returns an error has changed no matrix.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let a = DMatrix::<f64>::zeros(3, 4);
+/// let error = (&a * &a).try_eval().unwrap_err();
+/// assert_eq!(error.kind(), exprmat::ErrorKind::Shape);
+/// assert_eq!(error.to_string(), "cannot multiply 3x4 by 3x4: inner sizes 4 and 3 must match");
+/// ```
 pub struct Error(Repr);
 
 enum Repr {

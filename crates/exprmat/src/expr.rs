@@ -132,7 +132,8 @@ pub trait Expr: IntoExpr {
     }
 
     /// Treats the entries as an array: `*` and `/` act entry by entry, a scalar can be added, and
-    /// there are functions such as `exp` and comparisons. `matrix()` goes back.
+    /// there are [functions](Lazy#functions-of-an-arrays-entries) such as `exp`, and comparisons.
+    /// [`matrix`](Lazy::matrix) goes back.
     ///
     /// ```
     /// # use exprmat::prelude::*;
@@ -152,6 +153,12 @@ pub trait Expr: IntoExpr {
     /// `f` must be `Sync`. That keeps it from reading the destination of an
     /// [`update`](Matrix::update) while that is being written: pass the old value to
     /// [`zip_map`](Self::zip_map), or read the entries that `f` needs beforehand.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let v = vector![1, 2, 3];
+    /// assert_eq!((v.map(|x| x * x) + v).eval(), vector![2, 6, 12]);
+    /// ```
     #[inline(always)]
     fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(self, f: F) -> Mapped<Self, U, Closure<F>> {
         map(self, Closure(f))
@@ -169,6 +176,12 @@ pub trait Expr: IntoExpr {
     }
 
     /// Converts each entry to `U` as `as` does. A real number also casts to a complex one.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// assert_eq!((vector![1, 2].cast::<f64>() / 4.0).eval(), vector![0.25, 0.5]);
+    /// ```
+    #[doc(alias = "astype")]
     #[inline(always)]
     fn cast<U: CastFrom<Self::Scalar>>(self) -> Mapped<Self, U, Cast<U>> {
         map(self, Cast::NEW)

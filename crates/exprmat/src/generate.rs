@@ -39,6 +39,7 @@ pub fn from_fn<T: Entry, F: Fn(usize, usize) -> T + Sync>(
 }
 
 /// Every entry is `value`.
+#[doc(alias = "filled")]
 #[inline(always)]
 pub fn constant<T: Entry>(
     rows: usize,

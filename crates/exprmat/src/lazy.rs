@@ -17,6 +17,19 @@ use crate::{Matrix, MatrixMut, MatrixRef};
 /// `N` is the tree. Its type is private and may change, so take an expression as
 /// `impl IntoExpr<Scalar = T>` and return one as `impl Expr<Scalar = T>`. `M` is [`MatrixMode`]
 /// or [`ArrayMode`].
+///
+/// Operators need the wrapper, so call [`into_expr`](IntoExpr::into_expr) on such an `impl`.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// fn doubled(m: &DMatrix<f64>) -> impl Expr<Scalar = f64, Rows = Dyn, Cols = Dyn> {
+///     m * 2.0
+/// }
+///
+/// let m = dmatrix![1.0, 2.0];
+/// assert_eq!(doubled(&m).sum(), 6.0);
+/// assert_eq!((doubled(&m).into_expr() + &m).eval(), matrix![3.0, 6.0]);
+/// ```
 #[must_use = "an expression computes nothing until it is assigned, evaluated or reduced"]
 pub struct Lazy<T, R, C, N, M = MatrixMode> {
     pub(crate) node: N,
@@ -84,6 +97,8 @@ impl<T, R, C, N: Eval<Item = T>, M> Lazy<T, R, C, N, M> {
 
 /// Anything that can be an operand: a matrix by value or by reference, a view, or an expression.
 ///
+/// This trait is sealed.
+///
 /// ```
 /// use exprmat::prelude::*;
 ///
@@ -108,7 +123,8 @@ pub trait IntoExpr: Sealed + Sized {
     type Cols: Dim;
     /// [`MatrixMode`] or [`ArrayMode`].
     type Mode;
-    #[doc(hidden)]
+    /// The tree, whose type is private. Name it only to ask for an auto trait, as `par_assign` does
+    /// with `Node: Sync`.
     type Node: Eval<Item = Self::Scalar>;
 
     /// The operand as an expression, in matrix mode.

@@ -13,7 +13,57 @@
 //! assert_eq!(c, matrix![3.0, 2.0; 3.0, 6.0]);
 //! ```
 //!
-//! Start at [`Matrix`], whose page is an index by task.
+//! # Where to look
+//!
+//! | For | See |
+//! | --- | --- |
+//! | Making, reading and assigning matrices | [`Matrix`], whose page is an index by task |
+//! | Memory that you already have | [`MatrixRef`], [`MatrixMut`] |
+//! | Expressions, and passing them to functions | [`Expr`], [`Lazy`], [`IntoExpr`] |
+//! | Solving, inverting, factorising and eigenvalues | [`linalg`] |
+//! | Rotations, transforms and cameras | [`geometry`] |
+//! | CSV, Matrix Market and `.npy` files | [`io`] |
+//! | Fixed, bounded and run-time sizes | [`Dim`] |
+//! | Complex numbers, and your own scalars | [`Complex`], [`Scalar`], [`Real`] |
+//! | What went wrong | [`Error`] |
+//!
+//! Most methods come from traits, so import the [`prelude`].
+//!
+//! # What the compiler refuses
+//!
+//! A `Lazy<..>` in an error message is an expression or a view, where a `Matrix` may be wanted.
+//!
+//! | In place of | Write |
+//! | --- | --- |
+//! | `c = &a + &b` | `c.assign(&a + &b)`, or `let c = (&a + &b).eval()` |
+//! | `c.assign(&c * &a)`, `c *= &a` | `c.update(\|c\| c * &a)` |
+//! | `&a + &b == c`, `(&a + &b)[(0, 1)]`, `(&a + &b).iter()` | The same, with `(&a + &b).eval()` |
+//! | `let s: f64 = v.t() * &v` | `(v.t() * &v).to_scalar()` |
+//! | `a.exp()`, `&a + 1.0`, `a > 0.0` | `a.array().exp()`, `a.array() + 1.0`, `a.array().gt(0.0)` |
+//! | `c.col(0).assign(&v)` | `c.col_mut(0).assign(&v)` |
+//! | `c.col_mut(0) += &v` | `c.col_mut(0).add_assign(&v)` |
+//! | `a.inverse()` on integers | `a.cast::<f64>().inverse()` |
+//! | `s * &a`, where the type of `s` is generic or your own | `&a * s` |
+//!
+//! # Features
+//!
+//! | Feature | Gives |
+//! | --- | --- |
+//! | None | Fixed and bounded sizes in full, at the SIMD level of the build |
+//! | `alloc` | Matrices with a [`Dyn`] dimension |
+//! | `std`, the default | `alloc`, [`io`], and the choice of [SIMD level](simd_level) at run time |
+//! | `rayon` | `par_assign`. Nothing else uses threads. |
+//! | `spectral` | `eigen` and `eigenvalues` of any square matrix; a fast SVD and symmetric eigenproblem for large ones |
+//! | `approx`, `bytemuck`, `mint`, `nalgebra`, `ndarray`, `rand`, `serde` | The traits and conversions of that crate |
+//!
+//! # Stability
+//!
+//! What these pages show keeps working in later releases, except for:
+//!
+//! - Types and traits that appear in a signature but cannot be imported from `exprmat`, such as the
+//!   tree inside a [`Lazy`]. Code that compiles without naming them keeps compiling.
+//! - The [`Plan`] that an expression gets, and with it the last bits of products and sums.
+//! - The wording of errors. Match on [`Error::kind`].
 
 #![no_std]
 #![deny(unsafe_code)]

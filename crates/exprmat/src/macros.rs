@@ -1,6 +1,12 @@
 //! Literals.
 
 /// A fixed matrix, written row by row: `matrix![1, 2; 3, 4]`. It can make a constant.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// const TURN: Matrix2<i32> = matrix![0, -1; 1, 0];
+/// assert_eq!((TURN * vector![1, 0]).eval(), vector![0, 1]);
+/// ```
 #[macro_export]
 macro_rules! matrix {
     ($($($entry:expr),+ $(,)?);+ $(;)?) => {

@@ -108,6 +108,9 @@ pub trait Rearrange: Expr {
     }
 
     /// The whole operand, repeated `down` times down and `across` times across.
+    ///
+    /// Its dimensions are `Dyn`. See [`fixed_replicate`](Self::fixed_replicate).
+    #[doc(alias = "tile")]
     #[inline]
     fn replicate(
         self,
@@ -136,6 +139,8 @@ pub trait Rearrange: Expr {
 
     /// The entries, taken column after column, laid out column after column in a new shape.
     /// Panics at once if the number of entries differs. See [`try_reshape`](Self::try_reshape).
+    ///
+    /// Its dimensions are `Dyn`. See [`fixed_reshape`](Self::fixed_reshape).
     #[inline]
     #[track_caller]
     fn reshape(

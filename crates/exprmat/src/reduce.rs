@@ -84,7 +84,8 @@ macro_rules! whole_reductions {
 /// Reductions of a matrix, a view or an expression, in one fused pass.
 ///
 /// Each panics if run-time sizes disagree, and has a `try_` twin. NaN propagates. Norms are over
-/// all entries, as if the operand were one long vector.
+/// all entries, as if the operand were one long vector. `all`, `any` and `count` take a mask, which
+/// is an operand of `bool`.
 ///
 /// ```
 /// # use exprmat::prelude::*;

@@ -15,6 +15,19 @@ use crate::{Error, Lazy, U1};
 /// assert_eq!(second_channel, matrix![10, 20; 30, 40]);
 /// # Ok::<(), exprmat::Error>(())
 /// ```
+///
+/// As a parameter it takes any stored matrix or part, with no generics.
+/// [`into_dyn`](crate::Expr::into_dyn) forgets a fixed size, such as the width of a column.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// fn total(m: MatrixRef<'_, i32>) -> i32 {
+///     m.sum()
+/// }
+///
+/// let m = dmatrix![1, 2; 3, 4];
+/// assert_eq!((total(m.view()), total(m.col(0).into_dyn())), (10, 4));
+/// ```
 pub type MatrixRef<'a, T, R = Dyn, C = Dyn> = Lazy<T, R, C, View<'a, T>>;
 
 /// A mutably borrowed matrix, with any strides that keep its entries apart.

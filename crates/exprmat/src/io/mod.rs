@@ -13,6 +13,8 @@
 //! # Ok::<(), exprmat::Error>(())
 //! ```
 //!
+//! This module needs the feature `std`, which is on by default.
+//!
 //! Whatever is written reads back exactly, with no option. A file that allows two readings is an
 //! error, which names the setting of [`ReadOptions`] that chooses between them.
 

@@ -4,13 +4,15 @@ use expr_storage::{Const, Dyn};
 
 use super::Matrix;
 
-/// A fixed `R` by `C` matrix.
+/// A fixed `R` by `C` matrix. See [`Matrix`] for what it can do.
 pub type SMatrix<T, const R: usize, const C: usize> = Matrix<T, Const<R>, Const<C>>;
 /// A fixed column of `N` entries.
 pub type SVector<T, const N: usize> = SMatrix<T, N, 1>;
 /// A fixed row of `N` entries.
 pub type SRowVector<T, const N: usize> = SMatrix<T, 1, N>;
-/// A matrix whose size is set at run time.
+/// A matrix whose size is set at run time. See [`Matrix`] for what it can do.
+///
+/// Without the feature `alloc`, making one that has any entries is an error or a panic.
 pub type DMatrix<T> = Matrix<T, Dyn, Dyn>;
 /// A column whose length is set at run time.
 pub type DVector<T> = Matrix<T, Dyn, U1>;

@@ -14,6 +14,15 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     ///
     /// `f` is called in storage order. Panics if `R` and `C` do not allow the shape, or if it is
     /// too large.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// fn row_numbers<R: Dim, C: Dim>(like: &Matrix<f64, R, C>) -> Matrix<usize, R, C> {
+    ///     Matrix::from_shape_fn(like.nrows(), like.ncols(), |i, _| i)
+    /// }
+    ///
+    /// assert_eq!(row_numbers(&Vector3::zeros()), vector![0, 1, 2]);
+    /// ```
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn from_shape_fn(rows: usize, cols: usize, f: impl FnMut(usize, usize) -> T) -> Self {
@@ -31,6 +40,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     }
 
     /// Copies `data`, which holds one column after another.
+    #[doc(alias = "from_column_slice")]
     #[inline]
     pub fn from_col_major(rows: usize, cols: usize, data: &[T]) -> Result<Self, Error> {
         MatrixRef::from_col_major(rows, cols, data)?.try_into_dims()?.try_eval_as()
@@ -44,6 +54,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     /// assert!(Matrix3::from_row_major(2, 2, &[1, 2, 3, 4]).is_err());
     /// # Ok::<(), exprmat::Error>(())
     /// ```
+    #[doc(alias = "from_row_slice")]
     #[inline]
     pub fn from_row_major(rows: usize, cols: usize, data: &[T]) -> Result<Self, Error> {
         MatrixRef::from_row_major(rows, cols, data)?.try_into_dims()?.try_eval_as()
@@ -92,6 +103,7 @@ macro_rules! constructors {
             }
 
             /// Every entry is `value`.
+            #[doc(alias = "constant", alias = "from_element", alias = "full")]
             #[inline(always)]
             #[track_caller]
             pub fn filled($($size: usize,)* value: T) -> Self {
@@ -113,6 +125,7 @@ macro_rules! constructors {
             }
 
             /// Ones on the diagonal, and zeros elsewhere.
+            #[doc(alias = "eye")]
             #[inline(always)]
             #[track_caller]
             pub fn identity($($size: usize),*) -> Self where T: Scalar {

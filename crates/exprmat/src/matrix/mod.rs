@@ -22,16 +22,20 @@ use crate::{Lazy, MatrixMut, MatrixRef};
 /// | --- | --- |
 /// | Make one | [`matrix!`](crate::matrix!), [`zeros`](#method.zeros), [`identity`](#method.identity), [`from_fn`](#method.from_fn), [`from_row_major`](Self::from_row_major), [`generate`](crate::generate) |
 /// | Read entries | `m[(i, j)]`, [`get`](Self::get), [`iter`](Self::iter), [`as_slice`](Self::as_slice) |
+/// | Borrow it, or a slice, as a view | [`view`](Self::view), [`MatrixRef`], [`MatrixMut`] |
 /// | Compute into it | [`assign`](Self::assign), `+=`, `-=`, `*=`, `/=`, [`update`](Self::update) |
 /// | Compute a new one | [`eval`](crate::Expr::eval) |
 /// | Work entry by entry | [`map`](crate::Expr::map), [`array`](crate::Expr::array) |
 /// | Take blocks, rows and columns | [`Parts`](crate::Parts), [`PartsMut`](crate::PartsMut) |
 /// | Transpose, reshape and stack | [`Rearrange`](crate::Rearrange) |
 /// | Take sums, norms and extremes | [`Reduce`](crate::Reduce) |
-/// | Use triangles and diagonals | [`Structure`](crate::Structure) |
-/// | Solve square systems and invert | [`Solve`](crate::linalg::Solve) |
-/// | Fit by least squares; find the rank, the SVD and eigenvalues | [`Decompose`](crate::linalg::Decompose) |
+/// | Reduce or broadcast along each column or row | [`Colwise`](crate::Colwise), [`Rowwise`](crate::Rowwise) |
+/// | Take components, cross products and unit vectors | [`Vectors`](crate::Vectors) |
+/// | Use triangles and diagonals | [`Structure`](crate::Structure), [`Packed`](crate::Packed) |
+/// | Solve square systems and invert; find determinants, LU, Cholesky and LDLT | [`Solve`](crate::linalg::Solve) |
+/// | Fit by least squares; find the rank, QR, the SVD and eigenvalues | [`Decompose`](crate::linalg::Decompose) |
 /// | Rotate, transform and project | [`geometry`](crate::geometry) |
+/// | Read and write files | [`io`](crate::io) |
 /// | See how it will be computed | [`explain`](crate::Expr::explain) |
 ///
 /// ```

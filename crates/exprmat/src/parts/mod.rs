@@ -25,6 +25,7 @@ macro_rules! for_each_part {
             row row_mut into_row [] (i: usize) -> U1, $c [],
                 |shape| windows::block(shape, (i, 1), (0, shape.cols));
             /// Column `j`.
+            #[doc(alias = "column")]
             col col_mut into_col [] (j: usize) -> $r, U1 [],
                 |shape| windows::block(shape, (0, shape.rows), (j, 1));
             /// A range of rows.

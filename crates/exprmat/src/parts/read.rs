@@ -41,10 +41,12 @@ fn select<'a, E: Expr, R, C>(
 
 /// Parts of a matrix, a view or an expression.
 ///
-/// A part of a matrix or a view is a [`MatrixRef`](crate::MatrixRef), unless it is picked by index. A part of an
-/// expression computes only its own entries, except that picking more than an eighth of a product
-/// by index forms the product. A run-time part of a fixed matrix has [`UpTo`](crate::UpTo)
-/// dimensions, so it needs no heap. A list of indices has no bound, so it gives a `Dyn` dimension.
+/// A part of a matrix or a view is a [`MatrixRef`](crate::MatrixRef), unless it is picked by index.
+/// A part of an expression computes only its own entries, except that picking more than an eighth
+/// of a product by index forms the product.
+///
+/// A run-time part of a fixed matrix has [`UpTo`](crate::UpTo) dimensions, so it needs no heap. A
+/// list of indices has no bound, so it gives a `Dyn` dimension.
 ///
 /// A part that is out of range panics at once, naming the range and the shape. For indices that
 /// come from outside, [`try_block`](Self::try_block) and

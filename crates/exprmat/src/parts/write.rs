@@ -50,7 +50,8 @@ macro_rules! triangles {
 /// # Parts that keep the whole borrow
 ///
 /// These are the methods of [`PartsMut`], except that they consume the view. So the result can
-/// outlive it, as in `let part = m.col_mut(0).into_tail(2);`.
+/// outlive it, as in `let part = m.col_mut(0).into_tail(2);`. That of `slice_mut` is
+/// `into_ranges`, since [`into_slice`](Self::into_slice) gives a `&mut [T]`.
 impl<'a, T: Entry, R: Dim, C: Dim> MatrixMut<'a, T, R, C> {
     for_each_part!(consuming_methods, R, C);
 
