@@ -7,7 +7,8 @@ use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Iter, IterMut, Order, Shape, View, ViewMut};
 
 use crate::error::OrPanic;
-use crate::parts::{RangeError, vector_index};
+use crate::parts::RangeError;
+use crate::vector::vector_index;
 use crate::{Lazy, Matrix, MatrixMut, MatrixRef};
 
 #[inline(always)]

@@ -277,7 +277,8 @@ macro_rules! strided_assignable {
             /// [`assign`](Self::assign), shared among the threads of the caller's rayon pool.
             ///
             /// Small work stays on the calling thread. The result has the same bits for any number
-            /// of threads. It needs the feature `rayon`.
+            /// of threads. It needs the feature `rayon`. A generic operand needs the bound
+            /// `IntoExpr<Node: Sync>`.
             ///
             /// ```
             /// # use exprmat::prelude::*;

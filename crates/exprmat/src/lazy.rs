@@ -123,8 +123,7 @@ pub trait IntoExpr: Sealed + Sized {
     type Cols: Dim;
     /// [`MatrixMode`] or [`ArrayMode`].
     type Mode;
-    /// The tree, whose type is private. Name it only to ask for an auto trait, as `par_assign` does
-    /// with `Node: Sync`.
+    #[doc(hidden)]
     type Node: Eval<Item = Self::Scalar>;
 
     /// The operand as an expression, in matrix mode.

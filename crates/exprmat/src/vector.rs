@@ -6,8 +6,20 @@ use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, map};
-use crate::parts::vector_index;
+use crate::parts::{RangeError, is_column};
 use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, Reduce, SVector, U1, U3, Vector3};
+
+/// The index of entry `k` of a row or a column. Panics if `shape` is neither.
+#[inline(always)]
+#[track_caller]
+pub(crate) fn vector_index<R: Dim, C: Dim>(shape: Shape, k: usize) -> (usize, usize) {
+    const {
+        let is_matrix = matches!((R::FIXED, C::FIXED), (Some(0 | 2..), Some(0 | 2..)));
+        assert!(!is_matrix, "only a row or a column takes one index: write `m[(i, j)]`");
+    }
+    let column = is_column::<R, C>(shape).ok_or_else(|| RangeError::not_vector(shape)).or_panic();
+    if column { (k, 0) } else { (0, k) }
+}
 
 /// The dimensions `(R, C)` of something that can be a row or a column, for
 /// [`head`](crate::Parts::head) and its kin.

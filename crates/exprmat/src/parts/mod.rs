@@ -6,7 +6,7 @@ mod write;
 
 pub use read::Parts;
 pub use windows::RangeError;
-pub(crate) use windows::vector_index;
+pub(crate) use windows::is_column;
 pub use write::PartsMut;
 
 /// The parts that are windows. It calls a macro with, for each: the docs, the names of the methods

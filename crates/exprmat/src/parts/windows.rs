@@ -6,8 +6,6 @@ use core::ops::{Bound, RangeBounds};
 use expr_core::index_map::{Picks, Select};
 use expr_storage::{Axis, Dim, Rect, Shape, Window};
 
-use crate::error::OrPanic;
-
 /// A part that its matrix does not have.
 #[derive(Clone, Copy, Debug)]
 pub struct RangeError {
@@ -96,7 +94,7 @@ impl fmt::Display for RangeError {
 
 /// Whether `shape` is a column or a row. `None` means neither. A 1x1 goes by its type.
 #[inline(always)]
-fn is_column<R: Dim, C: Dim>(shape: Shape) -> Option<bool> {
+pub(crate) fn is_column<R: Dim, C: Dim>(shape: Shape) -> Option<bool> {
     if const { matches!(C::FIXED, Some(1)) } {
         Some(true)
     } else if const { matches!(R::FIXED, Some(1)) } {
@@ -106,18 +104,6 @@ fn is_column<R: Dim, C: Dim>(shape: Shape) -> Option<bool> {
     } else {
         None
     }
-}
-
-/// The index of entry `k` of a row or a column. Panics if `shape` is neither.
-#[inline(always)]
-#[track_caller]
-pub(crate) fn vector_index<R: Dim, C: Dim>(shape: Shape, k: usize) -> (usize, usize) {
-    const {
-        let is_matrix = matches!((R::FIXED, C::FIXED), (Some(0 | 2..), Some(0 | 2..)));
-        assert!(!is_matrix, "only a row or a column takes one index: write `m[(i, j)]`");
-    }
-    let column = is_column::<R, C>(shape).ok_or_else(|| RangeError::not_vector(shape)).or_panic();
-    if column { (k, 0) } else { (0, k) }
 }
 
 type Checked = Result<Window, RangeError>;
