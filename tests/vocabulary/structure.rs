@@ -56,6 +56,15 @@ fn products_skip_the_zeros() {
         check_expr(ones.view(0).lower() * x.view(0), &sums);
         check_expr(ones.view(0).upper().t() * x.view(1), &sums);
         check_expr(ones.view(0).col(0).as_diagonal() * x.view(0), &x.table);
+        // A finite factor keeps the zeros, and any other meets them.
+        let scaled = |factor: f64| factor * ones.view(0).lower() * x.view(0);
+        check_expr(scaled(2.0), &sums.map(|sum| 2.0 * sum));
+        check_expr(
+            scaled(f64::INFINITY),
+            &sums.with(&|i, _, _| if i + 1 == side { f64::INFINITY } else { f64::NAN }),
+        );
+        let second_row = (ones.view(0).lower() * x.view(0)).row(1);
+        check_expr(x.view(0).rowwise() - second_row, &x.table.map(|x| x - 2.0));
     }
 }
 

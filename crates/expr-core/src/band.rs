@@ -1,6 +1,6 @@
 //! Structural zeros, which products skip.
 
-use expr_storage::Window;
+use expr_storage::{Shape, Window};
 
 /// The diagonals on which a matrix may be non-zero: entry `(i, j)` is a structural zero unless
 /// `lowest <= j - i <= highest`.
@@ -71,9 +71,15 @@ impl Band {
         if self.is_dense() || row.start < 0 || col.start < 0 {
             return Self::DENSE;
         }
-        match (row.per_row, row.per_col, col.per_row, col.per_col) {
-            (1, 0, 0, 1) => self.from(row.start as usize, col.start as usize),
-            (0, 1, 1, 0) => self.from(row.start as usize, col.start as usize).t(),
+        // A step that is never taken may be anything.
+        let Shape { rows, cols } = window.shape;
+        match ((rows, row.per_row, col.per_row), (cols, row.per_col, col.per_col)) {
+            ((1, _, _) | (_, 1, 0), (1, _, _) | (_, 0, 1)) => {
+                self.from(row.start as usize, col.start as usize)
+            }
+            ((1, _, _) | (_, 0, 1), (1, _, _) | (_, 1, 0)) => {
+                self.from(row.start as usize, col.start as usize).t()
+            }
             _ => Self::DENSE,
         }
     }

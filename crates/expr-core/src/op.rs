@@ -84,8 +84,6 @@ pub trait Unary<In>: Op {
     type Out: Entry;
     /// What products may assume. All but `Opaque` imply that `Out` is `In`.
     const ROLE: Role = Role::Opaque;
-    /// Whether a structural zero stays one.
-    const KEEPS_ZEROS: bool = false;
 
     /// Applies the function.
     fn apply(&self, value: In) -> Self::Out;
@@ -94,6 +92,12 @@ pub trait Unary<In>: Op {
     #[inline(always)]
     fn factor(&self) -> Option<Self::Out> {
         None
+    }
+
+    /// Whether a structural zero stays one.
+    #[inline(always)]
+    fn keeps_zeros(&self) -> bool {
+        false
     }
 }
 
@@ -206,7 +210,6 @@ impl Plain for Neg {}
 impl<T: Scalar + ops::Neg<Output = T>> Unary<T> for Neg {
     type Out = T;
     const ROLE: Role = Role::Times.if_float::<T>();
-    const KEEPS_ZEROS: bool = true;
 
     #[inline(always)]
     fn apply(&self, value: T) -> T {
@@ -216,6 +219,11 @@ impl<T: Scalar + ops::Neg<Output = T>> Unary<T> for Neg {
     #[inline(always)]
     fn factor(&self) -> Option<T> {
         Some(-T::one())
+    }
+
+    #[inline(always)]
+    fn keeps_zeros(&self) -> bool {
+        true
     }
 }
 
@@ -228,7 +236,6 @@ impl Plain for Conj {}
 impl<T: Scalar> Unary<T> for Conj {
     type Out = T;
     const ROLE: Role = if T::KIND.class().is_real_float() { Role::Identity } else { Role::Opaque };
-    const KEEPS_ZEROS: bool = true;
 
     #[inline(always)]
     fn apply(&self, value: T) -> T {
@@ -238,6 +245,11 @@ impl<T: Scalar> Unary<T> for Conj {
     #[inline(always)]
     fn factor(&self) -> Option<T> {
         Some(T::one())
+    }
+
+    #[inline(always)]
+    fn keeps_zeros(&self) -> bool {
+        true
     }
 }
 
@@ -262,6 +274,12 @@ macro_rules! scalings {
             #[inline(always)]
             fn factor(&self) -> Option<T> {
                 Some(self.apply(T::one()))
+            }
+
+            #[inline(always)]
+            fn keeps_zeros(&self) -> bool {
+                // Only a float can be tried with no risk of a panic.
+                T::KIND.class().is_float() && self.apply(T::zero()).is_zero()
             }
         }
     )*};

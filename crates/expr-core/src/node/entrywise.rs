@@ -78,7 +78,8 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Node> Node for Map<T, F, A> {
 
     #[inline(always)]
     fn band(&self) -> Band {
-        if F::KEEPS_ZEROS { self.inner.band() } else { Band::DENSE }
+        let band = self.inner.band();
+        if !band.is_dense() && self.op.keeps_zeros() { band } else { Band::DENSE }
     }
 }
 
