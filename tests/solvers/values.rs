@@ -103,3 +103,10 @@ fn ties_between_pivots() {
         assert_eq!(a.lu().unwrap().inverse(), DMatrix::from_fn(n, n, |i, j| a[(j, i)] / n as f64));
     }
 }
+
+#[test]
+fn a_complex_pivot_may_be_nearly_infinite() {
+    let huge = 1.5 * 2f64.powi(1023);
+    let x = dmatrix![C64::new(huge, huge)].solve(dvector![C64::new(huge, 0.0)]).unwrap();
+    assert_eq!(x[0], C64::new(0.5, -0.5));
+}

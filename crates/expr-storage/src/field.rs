@@ -142,14 +142,18 @@ impl<T: Real> Field for Complex<T> {
 
     #[inline]
     fn quotient(self, divisor: Self) -> Self {
-        // Smith's method: divide through by the larger part of the divisor.
-        let Complex { re: c, im: d } = divisor;
+        // Smith's method: divide through by the larger part of the divisor. That can double it, so
+        // both numbers are halved if it would overflow.
+        let half = (T::one() + T::one()).recip();
+        let is_huge = divisor.re.abs() + divisor.im.abs() > T::max_value();
+        let (Complex { re: a, im: b }, Complex { re: c, im: d }) =
+            if is_huge { (self * half, divisor * half) } else { (self, divisor) };
         if c.abs() >= d.abs() {
             let ratio = d / c;
-            Complex::new(self.re + self.im * ratio, self.im - self.re * ratio) / (c + d * ratio)
+            Complex::new(a + b * ratio, b - a * ratio) / (c + d * ratio)
         } else {
             let ratio = c / d;
-            Complex::new(self.re * ratio + self.im, self.im * ratio - self.re) / (c * ratio + d)
+            Complex::new(a * ratio + b, b * ratio - a) / (c * ratio + d)
         }
     }
 }
