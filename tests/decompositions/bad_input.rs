@@ -78,6 +78,10 @@ fn a_right_side_or_a_result_that_is_not_finite_is_refused() {
     refused(full.svd(), ErrorKind::NonFinite, "overflows");
     refused(full.symmetric_eigen(), ErrorKind::NonFinite, "overflows");
     refused(full.rank(), ErrorKind::NonFinite, "overflows");
+    // No column's norm overflows here, but a row's does, and then a reflection.
+    let (wide, steep) = (DMatrix::filled(1, 4, 1e308), dmatrix![1.2e308, 1e308; 1e308, 1.2e308]);
+    refused(wide.least_squares(dvector![1e308]), ErrorKind::NonFinite, "overflows");
+    refused(steep.rank(), ErrorKind::NonFinite, "overflows");
     refused(dmatrix![1e-310].pseudo_inverse(), ErrorKind::NonFinite, "overflows");
 }
 
@@ -124,11 +128,19 @@ fn wrong_shapes_are_named() {
 
 #[test]
 fn empty_right_sides_succeed() {
-    for (rows, sides) in [(0, 2), (3, 0)] {
+    for (rows, sides) in [(0, 2), (3, 0), (0, usize::MAX / 2)] {
         let (a, b) = (DMatrix::<f64>::identity(rows, rows), DMatrix::<f64>::zeros(rows, sides));
-        for x in [a.qr().solve(&b), a.least_squares(&b), a.svd().unwrap().solve(&b)] {
+        for x in [
+            a.qr().solve(&b),
+            a.pivoted_qr().solve(&b),
+            a.least_squares(&b),
+            a.svd().unwrap().solve(&b),
+        ] {
             assert_eq!(x.unwrap().shape(), (rows, sides));
         }
     }
     assert_eq!(DMatrix::<f64>::zeros(0, 3).pseudo_inverse().unwrap().shape(), (3, 0));
+    let endless = DMatrix::<f64>::zeros(0, usize::MAX / 2);
+    assert_eq!(endless.rank().unwrap(), 0);
+    assert!(endless.least_squares(DVector::zeros(0)).is_err());
 }

@@ -71,6 +71,9 @@ pub trait Decompose: Expr<Scalar: Field> {
     {
         let a = self.try_eval()?;
         let b = frame::right_side(a.shape(), b)?;
+        if a.is_empty() {
+            return Matrix::try_from_shape_fn(a.ncols(), b.ncols(), |_, _| num_traits::zero());
+        }
         frame::check_finite(SOLVE, a.as_slice())?;
         PivotedQr::new(a, Pivots::Scaled).solve_owned(b)
     }
@@ -83,6 +86,9 @@ pub trait Decompose: Expr<Scalar: Field> {
     /// not finite.
     fn rank(self) -> Result<usize, Error> {
         let (a, verb) = (self.try_eval()?, "find the rank of");
+        if a.is_empty() {
+            return Ok(0);
+        }
         frame::check_finite(verb, a.as_slice())?;
         let qr = PivotedQr::new(a, Pivots::Scaled);
         qr.check(verb)?;

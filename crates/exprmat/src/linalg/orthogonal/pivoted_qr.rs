@@ -124,12 +124,13 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         Ok(())
     }
 
-    /// Refuses a matrix that was not finite, or has a column whose norm is not.
+    /// Refuses a matrix that was not finite, or has a column whose norm or pivot is not.
     pub(super) fn check(&self, verb: &'static str) -> Result<(), Error> {
         if self.columns.iter().any(|column| column.norm.is_nan()) {
             Err(SolveError::NonFinite { verb })?;
         }
-        self.columns.iter().try_for_each(|column| frame::check_result(verb, &[column.norm]))
+        self.columns.iter().try_for_each(|column| frame::check_result(verb, &[column.norm]))?;
+        (0..self.qr.count()).try_for_each(|k| frame::check_result(verb, &[self.qr.factors[(k, k)]]))
     }
 
     pub(super) fn solve_owned<K: Dim>(
@@ -139,6 +140,9 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         self.check(SOLVE)?;
         let (cols, rank) = (self.columns.len(), self.rank);
         let mut x = Matrix::try_from_shape_fn(cols, b.ncols(), |_, _| T::zero())?;
+        if x.is_empty() {
+            return Ok(x);
+        }
         self.qr.apply(Direction::Adjoint, b.view_mut().into_dyn_mut());
         if rank == cols {
             self.substitute(Triangle::UPPER, b.rows_mut(..rank));
@@ -146,7 +150,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
                 (0..cols).for_each(|k| x[(self.columns[k].origin, j)] = b[(k, j)]);
             }
         } else {
-            self.shortest_solution(&b, &mut x);
+            self.shortest_solution(&b, &mut x)?;
         }
         frame::check_result(SOLVE, x.as_slice())?;
         Ok(x)
@@ -162,7 +166,11 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
     ///
     /// The rows of that adjoint differ in scale as the columns of `a` do. Reflectors keep each
     /// row's own accuracy only if both rows and columns are pivoted.
-    fn shortest_solution<K: Dim>(&self, c: &Matrix<T, R, K>, x: &mut Matrix<T, C, K>) {
+    fn shortest_solution<K: Dim>(
+        &self,
+        c: &Matrix<T, R, K>,
+        x: &mut Matrix<T, C, K>,
+    ) -> Result<(), Error> {
         let ((rows, cols), rank, columns) = (self.qr.factors.shape(), self.rank, &self.columns);
         // Rounding in a long dependent column must not pass for a share in a short one.
         let tolerance = rounding::<T::Real>(rows, cols);
@@ -173,6 +181,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         });
         let mut order = self.order();
         let second = PivotedQr::new(adjoint, Pivots::Longest(order.as_mut_slice()));
+        second.check(SOLVE).map_err(|_| SolveError::Overflow { verb: SOLVE })?;
         let mut y = Matrix::<T, C, K>::from_shape_fn(cols, c.ncols(), |k, j| {
             if k < rank { c[(second.columns[k].origin, j)] } else { T::zero() }
         });
@@ -181,6 +190,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         for j in 0..c.ncols() {
             (0..cols).for_each(|i| x[(order[i], j)] = y[(i, j)]);
         }
+        Ok(())
     }
 }
 
