@@ -8,9 +8,9 @@ use crate::op::{Binary, Closure, Extreme, Op, Plain};
 /// A fold over entries. It starts from the first entry, so it needs no neutral value.
 pub trait Reduction<T>: Op {
     /// The running state.
-    type Acc: Copy;
+    type Acc: Copy + 'static;
     /// The result.
-    type Out: Copy;
+    type Out: Copy + 'static;
     /// Whether entries may be taken in any order and grouping. If not, they are taken one by one,
     /// column after column, and [`merge`](Self::merge) is never called.
     const REORDER: bool;

@@ -98,8 +98,8 @@ impl<T: Entry> Store<T> for Heap<T> {
     fn from_vec(mut vec: Vec<T>) -> Self {
         // SAFETY: zero is within any capacity, and entries need no drop. Their bytes stay.
         unsafe { vec.set_len(0) };
-        // SAFETY: the pointer of a `Vec` is never null.
-        Self { first: unsafe { NonNull::new_unchecked(vec.as_mut_ptr()) }, vec, skipped: 0 }
+        let first = NonNull::new(vec.as_mut_ptr()).expect("the pointer of a `Vec` is never null");
+        Self { first, vec, skipped: 0 }
     }
 
     #[cfg(feature = "alloc")]
