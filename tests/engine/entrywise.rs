@@ -86,6 +86,7 @@ fn any_mix_of_parts_and_broadcasts_is_one_pass() {
             out.assign((a + b.t()).block(a.nrows() / 3, a.ncols() / 2, a.nrows() / 2, a.ncols() / 2));
             out.assign((a.colwise() + x).rowwise() + y * 2.0);
             out.assign((a * 2.0).vstack(d).replicate(2, 1).t());
+            out.assign(y.replicate(a.nrows(), 2).block(a.nrows() / 3, 0, a.nrows() / 2, 2 * a.ncols()));
         });
     }
 }

@@ -120,6 +120,22 @@ fn parts_of_products() {
 }
 
 #[test]
+fn triangles_and_picked_rows_of_products() {
+    // Rows are picked one by one only if they are an eighth of all, or fewer.
+    for trial in [EDGES, Trial::new([40..=130, 20..=70, 1..=9, 0..=0], 6)] {
+        check!(f64, trial, [out[M, N], a[M, K], b[K, N]], {
+            out.assign((a * b).lower());
+            out -= (b.t() * a.t() * 2.0).upper().t();
+            out.assign((a * b).unit_lower().reverse_rows().stepped(1, 2));
+            out.assign((a * b).select_rows(&[19, 3, 3, 20, 0].map(|i| i % a.nrows().max(1))[..a.nrows().min(5)]));
+        });
+        check!(i32, trial, [out[M, N], a[M, K], b[K, N]], {
+            out.assign((a * b).lower());
+        });
+    }
+}
+
+#[test]
 fn structured_factors() {
     for trial in [EDGES, Trial::new([90..=300, 0..=9, 0..=0, 0..=0], 3)] {
         check!(f32, trial, [out[M, N], a[M, M], b[M, N], x[M, I]], {

@@ -32,6 +32,20 @@ fn fixed_products_of_every_side_up_to_16() {
 }
 
 #[test]
+fn fixed_products_that_call_a_kernel_can_be_turned_and_combined() {
+    fn forms<T: Sample, R: Dim, D: Dim, C: Dim>() {
+        check!(T, trial(12), [out[M: R, N: C], a[M: R, K: D], b[K: D, N: C], c[K: D, M: R]], {
+            out += a * b;
+            out -= c.t() * b;
+            out -= (b.t() * a.eval_as::<RowMajor>().t()).t();
+        });
+    }
+    forms::<f64, U7, U7, U7>();
+    forms::<f64, Const<13>, Const<16>, U9>();
+    forms::<f32, Const<16>, U9, Const<15>>();
+}
+
+#[test]
 fn fixed_products_that_are_empty_or_too_large_to_unroll() {
     products!(f64: 3 0 2, 0 3 2, 17 17 17, 2 300 3);
 }

@@ -91,3 +91,22 @@ fn norms_neither_overflow_nor_underflow() {
     let zeros = DMatrix::<f64>::zeros(3, 1);
     assert_eq!((zeros.norm_lp(1e-3), zeros.colwise().norm_lp(1e-3).x()), (0.0, 0.0));
 }
+
+#[test]
+fn each_line_has_a_norm_of_its_own_scale() {
+    let scales = [1.0, 1e180, 1e-180, 0.0, f64::NAN, f64::INFINITY, 3.0];
+    for (len, count) in [(2, 7), (37, 45), (300, 9)] {
+        let entry = |i, j: usize| match i {
+            0 => 5.0 * scales[j % 7],
+            _ if i + 1 == len => -12.0 * scales[j % 7],
+            _ => 0.0,
+        };
+        let case = Case::new(Table::new(len, count, entry));
+        check!(
+            case,
+            |x| x.colwise().norm(),
+            Table::new(1, count, |_, j| 13.0 * scales[j % 7]),
+            2.0
+        );
+    }
+}

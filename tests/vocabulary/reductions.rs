@@ -84,6 +84,19 @@ fn extremes_and_their_first_places() {
 }
 
 #[test]
+fn the_first_of_two_late_extremes_wins_over_several_tiles() {
+    let table = scattered(131, 41, 1);
+    for places in [[(17, 0), (18, 0)], [(130, 20), (0, 21)], [(100, 39), (3, 40)]] {
+        for value in [-30.0, 30.0, f64::NAN] {
+            let entry = |i, j, x| if places.contains(&(i, j)) { value } else { x };
+            check_extremes(&Case::new(table.with(&entry)));
+        }
+    }
+    // Every entry beats the one before it.
+    check_extremes(&Case::new(Table::new(1000, 1, |i, _| i as f64)));
+}
+
+#[test]
 fn nan_gives_one_answer_in_the_vector_body_and_in_the_tail() {
     for (len, place) in [19, 70].into_iter().flat_map(|len| (0..len).map(move |k| (len, k))) {
         let plain = Case::new(Table::new(len, 1, |i, _| (i + 1) as f64));
