@@ -80,17 +80,17 @@ impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
         }
     }
 
-    /// Writes `len` entries from row `start` of column `j`, whose destination is `out`. They must be
-    /// in the tile and fit in four vectors. They are all read first, so LLVM need not prove that
-    /// `out` is apart from the operands.
+    /// Writes `len` entries from row `start`, which must be in the column and fit in four vectors.
+    /// They are all read first, so LLVM need not prove that `out` is apart from the operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_vectors(reader: &R, out: *mut R::Item, (start, j): (usize, usize), len: usize) {
+    unsafe fn write_vectors(reader: &R, out: *mut R::Item, start: usize, len: usize) {
+        let reader = reader.from(start, 0);
         let mut values = MaybeUninit::<[u64; 4 * SHORT / 8]>::uninit();
         let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
         // SAFETY: an entry that fits vectors is at most eight bytes, so `values` is aligned for it.
         unsafe {
             while k < len {
-                values.add(k).write(reader.read(start + k, j));
+                values.add(k).write(reader.read(k, 0));
                 k += 1;
             }
             k = 0;
@@ -133,7 +133,7 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
             if rows >= 8 * group {
                 let head = (out.addr() / size_of::<R::Item>()).wrapping_neg() % lanes;
                 if head != 0 {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, (0, 0), lanes);
+                    WriteColumn::<M, R>::write_vectors(&reader, out, 0, lanes);
                 }
                 end = head + (rows - head) / group * group;
                 (at, stop, step) = match runs_backwards(&reader, out) {
@@ -142,12 +142,12 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
                 };
             }
             while at != stop {
-                WriteColumn::<M, R>::write_vectors(&reader, out, (at, 0), group);
+                WriteColumn::<M, R>::write_vectors(&reader, out, at, group);
                 at = opaque(at.wrapping_add(step));
             }
             while end < rows {
                 let at = if end < rows - lanes { end } else { rows - lanes };
-                WriteColumn::<M, R>::write_vectors(&reader, out, (at, 0), lanes);
+                WriteColumn::<M, R>::write_vectors(&reader, out, at, lanes);
                 end += lanes;
             }
         }
@@ -176,8 +176,8 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
             let j = opaque(if backwards { self.cols - 1 - k } else { k });
             // SAFETY: the column is in the tile, and each run starts between 0 and `last`.
             unsafe {
-                let out = out.offset(j as isize * self.col_stride);
-                WriteColumn::<M, R>::write_vectors(&reader, out, (enter, j), line);
+                let (reader, out) = (reader.from(0, j), out.offset(j as isize * self.col_stride));
+                WriteColumn::<M, R>::write_vectors(&reader, out, enter, line);
                 // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
                 let skew = (out.addr() / size_of::<R::Item>()).wrapping_add(enter);
                 let mut at = match backwards {
@@ -185,11 +185,11 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
                     false => line - skew % line,
                 };
                 while at.wrapping_sub(1) < last.saturating_sub(1) {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, (at, j), line);
+                    WriteColumn::<M, R>::write_vectors(&reader, out, at, line);
                     at = opaque(at.wrapping_add(step));
                 }
                 if last > 0 {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, (leave, j), line);
+                    WriteColumn::<M, R>::write_vectors(&reader, out, leave, line);
                 }
             }
         }
@@ -256,7 +256,7 @@ unsafe fn write_columns<M: Combine<R::Item>, R: Reader>(
         }
         for _ in 0..cols {
             column.dispatch(level);
-            column.reader.next_column();
+            column.reader = column.reader.from(0, 1);
             column.out = column.out.wrapping_offset(col_stride);
         }
     }

@@ -53,8 +53,8 @@ impl<F: Nullary> Reader for Generated<F> {
     }
 
     #[inline(always)]
-    fn next_column(&mut self) {
-        self.window = self.window.through(Window::block(Rect::new(0, 1, 0, 0)));
+    fn from(&self, i: usize, j: usize) -> Self {
+        Self { window: self.window.through(Window::block(Rect::new(i, j, 0, 0))), ..*self }
     }
 }
 

@@ -42,9 +42,12 @@ impl<T: Entry> Reader for Columns<T> {
         self.col_stride == rows as isize
     }
 
+    /// The address is opaque, so that loads near it need no index. Intel cores split an operation
+    /// on an indexed operand in two.
     #[inline(always)]
-    fn next_column(&mut self) {
-        self.first = self.first.wrapping_offset(self.col_stride);
+    fn from(&self, i: usize, j: usize) -> Self {
+        let first = Strided::new(self.first.cast_mut(), 1, self.col_stride).at(i, j);
+        Self { first: opaque_pointer(first), ..*self }
     }
 
     #[inline(always)]

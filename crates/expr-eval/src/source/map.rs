@@ -89,8 +89,8 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A>
     }
 
     #[inline(always)]
-    fn next_column(&mut self) {
-        self.inner.next_column();
+    fn from(&self, i: usize, j: usize) -> Self {
+        Self { inner: self.inner.from(i, j), ..*self }
     }
 
     #[inline(always)]

@@ -85,8 +85,8 @@ pub trait Reader: Copy {
     /// Whether a tile of this many rows can be read as one long column.
     fn is_linear(&self, rows: usize) -> bool;
 
-    /// Moves the tile one column to the right.
-    fn next_column(&mut self);
+    /// The reader of the part of the tile that starts at entry `(i, j)`.
+    fn from(&self, i: usize, j: usize) -> Self;
 
     /// How many operands start just before the address `out`, less those that start just after it.
     /// Only the place in a page of 4 KiB counts.

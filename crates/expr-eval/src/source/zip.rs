@@ -62,9 +62,8 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
     }
 
     #[inline(always)]
-    fn next_column(&mut self) {
-        self.left.next_column();
-        self.right.next_column();
+    fn from(&self, i: usize, j: usize) -> Self {
+        Self { left: self.left.from(i, j), right: self.right.from(i, j), ..*self }
     }
 
     #[inline(always)]
