@@ -1,9 +1,11 @@
 //! How a new value meets the old one: `=`, `+=` and their kin.
 
+use core::any::Any;
 use core::ops;
 
 use expr_core::Wording;
 use expr_storage::{Entry, Scalar};
+use num_complex::Complex;
 
 /// How a new value meets the entry that is in the destination.
 pub trait Combine<T>: sealed::Sealed + 'static {
@@ -42,7 +44,7 @@ impl<T: Entry> Combine<T> for Assign {
 
     #[inline(always)]
     fn alpha() -> Option<T> {
-        crate::source::float_one()
+        float_one()
     }
 }
 
@@ -90,4 +92,12 @@ compound! {
 pub(crate) unsafe fn put<M: Combine<T>, T: Entry>(place: *mut T, new: T) {
     // SAFETY: the duties are the same.
     unsafe { *place = if const { M::READS } { M::combine(*place, new) } else { new } }
+}
+
+/// One, if `T` is a real or complex float.
+#[inline(always)]
+fn float_one<T: Entry>() -> Option<T> {
+    let ones: [&dyn Any; 4] = [&1f64, &1f32, &Complex::new(1f64, 0.0), &Complex::new(1f32, 0.0)];
+    let one = |k: usize| ones[k].downcast_ref().copied();
+    one(0).or(one(1)).or(one(2)).or(one(3))
 }

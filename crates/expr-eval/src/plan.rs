@@ -9,6 +9,8 @@ use expr_storage::Shape;
 use crate::simd::SimdLevel;
 
 /// How an assignment goes through its entries.
+///
+/// Which one an expression gets may change between releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Traversal {

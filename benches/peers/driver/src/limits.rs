@@ -3,8 +3,8 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use crate::demand::{Demand, demand};
 use crate::rows::Row;
-use crate::score::{Demand, demand};
 
 pub struct Limits {
     /// `f64` operations a second. The `f32` rate is twice this.

@@ -1,6 +1,7 @@
 //! Races the workers turn about and prints a table of ratios. `../run` builds and starts it.
 
 mod chart;
+mod demand;
 mod limits;
 mod options;
 mod race;

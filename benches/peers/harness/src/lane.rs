@@ -44,7 +44,9 @@ struct Repeat<I, O, F> {
 impl<I, O, F: FnMut(&mut O, &I)> Runner for Repeat<I, O, F> {
     fn run(&mut self, times: u64) {
         for _ in 0..times {
-            (self.body)(black_box(&mut self.output.0), black_box(&self.inputs));
+            // As in the C++ lanes, the compiler must assume that all of it was read and changed.
+            black_box(&mut *self);
+            (self.body)(&mut self.output.0, &self.inputs);
         }
     }
 
@@ -60,7 +62,7 @@ pub struct Lane {
 }
 
 impl Lane {
-    /// A lane that runs `body` on `inputs` and `output`, both passed through `black_box` each time.
+    /// A lane that runs `body` on `inputs` and `output`, both shown to `black_box` each time.
     /// Temporaries belong in the closure's captures, so that they are allocated once.
     pub fn new<I: 'static, O: 'static>(
         name: &str,

@@ -4,8 +4,7 @@ use core::f64::consts::LOG2_E;
 
 use super::bits::Bits;
 use super::constants::Constants;
-use super::pack::Pack;
-use super::run::Formula;
+use super::pack::{Formula, Pack};
 
 /// Splits `x` into `k ln 2 + r` with `|r|` at most about `ln(2) / 2`. Returns `k + ROUNDER`, and `r`.
 #[inline(always)]

@@ -4,8 +4,7 @@ use core::f64::consts::FRAC_1_SQRT_2;
 
 use super::bits::Bits;
 use super::constants::Constants;
-use super::pack::Pack;
-use super::run::Formula;
+use super::pack::{Formula, Pack};
 
 /// `ln(x) = k ln 2 + ln(m)`, where `x = 2^k m` and `√½ <= m < √2`.
 pub struct Ln;

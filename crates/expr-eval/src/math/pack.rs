@@ -183,3 +183,10 @@ impl<V: Bits, const N: usize> Pack<V, N> {
         !self.constant(limit).sub_bits(self.abs()).any_sign()
     }
 }
+
+/// A function of each lane.
+pub trait Formula {
+    /// The function of any arguments. A shortcut for a pack of ordinary ones must give the same
+    /// bits as the long way, or a value's result would depend on its neighbours.
+    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N>;
+}

@@ -8,18 +8,11 @@ use super::bits::Bits;
 use super::constants::Constants;
 use super::exp::{Exp, Tanh};
 use super::ln::Ln;
-use super::pack::Pack;
+use super::pack::{Formula, Pack};
 use super::trig::Wave;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use crate::simd::{Avx2, Avx512};
 use crate::simd::{Baseline, Lane, Level, Scalar, SimdLevel};
-
-/// A function of each lane.
-pub trait Formula {
-    /// The function of any arguments. A shortcut for a pack of ordinary ones must give the same
-    /// bits as the long way, or a value's result would depend on its neighbours.
-    fn evaluate<V: Bits, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N>;
-}
 
 /// How many vectors go through a formula in step. More would spill from 16 registers.
 const IN_STEP: usize = 4;

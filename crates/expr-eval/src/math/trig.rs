@@ -6,8 +6,7 @@ use num_traits::Zero;
 
 use super::bits::Bits;
 use super::constants::Constants;
-use super::pack::Pack;
-use super::run::Formula;
+use super::pack::{Formula, Pack};
 
 /// With `|x| = k π/2 + r`, the result is `±sin(r)` or `±cos(r)`, as the quadrant `k` says.
 ///

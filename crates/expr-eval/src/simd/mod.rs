@@ -22,7 +22,9 @@ mod wide;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub mod x86;
 
-pub use dispatch::{Kernel, dispatch, dispatch_light, dispatch_loop, opaque, opaque_pointer, run_wide};
+pub use dispatch::{
+    Kernel, dispatch, dispatch_light, dispatch_loop, opaque, opaque_pointer, run_wide,
+};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
 pub use isa::{Baseline, Isa, Portable512, Routine, Scalar, Widest};

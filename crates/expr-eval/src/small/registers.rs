@@ -43,8 +43,10 @@ macro_rules! unrolled {
 pub(super) unsafe fn multiply<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L) {
     // SAFETY: the build has both vectors, and the duties are the same.
     unsafe {
-        if const { Widest::BYTES > Baseline::BYTES && S::ROWS * size_of::<L>() % Widest::BYTES == 0 }
-        {
+        if const {
+            Widest::BYTES > Baseline::BYTES
+                && (S::ROWS * size_of::<L>()).is_multiple_of(Widest::BYTES)
+        } {
             Product::<L::Vector<Widest>, S> { a, b, sizes: PhantomData }.write(out)
         } else {
             Product::<L::Vector<Baseline>, S> { a, b, sizes: PhantomData }.write(out)
@@ -107,6 +109,7 @@ impl<V: Vector, S: Sizes> Product<V, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(clippy::needless_range_loop, reason = "the index runs over registers")]
     unsafe fn column<W: Way>(&self, j: usize, column: &mut Column<V>) {
         // SAFETY: the entry is in the right operand, and the caller vouches for the CPU.
         unsafe {

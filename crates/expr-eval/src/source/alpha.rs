@@ -42,11 +42,3 @@ pub(super) fn negated<T: Entry>(value: T) -> T {
         same(-same::<T, Complex<f32>>(value))
     }
 }
-
-/// One, if `T` is a real or complex float.
-#[inline(always)]
-pub(crate) fn float_one<T: Entry>() -> Option<T> {
-    let ones: [&dyn Any; 4] = [&1f64, &1f32, &Complex::new(1f64, 0.0), &Complex::new(1f32, 0.0)];
-    let one = |k: usize| ones[k].downcast_ref().copied();
-    one(0).or(one(1)).or(one(2)).or(one(3))
-}

@@ -32,7 +32,6 @@ mod zip;
 
 use core::any::TypeId;
 
-pub(crate) use alpha::float_one;
 pub use chain::Factors;
 use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};

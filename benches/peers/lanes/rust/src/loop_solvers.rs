@@ -1,7 +1,7 @@
 //! Unblocked factorisations, column by column. Each overwrites the n x n matrix `a`, and replaces
 //! the right side `x` with the solution. They inline, so that a fixed n is known to the compiler.
 
-use crate::loops::{axpy, dot};
+use crate::slices::{axpy, dot};
 
 #[inline(always)]
 pub fn lu(a: &mut [f64], x: &mut [f64]) {

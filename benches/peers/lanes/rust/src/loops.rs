@@ -5,6 +5,7 @@ use harness::{Data, Float, Form, HEAT_RATE, Job, Lane, Output, Precision, Size, 
 
 use crate::fixed::Arrays;
 use crate::loop_solvers::{cholesky, lu, qr};
+use crate::slices::{axpy, dot};
 
 fn dynamic<T: Float, const N: usize>(
     job: &Job,
@@ -14,27 +15,6 @@ fn dynamic<T: Float, const N: usize>(
     Lane::new("loop", job.load(Data::to_vec::<T>), output, move |out, inputs: &[Vec<T>; N]| {
         body(out, std::array::from_fn(|position| &inputs[position][..]));
     })
-}
-
-/// `a * b + c`, fused where that is one instruction.
-#[inline(always)]
-pub fn mul_add<T: num_traits::Float>(a: T, b: T, c: T) -> T {
-    if cfg!(any(target_feature = "fma", target_arch = "aarch64")) {
-        a.mul_add(b, c)
-    } else {
-        a * b + c
-    }
-}
-
-/// `y += x * factor`
-#[inline(always)]
-pub fn axpy<T: num_traits::Float>(y: &mut [T], x: &[T], factor: T) {
-    y.iter_mut().zip(x).for_each(|(y, &x)| *y = mul_add(x, factor, *y));
-}
-
-#[inline(always)]
-pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
 }
 
 /// `y += a * x`

@@ -6,6 +6,8 @@ mod loop_solvers;
 #[cfg(feature = "full")]
 mod loops;
 #[cfg(feature = "full")]
+mod slices;
+#[cfg(feature = "full")]
 mod with_nalgebra;
 #[cfg(feature = "full")]
 mod with_ndarray;
