@@ -56,6 +56,16 @@ fn general_eigenvectors_have_small_residuals() {
 }
 
 #[test]
+fn a_critically_damped_oscillator_has_a_vector() {
+    for rate in (1..200).map(|k| f64::from(k) / 100.0) {
+        let (spring, damper) = (-rate * rate, -2.0 * rate);
+        check_general(&dmatrix![0.0, 1.0; spring, damper], &format!("a rate of {rate}"));
+        let coupled = dmatrix![5.0, 1.0, 2.0, 3.0; 0.0, 0.0, 1.0, 4.0; 0.0, spring, damper, 5.0; 0.0, 0.0, 0.0, 7.0];
+        check_general(&coupled, &format!("a coupled rate of {rate}"));
+    }
+}
+
+#[test]
 fn a_cyclic_shift_has_the_roots_of_unity_in_any_units() {
     for (n, ratio) in [(2, 1e200), (3, 1.0), (4, 1e30), (7, 1e6), (80, 1.0)] {
         let unit = |i: usize| f64::powi(ratio, i as i32);

@@ -187,6 +187,10 @@ fn run_real<T: Real + RealField>(
     let (rows, mut j) = (vectors.len() / n, 0);
     while j < n {
         let is_pair = im[j] != zero && j + 1 < n;
+        // faer can take a defective 2x2 block for a pair, whose one vector has no real part.
+        if !is_pair && j + 1 < n && parts[j * rows..][..rows].iter().all(|&part| part == zero) {
+            parts.copy_within((j + 1) * rows..(j + 2) * rows, j * rows);
+        }
         values[j] = Complex::new(re[j] * epsilon, im[j] * epsilon);
         for at in j * rows..(j + 1) * rows {
             vectors[at] = Complex::new(parts[at], if is_pair { parts[at + rows] } else { zero });
