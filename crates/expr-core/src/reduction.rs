@@ -16,6 +16,8 @@ pub trait Reduction<T>: Op {
     const REORDER: bool;
     /// The kind of the state, if merging is its `+` and the result is of the same type.
     const SUM: Option<Kind<Self::Acc>> = None;
+    /// Whether it is a sum whose terms have [`factors`](Self::factors).
+    const PRODUCTS: bool = false;
 
     /// Whether most entries leave the state as it is, but for [`skip`](Self::skip).
     const SKIPS: bool = false;
@@ -45,6 +47,11 @@ pub trait Reduction<T>: Op {
         unreachable!("the fold has no rough sum")
     }
 
+    /// Two numbers whose product is the [`first`](Self::first) state of `value`.
+    fn factors(&self, _value: T) -> [Self::Acc; 2] {
+        unreachable!("the fold is no sum of products")
+    }
+
     /// The state after one entry.
     fn first(&self, value: T) -> Self::Acc;
     /// The state after one more entry.
@@ -64,7 +71,7 @@ pub trait Reduction<T>: Op {
 macro_rules! reduction {
     (
         $(#[$doc:meta])* $name:ident [$($generics:tt)*] $item:ty => $acc:ty, reorder: $reorder:expr,
-        $(sum: $summed:ty,)?
+        $(sum: $summed:ty,)? $(factors if $products:expr => |$y:pat_param| $factors:expr,)?
         first: |$x:pat_param| $first:expr, merge: |$a:ident, $b:ident| $merge:expr,
         finish: |$sum:ident, $count:pat_param| $finish:expr, empty: $empty:expr
     ) => {
@@ -79,6 +86,11 @@ macro_rules! reduction {
             type Out = $acc;
             const REORDER: bool = $reorder;
             $(const SUM: Option<Kind<$acc>> = Some(<$summed as Scalar>::KIND);)?
+            $(
+                const PRODUCTS: bool = $products;
+                #[inline(always)]
+                fn factors(&self, $y: $item) -> [$acc; 2] { $factors }
+            )?
 
             #[inline(always)]
             fn first(&self, $x: $item) -> $acc { $first }
@@ -125,6 +137,7 @@ reduction! {
 reduction! {
     /// The sum of the conjugate of each left entry times the right one.
     Dot [T: Scalar] (T, T) => T, reorder: is_float::<T>(), sum: T,
+    factors if true => |(left, right)| [left.conjugate(), right],
     first: |(left, right)| left.conjugate() * right, merge: |a, b| a + b,
     finish: |sum, _| sum, empty: T::zero()
 }
@@ -132,6 +145,7 @@ reduction! {
 reduction! {
     /// The sum of the squared moduli.
     SumOfSquares [T: Field] T => T::Real, reorder: true, sum: T::Real,
+    factors if !T::IS_COMPLEX => |x| [x.real_part(); 2],
     first: |x| x.modulus_squared(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
 }
 

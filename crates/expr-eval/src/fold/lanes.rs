@@ -4,67 +4,21 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use expr_core::reduction::Reduction;
-use expr_storage::{Class, Shape};
+use expr_storage::Class;
 
-use crate::simd::{Isa, Kernel, Vector};
+use crate::simd::{Isa, Kernel, Vector, opaque};
 use crate::source::Reader;
-
-/// The states of the runs folded so far, merged pairwise as a binary counter carries.
-pub(super) struct Partials<A> {
-    /// Level `k` holds the state of `2^k` runs, if bit `k` of `count` is set.
-    levels: [MaybeUninit<A>; usize::BITS as usize],
-    count: usize,
-}
-
-impl<A: Copy> Partials<A> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new() -> Self {
-        Self { levels: [const { MaybeUninit::uninit() }; _], count: 0 }
-    }
-
-    /// Adds the state of one more run.
-    #[inline(always)]
-    pub(super) fn push<T>(&mut self, op: &impl Reduction<T, Acc = A>, mut acc: A) {
-        let carries = self.count.trailing_ones() as usize % usize::BITS as usize;
-        for level in &self.levels[..carries] {
-            // SAFETY: the bits of `count` below `carries` are set.
-            acc = op.merge(unsafe { level.assume_init() }, acc);
-        }
-        self.levels[carries].write(acc);
-        self.count += 1;
-    }
-
-    /// Takes out the one state of a fold that keeps its order.
-    #[inline(always)]
-    fn take(&mut self) -> Option<A> {
-        // SAFETY: bit 0 of `count` is set.
-        (core::mem::take(&mut self.count) == 1).then(|| unsafe { self.levels[0].assume_init() })
-    }
-
-    /// The state of all runs. Panics if there were none.
-    #[inline(always)]
-    pub(super) fn total<T>(&self, op: &impl Reduction<T, Acc = A>) -> A {
-        // SAFETY: the lowest set bit of `count` marks a level that is initialised. If no bit is
-        // set, the index is out of bounds.
-        let lowest =
-            |bits: usize| unsafe { self.levels[bits.trailing_zeros() as usize].assume_init() };
-        let (mut acc, mut rest) = (lowest(self.count), self.count & self.count.wrapping_sub(1));
-        while rest != 0 {
-            acc = op.merge(lowest(rest), acc);
-            rest &= rest - 1;
-        }
-        acc
-    }
-}
+use crate::strided::group;
 
 /// The most lanes that a fold uses.
 const LANES: usize = 32;
 
 /// The states of several folds side by side, of which a prefix is in use.
-pub(super) struct Lanes<A>([MaybeUninit<A>; LANES]);
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<A: Copy>([MaybeUninit<A>; LANES]);
 
 impl<A: Copy> Lanes<A> {
-    /// The lanes of the main loop. They are the same at every level, and so are the bits.
+    /// The lanes of the main loop.
     pub(super) const WIDE: usize = match size_of::<A>() {
         0..=4 => 32,
         5..=8 => 16,
@@ -87,6 +41,74 @@ impl<A: Copy> Lanes<A> {
     #[inline(always)]
     pub(super) fn first(&mut self) -> *mut A {
         self.0.as_mut_ptr().cast()
+    }
+
+    /// Merges the first `count` lanes of `other` into these, with the duties of [`merge_lanes`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) unsafe fn merge<I: Isa, T, F: Reduction<T, Acc = A>>(
+        &mut self,
+        op: &F,
+        mut other: Self,
+        count: usize,
+    ) {
+        // SAFETY: the duties are the same.
+        unsafe { merge_lanes::<I, T, F>(op, self.first(), other.first(), count) }
+    }
+
+    /// Merges the reader's first `count` entries into as many lanes, which must be in use, and be
+    /// whole vectors if they are floats. The other duties are those of [`terms`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn absorb<I: Isa, F: Reduction<R::Item, Acc = A>, R: Reader>(
+        &mut self,
+        op: &F,
+        reader: &R,
+        count: usize,
+    ) {
+        #[inline(always)]
+        unsafe fn fuse<V: Vector>([sums, a, b]: [*mut V::Lane; 3], count: usize) {
+            let mut k = 0;
+            while k < count {
+                // SAFETY: the vector lies inside all three runs.
+                unsafe {
+                    let sum = V::load(a.add(k)).mul_add(V::load(b.add(k)), V::load(sums.add(k)));
+                    sum.store(sums.add(k));
+                }
+                k += V::LANES;
+            }
+        }
+
+        // SAFETY: the duties are the same, and the kind proves the type of the states.
+        unsafe {
+            if const { I::FMA && F::PRODUCTS && sum_class::<R::Item, F>().is_real_float() } {
+                let (mut a, mut b, mut k) = (*self, *self, 0);
+                while k < count {
+                    let [left, right] = op.factors(reader.read(k, 0));
+                    (a.0[k], b.0[k]) = (MaybeUninit::new(left), MaybeUninit::new(right));
+                    k += 1;
+                }
+                let (sums, a, b) = (self.first(), a.first(), b.first());
+                if const { matches!(sum_class::<R::Item, F>(), Class::F32) } {
+                    fuse::<I::F32>([sums.cast(), a.cast(), b.cast()], count)
+                } else {
+                    fuse::<I::F64>([sums.cast(), a.cast(), b.cast()], count)
+                }
+            } else {
+                self.merge::<I, _, F>(op, terms(op, reader, count), count)
+            }
+        }
+    }
+
+    /// The first `half` lanes merged with the next `half`, which must all be in use. Neighbours
+    /// stay together, so each side is whole vectors. The CPU must have `I`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn halved<I: Isa, T, F: Reduction<T, Acc = A>>(&self, op: &F, half: usize) -> Self {
+        let (mut low, mut all) = (Self([const { MaybeUninit::uninit() }; LANES]), *self);
+        // SAFETY: the duties are the same.
+        unsafe {
+            low.first().copy_from_nonoverlapping(all.first(), half);
+            merge_lanes::<I, T, F>(op, low.first(), all.first().add(half), half);
+        }
+        low
     }
 }
 
@@ -111,6 +133,13 @@ pub(super) unsafe fn merge_lanes<I: Isa, T, F: Reduction<T>>(
             // SAFETY: the vector lies inside both runs.
             unsafe { V::load(into.add(k)).add(V::load(from.add(k))).store(into.add(k)) };
             k += V::LANES;
+        }
+        if const { V::LANES > 2 } && k + V::Half::LANES <= count {
+            // SAFETY: so does this one, and a CPU that has a vector has its half.
+            unsafe {
+                V::Half::load(into.add(k)).add(V::Half::load(from.add(k))).store(into.add(k))
+            };
+            k += V::Half::LANES;
         }
         k
     }
@@ -150,6 +179,99 @@ pub(super) const fn longest_run<T, F: Reduction<T>>() -> usize {
     if F::REORDER { most_steps::<T, F>() * Lanes::<F::Acc>::WIDE } else { usize::MAX }
 }
 
+/// The first `count` entries of the reader's first column, each as a state.
+///
+/// # Safety
+///
+/// The reader must be live, and have those entries.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) unsafe fn terms<F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: &R,
+    count: usize,
+) -> Lanes<F::Acc> {
+    Lanes::new(
+        count,
+        // SAFETY: the duties are the same.
+        #[inline(always)]
+        |k| op.first(unsafe { reader.read(k, 0) }),
+    )
+}
+
+/// Folds the first `len` rows of `COLS` columns side by side, but for the last `len % NARROW`.
+///
+/// # Safety
+///
+/// The CPU must have `I`. The fold must be free to reorder, and the entries, at least `NARROW` of
+/// each column, must be in the reader's tile.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) unsafe fn fold_columns<I: Isa, F: Reduction<R::Item>, R: Reader, const COLS: usize>(
+    op: &F,
+    reader: R,
+    len: usize,
+) -> [F::Acc; COLS] {
+    let narrow = Lanes::<F::Acc>::NARROW;
+    let wide = if COLS == 1 { 4 * narrow } else { 2 * narrow };
+    let mut lanes = [Lanes([const { MaybeUninit::uninit() }; LANES]); COLS];
+    let (mut at, mut left) = (reader, len);
+    // SAFETY: `at` has `left` rows, and only lanes that were made are read.
+    unsafe {
+        if left >= wide {
+            for (c, lanes) in lanes.iter_mut().enumerate() {
+                *lanes = terms(op, &at.from(0, c), wide);
+            }
+            (at, left) = (at.from(wide, 0), left - wide);
+            // The lanes of a column are only two of the widest vectors, whose sums would wait on
+            // one another. So a second set takes every other group.
+            if const { COLS == 1 && I::BYTES > 32 && F::SUM.is_some() } && left >= wide {
+                let mut second = terms(op, &at, wide);
+                (at, left) = (at.from(wide, 0), left - wide);
+                while left >= 2 * wide {
+                    lanes[0].absorb::<I, F, R>(op, &at, wide);
+                    second.absorb::<I, F, R>(op, &at.from(wide, 0), wide);
+                    (at, left) = (at.from(2 * wide, 0), opaque(left - 2 * wide));
+                }
+                lanes[0].merge::<I, _, F>(op, second, wide);
+            }
+            while left >= wide {
+                for (c, lanes) in lanes.iter_mut().enumerate() {
+                    lanes.absorb::<I, F, R>(op, &at.from(0, c), wide);
+                }
+                (at, left) = (at.from(wide, 0), opaque(left - wide));
+            }
+            for lanes in &mut lanes {
+                if const { COLS == 1 } {
+                    *lanes = lanes.halved::<I, _, F>(op, 2 * narrow);
+                }
+                *lanes = lanes.halved::<I, _, F>(op, narrow);
+            }
+        } else {
+            for (c, lanes) in lanes.iter_mut().enumerate() {
+                *lanes = terms(op, &at.from(0, c), narrow);
+            }
+            (at, left) = (at.from(narrow, 0), left - narrow);
+        }
+        while left >= narrow {
+            for (c, lanes) in lanes.iter_mut().enumerate() {
+                lanes.merge::<I, _, F>(op, terms(op, &at.from(0, c), narrow), narrow);
+            }
+            (at, left) = (at.from(narrow, 0), opaque(left - narrow));
+        }
+        group(
+            #[inline(always)]
+            |c| {
+                let mut lanes = lanes[c];
+                for half in [4, 2, 1] {
+                    if half < narrow {
+                        lanes = lanes.halved::<I, _, F>(op, half);
+                    }
+                }
+                *lanes.first()
+            },
+        )
+    }
+}
+
 /// Folds rows `row..end` of column `j`. A fold that keeps its order goes on from `before`.
 ///
 /// # Safety
@@ -163,49 +285,13 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
     Range { start: mut row, end }: Range<usize>,
     before: Option<F::Acc>,
 ) -> F::Acc {
-    let (wide, narrow) = (Lanes::<F::Acc>::WIDE, Lanes::<F::Acc>::NARROW);
-    // SAFETY: each group of lanes ends by `end`, and only lanes that were made are merged.
+    let narrow = Lanes::<F::Acc>::NARROW;
+    // SAFETY: each group of lanes ends by `end`.
     unsafe {
-        let terms = inlined(
-            #[inline(always)]
-            |row: usize, count: usize| {
-                Lanes::new(
-                    count,
-                    #[inline(always)]
-                    |k| op.first(reader.read(row + k, j)),
-                )
-            },
-        );
         let mut acc = if const { F::REORDER } && end - row >= narrow {
-            let mut lanes;
-            if end - row >= wide {
-                lanes = terms(row, wide);
-                row += wide;
-                while end - row >= wide {
-                    merge_lanes::<I, _, F>(op, lanes.first(), terms(row, wide).first(), wide);
-                    row += wide;
-                }
-                // Halving keeps neighbouring lanes together, so each round is whole vectors.
-                let first = lanes.first();
-                merge_lanes::<I, _, F>(op, first, first.add(2 * narrow), 2 * narrow);
-                merge_lanes::<I, _, F>(op, first, first.add(narrow), narrow);
-            } else {
-                lanes = terms(row, narrow);
-                row += narrow;
-            }
-            while end - row >= narrow {
-                merge_lanes::<I, _, F>(op, lanes.first(), terms(row, narrow).first(), narrow);
-                row += narrow;
-            }
-            let first = lanes.first();
-            for half in [4, 2, 1] {
-                if half < narrow {
-                    (0..half).for_each(|k| {
-                        *first.add(k) = op.merge(*first.add(k), *first.add(k + half))
-                    });
-                }
-            }
-            *first
+            let [acc] = fold_columns::<I, F, R, 1>(op, reader.from(row, j), end - row);
+            row = end - (end - row) % narrow;
+            acc
         } else if let Some(acc) = before {
             acc
         } else {
@@ -231,54 +317,27 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
         }
         while row < end {
             acc = op.step(acc, reader.read(row, j));
-            row += 1;
+            row = if const { F::REORDER } { opaque(row + 1) } else { row + 1 };
         }
         acc
     }
 }
 
-/// A place where a closure may carry an attribute.
-#[inline(always)]
-pub(super) fn inlined<A, F: Fn(usize, usize) -> A>(f: F) -> F {
-    f
+/// [`fold_run`], with its duties, over the first `len` rows of the reader's first column.
+pub(super) struct FoldRun<'a, F: Reduction<R::Item>, R: Reader> {
+    pub op: &'a F,
+    pub reader: R,
+    pub len: usize,
+    pub before: Option<F::Acc>,
 }
 
-/// Folds a whole tile. The reader must be live and for a tile of the shape, which is not empty.
-pub(super) struct FoldTile<'a, F: Reduction<R::Item>, R: Reader> {
-    op: &'a F,
-    reader: R,
-    shape: Shape,
-    partials: &'a mut Partials<F::Acc>,
-}
-
-impl<'a, F: Reduction<R::Item>, R: Reader> FoldTile<'a, F, R> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(
-        op: &'a F,
-        reader: R,
-        shape: Shape,
-        partials: &'a mut Partials<F::Acc>,
-    ) -> Self {
-        let shape = if reader.is_linear(shape.rows) { Shape::new(shape.len(), 1) } else { shape };
-        Self { op, reader, shape, partials }
-    }
-}
-
-impl<F: Reduction<R::Item>, R: Reader> Kernel for FoldTile<'_, F, R> {
-    type Output = ();
+impl<F: Reduction<R::Item>, R: Reader> Kernel for FoldRun<'_, F, R> {
+    type Output = F::Acc;
 
     #[inline(always)]
-    unsafe fn run<I: Isa>(self) {
-        let Self { op, reader, shape, partials } = self;
-        for j in 0..shape.cols {
-            let mut row = 0;
-            while row < shape.rows {
-                let end = row + (shape.rows - row).min(const { longest_run::<R::Item, F>() });
-                let before = if const { F::REORDER } { None } else { partials.take() };
-                // SAFETY: the run is in the tile.
-                partials.push(op, unsafe { fold_run::<I, F, R>(op, &reader, j, row..end, before) });
-                row = end;
-            }
-        }
+    unsafe fn run<I: Isa>(self) -> F::Acc {
+        let before = if const { F::REORDER } { None } else { self.before };
+        // SAFETY: the duties are the same.
+        unsafe { fold_run::<I, F, R>(self.op, &self.reader, 0, 0..self.len, before) }
     }
 }

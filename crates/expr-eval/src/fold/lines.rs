@@ -8,16 +8,26 @@ use core::ops::Range;
 use expr_core::reduction::Reduction;
 use expr_storage::{Rect, Shape, Strided};
 
-use super::lanes::{Lanes, fold_run, inlined, longest_run, merge_lanes, most_steps, sum_class};
+use super::lanes::{
+    Lanes, fold_columns, fold_run, longest_run, merge_lanes, most_steps, sum_class, terms,
+};
 use crate::context::Context;
 use crate::memory::{Arena, Home, with_memory};
-use crate::simd::{Isa, Kernel, dispatch_loop};
+use crate::simd::{Isa, Kernel, dispatch_loop, opaque};
 use crate::source::{Reader, Source};
 use crate::tiles::Tiling;
 
 /// The entries of each line that are folded in registers at a time, when lines are side by side.
 /// More would be more runs of memory than the prefetcher follows.
 const GROUP: usize = 8;
+
+/// The columns that are summed side by side. They share a loop, and come from memory together.
+const ABREAST: usize = 4;
+
+/// Whether the types allow that: it reads some entries twice.
+const fn sums_abreast<F: Reduction<R::Item>, R: Reader>() -> bool {
+    F::REORDER && R::REPEATABLE && sum_class::<R::Item, F>().is_real_float()
+}
 
 /// The states of a strip of lines, with room for more strips after it.
 #[derive(Clone, Copy)]
@@ -83,31 +93,23 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, A
     /// The CPU must have `I`. The entries must be in the tile, and `cols` must not be empty.
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn fold_rows<I: Isa>(&self, row: usize, count: usize, cols: Range<usize>, fresh: bool) {
-        let (op, reader) = (self.op, self.reader);
-        // SAFETY: there is a state for each row, which is read only if it is not fresh.
+        let (op, mut at, mut left) = (self.op, self.reader.from(row, cols.start), cols.len() - 1);
+        // SAFETY: `left` columns follow `at`. There is a state for each row, which is read only if
+        // it is not fresh.
         unsafe {
-            let terms = inlined(
-                #[inline(always)]
-                |row: usize, j: usize| {
-                    Lanes::new(
-                        count,
-                        #[inline(always)]
-                        |k| op.first(reader.read(row + k, j)),
-                    )
-                },
-            );
             let states = self.strip.first.add(row);
-            let mut lanes = terms(row, cols.start);
-            let mut j = cols.start + 1;
+            let mut lanes = terms(op, &at, count);
             // Adding columns in pairs halves the chain of sums that wait on one another.
-            while count > Lanes::<F::Acc>::NARROW && j + 1 < cols.end {
-                let mut pair = terms(row, j);
-                merge_lanes::<I, _, F>(op, pair.first(), terms(row, j + 1).first(), count);
-                merge_lanes::<I, _, F>(op, lanes.first(), pair.first(), count);
-                j += 2;
+            while count > Lanes::<F::Acc>::NARROW && left >= 2 {
+                let next = at.from(0, 1);
+                (at, left) = (next.from(0, 1), opaque(left - 2));
+                let mut pair = terms(op, &next, count);
+                pair.merge::<I, _, F>(op, terms(op, &at, count), count);
+                lanes.merge::<I, _, F>(op, pair, count);
             }
-            for j in j..cols.end {
-                merge_lanes::<I, _, F>(op, lanes.first(), terms(row, j).first(), count);
+            while left > 0 {
+                (at, left) = (at.from(0, 1), opaque(left - 1));
+                lanes.merge::<I, _, F>(op, terms(op, &at, count), count);
             }
             if !fresh {
                 merge_lanes::<I, _, F>(op, lanes.first(), states, count);
@@ -116,7 +118,33 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, A
         }
     }
 
-    /// The same for a fold that keeps its order, over all rows.
+    /// Folds the columns, [`ABREAST`] at a time. The last group overlaps the one before it, so
+    /// equal columns give equal bits.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `I`, and the types must [allow it](sums_abreast). There must be a group
+    /// of columns, of at least `NARROW` rows.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn sum_abreast<I: Isa>(&self) {
+        let (op, strip, len) = (self.op, self.strip, self.range.len());
+        for j in (0..strip.len).step_by(ABREAST) {
+            let j = opaque(j.min(strip.len - ABREAST));
+            let reader = self.reader.from(self.range.start, j);
+            // SAFETY: the group is in the tile, and has a state for each column.
+            unsafe {
+                let mut sums = fold_columns::<I, F, R, ABREAST>(op, reader, len);
+                let mut i = len - len % Lanes::<F::Acc>::NARROW;
+                while i < len {
+                    (0..ABREAST).for_each(|c| sums[c] = op.step(sums[c], reader.read(i, c)));
+                    i = opaque(i + 1);
+                }
+                strip.first.add(j).copy_from_nonoverlapping(sums.as_ptr(), ABREAST);
+            }
+        }
+    }
+
+    /// Folds all rows, for a fold that keeps its order, over all rows.
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn step_rows(&self) {
         let (Self { op, reader, strip, .. }, mut cols) = (self, self.range.clone());
@@ -146,6 +174,11 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
         // after it has been written here.
         unsafe {
             if const { !ACROSS } {
+                let narrow = Lanes::<F::Acc>::NARROW;
+                if const { sums_abreast::<F, R>() } && strip.len >= ABREAST && end - start >= narrow
+                {
+                    return Self { range: start..end, ..self }.sum_abreast::<I>();
+                }
                 for j in 0..strip.len {
                     let state = strip.first.add(j);
                     let before =
@@ -163,13 +196,19 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
                 let mut j = start;
                 while j < end {
                     let (cols, mut row) = (j..end.min(j + group), 0);
+                    while const { I::BYTES > 32 && size_of::<F::Acc>() == 8 }
+                        && strip.len - row >= 2 * wide
+                    {
+                        this.fold_rows::<I>(row, 2 * wide, cols.clone(), j == start);
+                        row = opaque(row + 2 * wide);
+                    }
                     while strip.len - row >= wide {
                         this.fold_rows::<I>(row, wide, cols.clone(), j == start);
-                        row += wide;
+                        row = opaque(row + wide);
                     }
                     while strip.len - row >= narrow {
                         this.fold_rows::<I>(row, narrow, cols.clone(), j == start);
-                        row += narrow;
+                        row = opaque(row + narrow);
                     }
                     (row..strip.len).for_each(
                         #[inline(always)]
@@ -184,7 +223,13 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
 
 /// The longest piece of a line that one call of the kernel should fold.
 const fn longest_piece<T, F: Reduction<T>>(across: bool) -> usize {
-    if across && F::REORDER { GROUP * most_steps::<T, F>() / 2 } else { longest_run::<T, F>() }
+    if across && F::REORDER {
+        GROUP * most_steps::<T, F>() / 2
+    } else if F::REORDER {
+        longest_run::<T, F>() / 2
+    } else {
+        usize::MAX
+    }
 }
 
 /// Runs the kernel for one direction. The duties are those of [`FoldLines`].
@@ -195,12 +240,14 @@ unsafe fn fold_piece<F: Reduction<R::Item>, R: Reader>(
     strip: Strip<F::Acc>,
     cx: Context,
 ) {
+    let rows = if across { strip.len } else { range.len() };
+    let level = cx.level.for_stride(rows.wrapping_mul(size_of::<R::Item>()) as isize);
     // SAFETY: the duties are the same.
     unsafe {
         if across {
-            dispatch_loop(cx.level, FoldLines::<F, _, true> { op, reader, range, strip })
+            dispatch_loop(level, FoldLines::<F, _, true> { op, reader, range, strip })
         } else {
-            dispatch_loop(cx.level, FoldLines::<F, _, false> { op, reader, range, strip })
+            dispatch_loop(level, FoldLines::<F, _, false> { op, reader, range, strip })
         }
     }
 }

@@ -1,24 +1,25 @@
 //! Folds in place of a destination: of a whole tree, or of each of its columns.
 //!
 //! Sums of floats are taken in short runs over many lanes, and the runs are added pairwise, so the
-//! error grows with the logarithm of the length. The lane count is the same at every SIMD level,
-//! and so are the bits.
+//! error grows with the logarithm of the length.
 
 mod lanes;
 mod lines;
+mod partials;
 
 use expr_core::ShapeError;
 use expr_core::reduction::Reduction;
-use expr_storage::{Dim, Rect, Window};
-use lanes::{FoldTile, Partials};
+use expr_storage::{Dim, Rect, Shape, Window};
+use lanes::{FoldRun, longest_run};
 pub(crate) use lines::fold_lines;
+use partials::Partials;
 
 use crate::assign::{context, runs_inline};
 use crate::context::Context;
 use crate::eval::Eval;
 use crate::memory::Arena;
 use crate::simd::dispatch_loop;
-use crate::source::{Entries, Source};
+use crate::source::{Entries, Reader, Source};
 use crate::strided;
 use crate::tiles::Tiling;
 use crate::walk::Walk;
@@ -118,6 +119,17 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
                 (node.lower(window, false), false)
             };
             let whole = Rect::whole(if turned { shape.t() } else { shape });
+            // One short run needs no tiles and no partial results.
+            if const { !N::PROFILE.costly } && source.demand(whole.shape()).is_none() {
+                let (reader, len) =
+                    (source.reader::<false>(whole, &mut { Arena::EMPTY }, cx), shape.len());
+                if (whole.cols == 1 || reader.is_linear(whole.rows))
+                    && len <= longest_run::<N::Item, F>()
+                {
+                    let acc = dispatch_loop(cx.level, FoldRun { op, reader, len, before: None });
+                    return Ok(Some(op.finish(acc, len)));
+                }
+            }
             // A few strided entries are quicker to read in place than to stage.
             if const { strided::allows::<N::Source>() }
                 && shape.len() <= 256
@@ -147,7 +159,18 @@ unsafe fn fold_source<F: Reduction<S::Item>, S: Source>(
     // SAFETY: each tile is in range, and gets the working memory that the source demands.
     let mut fold = |tile: Rect, mut arena: Arena| unsafe {
         let reader = source.reader::<true>(tile, &mut arena, cx);
-        dispatch_loop(cx.level, FoldTile::new(op, reader, tile.shape(), &mut partials));
+        let is_linear = reader.is_linear(tile.rows);
+        let shape = if is_linear { Shape::new(tile.shape().len(), 1) } else { tile.shape() };
+        for j in 0..shape.cols {
+            let mut row = 0;
+            while row < shape.rows {
+                let len = (shape.rows - row).min(const { longest_run::<S::Item, F>() });
+                let before = if const { F::REORDER } { None } else { partials.take() };
+                let run = FoldRun { op, reader: reader.from(row, j), len, before };
+                partials.push(op, dispatch_loop(cx.level, run));
+                row += len;
+            }
+        }
     };
     if demand.is_none() {
         fold(whole, Arena::EMPTY);

@@ -5,7 +5,7 @@ use core::ops::Range;
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
-use crate::simd::opaque;
+use crate::simd::{Level, opaque};
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
 ///
@@ -62,6 +62,16 @@ impl<T: Scalar> Block<T> {
                     *at = if self.accumulate { *at + sum } else { sum };
                 }
             }
+        }
+    }
+
+    /// The level that suits a block that is not packed. With one column, it waits on `left`.
+    #[inline(always)]
+    pub fn level(&self, by_rows: bool, level: Level) -> Level {
+        let stride = if by_rows { self.left.row_stride } else { self.left.col_stride };
+        match self.cols {
+            1 if self.rows > 1 => level.for_stride(stride.wrapping_mul(size_of::<T>() as isize)),
+            _ => level,
         }
     }
 

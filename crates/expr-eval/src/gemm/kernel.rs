@@ -225,12 +225,18 @@ impl<T: Lane> Routine for Columns<T> {
     unsafe fn run<I: Isa>(block: &Block<T>) {
         /// With `out`, this many streams fit in a cache set of eight ways.
         const GROUP: usize = 6;
+        /// Vectors that take a line at once need not find it in cache again.
+        const WHOLE_LINES: usize = 16;
         let (lanes, out) = (T::Vector::<I>::LANES, block.out.ptr);
         let (whole, short) = (block.rows & !(lanes - 1), block.rows % lanes);
         // SAFETY: each group lies inside the depth, and the short vector holds the last rows.
         unsafe {
             // The rows after the last whole vector stay in a register.
             let (mut tail, mut k) = (T::Vector::<I>::splat(T::zero()), 0);
+            while const { I::BYTES > 32 } && k + WHOLE_LINES <= block.depth {
+                add_columns::<_, WHOLE_LINES>(block, k, &mut tail);
+                k += WHOLE_LINES;
+            }
             while k + GROUP <= block.depth {
                 add_columns::<_, GROUP>(block, k, &mut tail);
                 k += GROUP;

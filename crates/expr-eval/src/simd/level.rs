@@ -88,6 +88,13 @@ impl Level {
         self.0 >= if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline }
     }
 
+    /// The level for a loop that waits on loads from runs that lie `bytes` apart. Unless those are
+    /// whole cache lines, most 512-bit loads would cross a line, which halves their speed.
+    #[inline(always)]
+    pub fn for_stride(self, bytes: isize) -> Self {
+        if bytes % 64 == 0 { self } else { Self(self.0.min(SimdLevel::Avx2)) }
+    }
+
     /// Which level this is.
     #[inline(always)]
     pub const fn get(self) -> SimdLevel {
