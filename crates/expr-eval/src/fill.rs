@@ -85,7 +85,10 @@ impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write_vectors(reader: &R, out: *mut R::Item, start: usize, len: usize) {
         let reader = reader.from(start, 0);
-        let mut values = MaybeUninit::<[u64; 4 * SHORT / 8]>::uninit();
+        #[repr(align(8))]
+        struct Room(#[allow(dead_code)] [u8; 4 * SHORT]);
+
+        let mut values = MaybeUninit::<Room>::uninit();
         let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
         // SAFETY: an entry that fits vectors is at most eight bytes, so `values` is aligned for it.
         unsafe {

@@ -280,6 +280,7 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
             && out.row_stride == 1
             && source.demand(piece.shape()).is_none()
         {
+            crate::source::assert_same::<F::Acc, F::Out>();
             let reader = source.reader::<false>(piece, &mut { Arena::EMPTY }, cx);
             let strip = Strip { first: out.ptr.cast(), len: count, fresh: true };
             fold_piece((op, reader), (across, 0..len), strip, cx);

@@ -298,7 +298,5 @@ pub(crate) fn assert_same<A: 'static, B: 'static>() {
 /// `value`, under another name for its type.
 #[inline(always)]
 pub(crate) fn same<A: Entry, B: Entry>(value: A) -> B {
-    assert_same::<A, B>();
-    // SAFETY: the types are one.
-    unsafe { core::mem::transmute_copy(&value) }
+    *<dyn core::any::Any>::downcast_ref(&value).expect("two entry types were taken to be one")
 }
