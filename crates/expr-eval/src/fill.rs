@@ -12,8 +12,8 @@ use crate::memory::Arena;
 use crate::simd::{Isa, Kernel, Level, dispatch_light, dispatch_loop, opaque, run_wide};
 use crate::source::{Reader, Source};
 use crate::stream::{can_stream, stream_tile};
-use crate::strided;
 use crate::tiles::Tiling;
+use crate::{squares, strided};
 
 /// Writes the first `len` entries of the reader's first column to `out`.
 ///
@@ -293,6 +293,12 @@ pub(crate) unsafe fn fill<M: Combine<S::Item>, S: Source>(
     };
     if demand.is_none() {
         write(Rect::whole(rect.shape()), Arena::EMPTY);
+    } else if const { squares::allows::<S>() }
+        && !cx.streams
+        && squares::suits(source, rect.shape(), cx.level)
+    {
+        // SAFETY: the duties are the same.
+        unsafe { squares::write::<M, S>(source, rect, out, false) }
     } else if const { strided::allows::<S>() }
         && !cx.streams
         && strided::suits(source, rect.shape(), cx.level)

@@ -33,6 +33,7 @@ pub mod simd;
 mod small;
 mod source;
 mod spread;
+mod squares;
 mod stream;
 mod strided;
 mod threads;

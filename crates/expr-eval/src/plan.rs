@@ -22,11 +22,11 @@ pub enum Traversal {
     Linear,
     /// In one loop for each column, or for each row of a row-major destination.
     Lines,
-    /// The same, across any strides: for rows, broadcasts, transposes that are small enough for the
-    /// cache, and an `update` in place.
+    /// The same, across any strides: for rows, broadcasts, some transposes that are small enough
+    /// for the cache, and an `update` in place.
     Strided,
-    /// In tiles that fit the cache. Operands that are transposed, strided or computed are first
-    /// copied to the stack a tile at a time.
+    /// In tiles. Operands that are transposed, strided or computed are turned in registers, or
+    /// first copied to the stack, a tile at a time.
     Tiles,
     /// In panels: each product is summed over its whole depth in scratch memory, and the rest of
     /// the expression is applied while the panel is in cache.
@@ -216,8 +216,10 @@ impl fmt::Display for Plan {
             Traversal::Products => "products straight into the destination",
         };
         write!(f, "{shape}: {how}")?;
-        if let Some((tile, bytes)) = self.tile {
-            write!(f, " of {tile} ({bytes} bytes)")?;
+        match self.tile {
+            Some((tile, 0)) => write!(f, " of {tile} (in registers)")?,
+            Some((tile, bytes)) => write!(f, " of {tile} ({bytes} bytes)")?,
+            None => {}
         }
         if !matches!(self.traversal, Traversal::Nothing | Traversal::Inline) {
             write!(f, ", {}", self.level)?;

@@ -14,8 +14,8 @@ use crate::memory::Arena;
 use crate::plan::{Plan, Traversal};
 use crate::source::Source;
 use crate::stream::{self, Fence, can_stream, outgrows_cache};
-use crate::strided;
 use crate::tiles::{Demand, Tiling};
+use crate::{squares, strided};
 
 /// What is known about a destination besides its strides.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +39,8 @@ pub(crate) enum Route {
     Streamed,
     /// The strided loop writes a destination that is strided, or that an operand reads.
     Strided,
+    /// Squares are written to a destination that an operand reads.
+    Squares,
     /// The loop writes a tile, which is then copied out.
     Buffered,
 }
@@ -59,7 +61,13 @@ impl Route {
         {
             Self::Accumulate
         } else if destination == Destination::Shared || !out.has_columns(shape) {
-            if strided::suits(source, shape, cx.level) { Self::Strided } else { Self::Buffered }
+            if out.row_stride == 1 && squares::suits(source, shape, cx.level) {
+                Self::Squares
+            } else if strided::suits(source, shape, cx.level) {
+                Self::Strided
+            } else {
+                Self::Buffered
+            }
         } else if const { can_stream::<M, S::Item>() }
             && destination == Destination::Apart
             && outgrows_cache(
@@ -120,6 +128,11 @@ impl Route {
                         strided::write::<M, S>(source, rect, out)
                     }
                 }
+                Self::Squares => {
+                    if const { squares::allows::<S>() } {
+                        squares::write::<M, S>(source, rect, out, true)
+                    }
+                }
                 Self::Buffered => {
                     drain_into::<M, _>(source, source.demand(rect.shape()), rect, out, cx)
                 }
@@ -142,13 +155,17 @@ impl Route {
     ) {
         let demand = source.demand(shape);
         plan.streams = self == Self::Streamed;
+        let fills = self == Self::Columns && !S::COPIES;
+        if self == Self::Squares || (fills && squares::suits(source, shape, cx.level)) {
+            plan.traversal = Traversal::Tiles;
+            plan.tile = Some((Shape::new(squares::SIDE, squares::SIDE), 0));
+            return;
+        }
         plan.traversal = match self {
             Self::Accumulate => Traversal::Products,
             Self::Strided => Traversal::Strided,
             _ if demand.depth > 0 => Traversal::Panels,
-            Self::Columns
-                if !demand.is_none() && !S::COPIES && strided::suits(source, shape, cx.level) =>
-            {
+            _ if fills && !demand.is_none() && strided::suits(source, shape, cx.level) => {
                 Traversal::Strided
             }
             _ if !demand.is_none() || self == Self::Buffered => Traversal::Tiles,

@@ -8,7 +8,8 @@ use crate::context::Context;
 use crate::copy::copy;
 use crate::eval::{Eval, remap_by_node};
 use crate::memory::{Arena, LINE};
-use crate::simd::opaque_pointer;
+use crate::simd::{Isa, opaque_pointer};
+use crate::squares::{self, Square};
 use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
@@ -124,6 +125,12 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
                 )
             }
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+        // SAFETY: each entry is in range, and so valid (invariants 1 and 3).
+        unsafe { squares::load::<I, T>(self.0.from(i, j)) }
     }
 
     #[inline(always)]

@@ -14,7 +14,9 @@ use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
 use crate::gemm::Operand;
 use crate::memory::Arena;
+use crate::simd::Isa;
 use crate::small;
+use crate::squares::Square;
 use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
@@ -119,6 +121,16 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
         // SAFETY: the duties are the same.
         let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j, pattern)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(inner[k]),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+        // SAFETY: the duties are the same.
+        let (op, inner) = unsafe { (self.op.get(), self.inner.square::<I>(i, j)) };
         group(
             #[inline(always)]
             |k| op.apply(inner[k]),

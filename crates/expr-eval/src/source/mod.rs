@@ -42,6 +42,8 @@ use crate::context::Context;
 use crate::fill::fill;
 use crate::gemm::{Fill, Operand};
 use crate::memory::Arena;
+use crate::simd::Isa;
+use crate::squares::{SIDE, Square};
 use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
@@ -136,6 +138,20 @@ pub trait Source: Entries + Sized {
         group(
             #[inline(always)]
             |k| unsafe { self.entry(i + k, j) },
+        )
+    }
+
+    /// The square from `(i, j)`, read in place.
+    ///
+    /// # Safety
+    ///
+    /// Live, prepared and in range, and the CPU must have `I`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<Self::Item> {
+        // SAFETY: the duties are the same.
+        group(
+            #[inline(always)]
+            |k| unsafe { self.entry(i + k % SIDE, j + k / SIDE) },
         )
     }
 

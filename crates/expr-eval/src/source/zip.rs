@@ -12,6 +12,8 @@ use super::{Entries, Reader, Source, same};
 use crate::context::Context;
 use crate::eval::{Eval, remap_by_node};
 use crate::memory::Arena;
+use crate::simd::Isa;
+use crate::squares::Square;
 use crate::strided::{Pattern, group};
 use crate::tiles::Demand;
 use crate::walk::Walk;
@@ -97,6 +99,17 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
         let (op, left, right) = unsafe {
             (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right))
         };
+        group(
+            #[inline(always)]
+            |k| op.apply(left[k], right[k]),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        let (op, left, right) =
+            unsafe { (self.op.get(), self.left.square::<I>(i, j), self.right.square::<I>(i, j)) };
         group(
             #[inline(always)]
             |k| op.apply(left[k], right[k]),
