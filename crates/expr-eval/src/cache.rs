@@ -40,6 +40,17 @@ pub fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// Like [`prefetch`], for a line that is wanted too late to be worth room in the first cache.
+#[inline(always)]
+pub fn prefetch_far<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    // SAFETY: the build has SSE, and a prefetch never faults.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+    let _ = address;
+}
+
 #[cfg(all(target_arch = "x86_64", not(target_env = "sgx"), not(miri)))]
 mod cpuid {
     use core::arch::x86_64::__cpuid_count;

@@ -111,7 +111,8 @@ fn transposed<'a, T: Float>(gemm: &Gemm<'a, T>) -> Gemm<'a, T> {
 fn tile_size<T: Float>(kernels: &Kernels<T::Real>) -> TileSize {
     let rows = (HEIGHT * kernels.lanes()).div_ceil(T::PARTS);
     let most_rows = if T::IS_COMPLEX { merge_rows::<T>(kernels) } else { usize::MAX };
-    TileSize { rows, cols: kernels.width(), most_rows, real: !T::IS_COMPLEX }
+    let vector_bytes = kernels.lanes() * size_of::<T::Real>();
+    TileSize { rows, cols: kernels.width(), vector_bytes, most_rows, real: !T::IS_COMPLEX }
 }
 
 /// The real parts of a matrix.

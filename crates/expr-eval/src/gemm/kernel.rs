@@ -13,7 +13,8 @@ use core::marker::PhantomData;
 use expr_storage::Strided;
 
 use super::block::Block;
-use crate::cache::prefetch;
+use crate::cache::{prefetch, prefetch_far};
+use crate::memory::LINE;
 use crate::simd::{Isa, Lane, Routine, Vector, opaque, opaque_pointer};
 
 /// Covers a block with tiles of `HEIGHT` vectors by `WIDTH` columns, down each panel of columns in
@@ -74,10 +75,10 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 if const { HEIGHT > 1 && WIDTH > 3 } && prefetches {
                     let mut first = out.wrapping_byte_add(ahead);
                     for _ in 0..WIDTH {
-                        for i in 0..HEIGHT {
-                            prefetch(first.wrapping_add(i * V::LANES));
+                        for i in (0..=height).step_by(LINE / size_of::<T>()) {
+                            let line = first.wrapping_add(i.min(height - 1));
+                            if ahead == 0 { prefetch(line) } else { prefetch_far(line) }
                         }
-                        prefetch(first.wrapping_add(rows - 1));
                         first = opaque_pointer(first.wrapping_offset(out_stride));
                     }
                 }

@@ -58,6 +58,8 @@ pub(super) struct Layout {
     rows: bool,
     /// Whether its columns lie so that they compete for the same cache sets.
     aliased: bool,
+    /// Whether they lie whole halves of a line apart, so that fewer loads cross one.
+    aligned: bool,
 }
 
 impl Layout {
@@ -69,10 +71,15 @@ impl Layout {
                 columns: entries.has_columns(shape),
                 rows: entries.t().has_columns(shape.t()),
                 aliased: entries.col_stride.wrapping_mul(size_of::<T>() as isize) % 2048 == 0,
+                aligned: entries.col_stride.wrapping_mul(size_of::<T>() as isize) % 32 == 0,
             },
-            Data::Lazy { transposed, .. } => {
-                Self { stored: false, columns: !transposed, rows: transposed, aliased: false }
-            }
+            Data::Lazy { transposed, .. } => Self {
+                stored: false,
+                columns: !transposed,
+                rows: transposed,
+                aliased: false,
+                aligned: false,
+            },
         }
     }
 
@@ -88,6 +95,8 @@ impl Layout {
 pub(super) struct TileSize {
     pub rows: usize,
     pub cols: usize,
+    /// The size of one of its vectors.
+    pub vector_bytes: usize,
     /// The most rows that a packed block may have.
     pub most_rows: usize,
     /// Whether entries are real, as dot products need.
@@ -141,6 +150,13 @@ fn even(total: usize, most: usize, unit: usize) -> usize {
     total.div_ceil(total.div_ceil(most)).next_multiple_of(unit)
 }
 
+/// Whether a product's rows, of `size` bytes an entry, fill at most half of a vector of `bytes`, and
+/// it is large enough to repay turning them for dot products.
+#[inline(always)]
+fn is_flat([rows, depth, cols]: [usize; 3], size: usize, bytes: usize) -> bool {
+    depth >= 128 && cols >= 32 && rows <= bytes / 2 / size
+}
+
 /// The method for a product of real floats that lies just as the kernels need, and is small or
 /// thin enough to be one block. Planning would take as long as many such products do.
 ///
@@ -163,7 +179,14 @@ pub(super) fn direct<T: Scalar>(
     }
     let small = |entries: usize| entries * size_of::<T>() <= SMALL_BYTES;
     let tiles = left.row_stride == 1 && out.row_stride == 1 && (rows > 1 || depth < 8 && cols < 8);
-    let fits = || small(rows * depth) && (right.row_stride == 1 || small(depth * cols));
+    let fits = || {
+        small(rows * depth)
+            && if right.row_stride == 1 {
+                !is_flat([rows, depth, cols], size_of::<T>(), LINE)
+            } else {
+                small(depth * cols)
+            }
+    };
     let method = if tiles && (cols == 1 || fits()) {
         Method::Tiles
     } else if left.col_stride == 1 && right.row_stride == 1 && (cols == 1 || rows * cols <= 16) {
@@ -244,12 +267,14 @@ impl Problem {
         }
     }
 
-    /// Whether the left operand lies in rows, and too few columns use it to repay a transpose.
+    /// Whether the left operand lies in rows, and too few columns use it to repay a transpose, or
+    /// has too few rows for a vector.
     #[inline(always)]
     fn suits_dots(&self, tile: TileSize) -> bool {
-        let Self { rows, depth, cols, .. } = *self;
+        let Self { rows, depth, cols, size, .. } = *self;
+        let flat = self.right.columns && is_flat([rows, depth, cols], size, tile.vector_bytes);
         let few = cols <= 2 || cols <= 4 * tile.cols && depth >= 4 * tile.rows;
-        few && !self.banded && (self.left.rows && depth > 1 || rows == 1)
+        !self.banded && (flat || few && (self.left.rows && depth > 1 || rows == 1))
     }
 
     /// If the product is one small block for register tiles, which needs no plan, says which of
@@ -280,7 +305,9 @@ impl Problem {
         let scattered = !right.columns && depth.saturating_mul(cols) > l1;
         let stage_right = !right.stored || scattered && rows > 4 * tile.rows;
         let in_place = left.stored && left.columns;
-        let small = entries.saturating_mul(size) <= SMALL_BYTES;
+        // A large second cache feeds the tiles in place for longer than packing takes to pay off.
+        let most = if in_place && left.aligned && !left.aliased { caches.l2 / 10 } else { 0 };
+        let small = entries.saturating_mul(size) <= SMALL_BYTES.max(most.min(3 * SMALL_BYTES));
         let thin = cols <= 4 * tile.cols;
         if cols == 1 && in_place && tile.real && self.out_columns && !self.banded {
             // The result stays in the first cache.

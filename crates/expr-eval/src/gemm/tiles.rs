@@ -36,8 +36,8 @@ pub(super) struct Kernels<T> {
     whole: [[Option<Run<T>>; 12]; TALLEST],
     /// For each height, a tile of six or eight columns if the registers hold one.
     wide: [Option<(usize, Run<T>)>; TALLEST],
-    /// Tiles of 4x2, 8x1, 2x1 and 1x1 dot products.
-    dots: [Run<T>; 4],
+    /// Tiles of dot products: 1x2, 2x2, 3x2 and 4x2, and then 8x1, 2x1 and 1x1.
+    dots: [Run<T>; 7],
     /// The kernel for one column of a large block.
     long_columns: Run<T>,
     pack: unsafe fn(&Pack<T>),
@@ -125,8 +125,16 @@ impl<T: Lane> Kernels<T> {
             whole,
             wide,
             dots: match lean {
-                true => [pair, pair, pair, one],
-                false => [I::call::<Dots<T, 4, 2, 1>>, I::call::<Dots<T, 8, 1, 1>>, pair, one],
+                true => [one, pair, one, pair, pair, pair, one],
+                false => [
+                    I::call::<Dots<T, 1, 2, 4>>,
+                    I::call::<Dots<T, 2, 2, 2>>,
+                    I::call::<Dots<T, 3, 2, 1>>,
+                    I::call::<Dots<T, 4, 2, 1>>,
+                    I::call::<Dots<T, 8, 1, 1>>,
+                    pair,
+                    one,
+                ],
             },
             pack: I::call::<Pack<T>>,
         }
@@ -276,11 +284,11 @@ impl<T: Lane> Kernels<T> {
             }
         };
         let (eights, fours, twos, pairs) = (rows & !7, rows & !3, rows & !1, cols & !1);
-        run(0, 0..fours, 0..pairs);
-        run(2, fours..twos, 0..pairs);
-        run(1, 0..eights, pairs..cols);
-        run(2, eights..twos, pairs..cols);
-        run(3, twos..rows, 0..cols);
+        run(3, 0..fours, 0..pairs);
+        run((rows + 3) % 4, fours..rows, 0..pairs);
+        run(4, 0..eights, pairs..cols);
+        run(5, eights..twos, pairs..cols);
+        run(6, twos..rows, pairs..cols);
     }
 
     /// Calls `visit` with the rows of each strip of a packed block of `rows x depth` entries at
