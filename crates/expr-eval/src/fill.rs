@@ -175,11 +175,14 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
         let (last, backwards) = (rows - line, runs_backwards(&reader, out));
         let (enter, leave, step) =
             if backwards { (last, 0, line.wrapping_neg()) } else { (0, last, line) };
-        for k in 0..self.cols {
-            let j = opaque(if backwards { self.cols - 1 - k } else { k });
+        let (first, next) = if backwards { (self.cols - 1, usize::MAX) } else { (0, 1) };
+        let (mut reader, mut column) =
+            (reader.from(0, first), Strided::new(out, 1, self.col_stride).from(0, first));
+        let next = opaque(next);
+        for _ in 0..self.cols {
+            let out = column.ptr;
             // SAFETY: the column is in the tile, and each run starts between 0 and `last`.
             unsafe {
-                let (reader, out) = (reader.from(0, j), out.offset(j as isize * self.col_stride));
                 WriteColumn::<M, R>::write_vectors(&reader, out, enter, line);
                 // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
                 let skew = (out.addr() / size_of::<R::Item>()).wrapping_add(enter);
@@ -195,6 +198,7 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
                     WriteColumn::<M, R>::write_vectors(&reader, out, leave, line);
                 }
             }
+            (reader, column) = (reader.from(0, next), column.from(0, next));
         }
     }
 }

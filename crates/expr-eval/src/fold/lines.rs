@@ -192,7 +192,9 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
                 let (wide, narrow) = (Lanes::<F::Acc>::WIDE, Lanes::<F::Acc>::NARROW);
                 // What the first cache holds needs no prefetcher.
                 let small = strip.len * (end - start) * size_of::<R::Item>() <= 32 << 10;
-                let group = if small { const { most_steps::<R::Item, F>() } } else { GROUP };
+                // Vectors that take a line at once can follow more runs.
+                let streams = if const { I::BYTES > 32 } { 2 * GROUP } else { GROUP };
+                let group = if small { const { most_steps::<R::Item, F>() } } else { streams };
                 let mut j = start;
                 while j < end {
                     let (cols, mut row) = (j..end.min(j + group), 0);

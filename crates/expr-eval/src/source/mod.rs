@@ -86,7 +86,8 @@ pub trait Reader: Copy {
     /// Whether a tile of this many rows can be read as one long column.
     fn is_linear(&self, rows: usize) -> bool;
 
-    /// The reader of the part of the tile that starts at entry `(i, j)`.
+    /// The reader of the part of the tile that starts at entry `(i, j)`. Indices wrap, so
+    /// `usize::MAX` steps back by one.
     fn from(&self, i: usize, j: usize) -> Self;
 
     /// How many operands start just before the address `out`, less those that start just after it.
