@@ -6,6 +6,7 @@ mod entrywise;
 mod large;
 mod levels;
 mod memory;
+mod placement;
 mod plans;
 mod products;
 mod refusals;

@@ -28,14 +28,16 @@ fn small_strided_operands_are_read_in_place_at_wide_levels() {
     exprmat_tests::at_every_level(|level| {
         let wide = if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline };
         let wanted = if level >= wide { Traversal::Strided } else { Traversal::Tiles };
-        assert_eq!((&a + a.t()).explain().traversal(), wanted);
+        assert_eq!((&a + a.reverse_rows()).explain().traversal(), wanted);
+        let turned = (&a + a.t()).explain().to_string();
+        assert_eq!(turned.contains("tiles of 4x4 (in registers)"), level >= wide, "{turned}");
         assert_eq!((a.rowwise() + a.row(0)).explain().traversal(), wanted);
         assert_eq!((a.row(0) + a.row(1)).explain().traversal(), wanted);
 
         // So is a strided destination written, and one that is also read.
         let mut c = a.clone();
         assert_eq!(c.row_mut(3).explain_assign(a.col(0).t()).traversal(), wanted);
-        assert_eq!(c.explain_update(|c| c + a.t()).traversal(), wanted);
+        assert_eq!(c.explain_update(|c| c + &a).traversal(), wanted);
         c.row_mut(3).assign(a.col(0).t());
         c.update(|c| c + a.t());
         let before = |i, j| if i == 3 { a[(j, 0)] } else { a[(i, j)] };

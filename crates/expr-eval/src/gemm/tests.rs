@@ -293,7 +293,8 @@ fn every_edge_tile_is_right() {
     fn sweep<T: Sample + float::Float>() {
         let (random, runners) = (&mut Random(2), at_each_width::<T>());
         let widths = (1..=50).flat_map(|rows| [1, 2, 3, 4, 7, 13, 18].map(|cols| [rows, 3, cols]));
-        for sizes in widths.chain((51..=140).map(|rows| [rows, 2, 1])) {
+        let tall = (9..=66).map(|rows| [rows, 4 + rows % 6, 1 + rows % 13]);
+        for sizes in widths.chain(tall).chain((51..=140).map(|rows| [rows, 2, 1])) {
             let (a, b) = operands(sizes, (1, 1), (Band::DENSE, Band::DENSE), random);
             check(&a, &b, &runners, random);
         }
@@ -307,6 +308,16 @@ fn small_and_thin_shapes_take_any_layout() {
     for sizes in [SMALL, THIN] {
         check_layouts::<f32>(sizes, &at_each_width());
         check_layouts::<f64>(sizes, &at_each_width());
+    }
+}
+
+#[test]
+fn flat_products_are_right_at_every_height() {
+    let (random, runners) = (&mut Random(9), at_each_width::<f32>());
+    for rows in 1..=9 {
+        let (a, b) =
+            operands([rows, 130 + rows, 32 + rows], (1, 1), (Band::DENSE, Band::DENSE), random);
+        check(&a, &b, &runners, random);
     }
 }
 

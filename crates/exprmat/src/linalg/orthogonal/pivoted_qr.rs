@@ -22,7 +22,7 @@ use crate::{Error, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
 /// # use exprmat::prelude::*;
 /// let a = matrix![1.0, 2.0, 3.0; 4.0, 5.0, 6.0; 7.0, 8.0, 9.0];
 /// let qr = a.pivoted_qr();
-/// assert_eq!((qr.rank(), qr.order()), (2, vector![2, 0, 1]));
+/// assert_eq!((qr.rank(), qr.permutation()), (2, vector![2, 0, 1]));
 /// assert!((qr.q() * qr.r() - a * qr.p()).norm() < 1e-13);
 /// ```
 #[derive(Clone, Debug)]
@@ -70,7 +70,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
     }
 
     /// For each column of `q * r`, the index of that column in `a`.
-    pub fn order(&self) -> Matrix<usize, C, U1> {
+    pub fn permutation(&self) -> Matrix<usize, C, U1> {
         Matrix::from_shape_fn(self.columns.len(), 1, |k, _| self.columns[k].origin)
     }
 
@@ -113,7 +113,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
             Err(SolveError::RankDeficient { verb: SOLVE, rank, needed })?;
         }
         self.qr.solve_in_place(b)?;
-        let mut order = self.order();
+        let mut order = self.permutation();
         for k in 0..needed {
             while order[k] != k {
                 let place = order[k];
@@ -179,7 +179,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
             let is_noise = j >= rank && entry.modulus() <= tolerance * columns[j].norm;
             if j < k || is_noise { T::zero() } else { entry.conjugate() }
         });
-        let mut order = self.order();
+        let mut order = self.permutation();
         let second = PivotedQr::new(adjoint, Pivots::Longest(order.as_mut_slice()));
         second.check(SOLVE).map_err(|_| SolveError::Overflow { verb: SOLVE })?;
         let mut y = Matrix::<T, C, K>::from_shape_fn(cols, c.ncols(), |k, j| {
