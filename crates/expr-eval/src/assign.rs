@@ -8,10 +8,10 @@ use expr_storage::{
     Window,
 };
 
+use crate::columns::write_tile;
 use crate::combine::{Assign, Combine};
 use crate::context::Context;
 use crate::eval::Eval;
-use crate::fill::write_tile;
 use crate::memory::{Arena, Home};
 use crate::plan::{Note, Plan, Traversal};
 use crate::route::{Destination, Route, buffered};

@@ -17,6 +17,7 @@ mod assign;
 pub mod blocks;
 pub mod cache;
 pub mod cofactors;
+mod columns;
 mod combine;
 pub mod context;
 pub mod copy;

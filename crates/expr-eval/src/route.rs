@@ -5,10 +5,11 @@
 
 use expr_storage::{Entry, Rect, Shape, Strided};
 
+use crate::columns::is_linear;
 use crate::combine::{Combine, put};
 use crate::context::Context;
 use crate::copy::copy;
-use crate::fill::{fill, is_linear};
+use crate::fill::fill;
 use crate::gemm::Fill;
 use crate::memory::Arena;
 use crate::plan::{Plan, Traversal};

@@ -8,9 +8,9 @@ use core::mem::MaybeUninit;
 
 use expr_storage::{Entry, Rect, Shape, Strided};
 
+use crate::columns::lanes_fit;
 use crate::combine::{Combine, put};
 use crate::copy::is_number;
-use crate::fill::lanes_fit;
 use crate::memory::LINE;
 use crate::simd::{Isa, Kernel, Level, Vector, opaque, opaque_pointer, run_wide};
 use crate::source::{Reader, Source};

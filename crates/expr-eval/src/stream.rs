@@ -7,9 +7,9 @@ use core::mem::MaybeUninit;
 
 use expr_storage::{Entry, Shape, Strided};
 
+use crate::columns::{is_linear, lanes, lanes_fit};
 use crate::combine::Combine;
 use crate::copy::is_number;
-use crate::fill::{is_linear, lanes, lanes_fit};
 use crate::memory::LINE;
 use crate::simd::{Isa, Kernel, Level, Vector, run_wide};
 use crate::source::{Columns, Reader};
@@ -95,7 +95,7 @@ impl<R: Reader> Kernel for StreamTile<R> {
 ///
 /// # Safety
 ///
-/// As for [`write_tile`](crate::fill::write_tile). Streaming must [be available](is_available),
+/// As for [`write_tile`](crate::columns::write_tile). Streaming must [be available](is_available),
 /// and a [`Fence`] must be dropped before anything else touches `out`.
 #[inline]
 pub(crate) unsafe fn stream_tile<R: Reader>(reader: R, shape: Shape, out: Strided<R::Item>) {

@@ -20,12 +20,21 @@ pub trait Real: Scalar + Float {}
 impl Real for f32 {}
 impl Real for f64 {}
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl<T: super::Real> Sealed for T {}
+    impl<T: super::Real> Sealed for super::Complex<T> {}
+}
+
 /// A scalar with division and a modulus: every [`Real`] type, and [`Complex`] of one.
+///
+/// This trait is sealed. A type of your own joins it through [`Real`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a real or complex floating-point scalar",
     note = "convert an integer matrix with `.cast::<f64>()`"
 )]
-pub trait Field: Scalar + Neg<Output = Self> + Div<Output = Self> {
+pub trait Field: sealed::Sealed + Scalar + Neg<Output = Self> + Div<Output = Self> {
     /// The type of a modulus or a norm.
     type Real: Real;
 

@@ -1,5 +1,6 @@
 //! Iterators over the entries of a view, column after column.
 
+use core::fmt;
 use core::iter::FusedIterator;
 use core::marker::PhantomData;
 
@@ -107,6 +108,12 @@ macro_rules! iterator {
             fn next_back(&mut self) -> Option<Self::Item> {
                 // SAFETY: as in `next`.
                 self.0.next_back().map(|place| unsafe { &$($mut)? *place })
+            }
+        }
+
+        impl<T> fmt::Debug for $name<'_, T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).field("len", &self.0.left).finish_non_exhaustive()
             }
         }
 

@@ -32,7 +32,7 @@ macro_rules! mirrors {
     ($($(#[$doc:meta])* $name:ident: $lower:literal;)*) => {$(
         $(#[$doc])*
         ///
-        /// The imaginary part of the diagonal is taken as zero.
+        /// The imaginary part of a [`Complex`](crate::Complex) diagonal is taken as zero.
         #[inline(always)]
         fn $name(self) -> Shaped<Self, Side<Self>, Side<Self>, Mirror<Self::Node>> where Self::Rows: SameDim<Self::Cols> {
             Lazy::new(Mirror { lower: $lower, inner: node(self) })

@@ -8,9 +8,8 @@ use core::ops::Range;
 use expr_core::reduction::Reduction;
 use expr_storage::{Rect, Shape, Strided};
 
-use super::lanes::{
-    Lanes, fold_columns, fold_run, longest_run, merge_lanes, most_steps, sum_class, terms,
-};
+use super::lanes::{Lanes, merge_lanes, sum_class, terms};
+use super::run::{fold_columns, fold_run, longest_run, most_steps};
 use crate::context::Context;
 use crate::memory::{Arena, Home, with_memory};
 use crate::simd::{Isa, Kernel, dispatch_loop, opaque};

@@ -6,13 +6,14 @@
 mod lanes;
 mod lines;
 mod partials;
+mod run;
 
 use expr_core::ShapeError;
 use expr_core::reduction::Reduction;
 use expr_storage::{Dim, Rect, Shape, Window};
-use lanes::{FoldRun, longest_run};
 pub(crate) use lines::fold_lines;
 use partials::Partials;
+use run::{FoldRun, longest_run};
 
 use crate::assign::{context, runs_inline};
 use crate::context::Context;

@@ -109,7 +109,6 @@ impl<V: Vector, S: Sizes> Product<V, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    #[allow(clippy::needless_range_loop, reason = "the index runs over registers")]
     unsafe fn column<W: Way>(&self, j: usize, column: &mut Column<V>) {
         // SAFETY: the entry is in the right operand, and the caller vouches for the CPU.
         unsafe {
@@ -128,6 +127,7 @@ impl<V: Vector, S: Sizes> Product<V, S> {
 
     /// Adds column `k` of the left operand, times `factor`, to its half of `sums`.
     #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(clippy::needless_range_loop, reason = "the index runs over registers")]
     unsafe fn add<W: Way>(&self, k: usize, factor: V, sums: &mut [Column<V>; 2]) {
         let half = if Self::HALVES { k % 2 } else { 0 };
         for v in 0..Self::HEIGHT {
