@@ -468,7 +468,9 @@ fn plans_stay_within_their_memory() {
     let kinds =
         [stored(1, 9), stored(9, 1), lazy, lazy.t(), Operand::lazy(&source, Band::DIAGONAL)];
     let sizes = [1, 3, 40, 700, 1 << 24];
-    let tile = |rows, cols| Some(plan::TileSize { rows, cols, most_rows: usize::MAX, real: true });
+    let tile = |rows, cols| {
+        Some(plan::TileSize { rows, cols, vector_bytes: 64, most_rows: usize::MAX, real: true })
+    };
     for case in 0..5usize.pow(5) {
         let digit = |place: u32| case / 5usize.pow(place) % 5;
         let [rows, depth, cols] = [0, 1, 2].map(|place| sizes[digit(place)]);
