@@ -85,9 +85,10 @@ fn transposed_operands_with_ragged_edges_are_each_read_once() {
 fn equal_columns_have_equal_sums() {
     let column = pattern::<f32>(203, 1).map(|v| v / 7.0).eval();
     at_every_level(|_| {
-        for cols in 1..=9 {
+        for cols in (1..=9).chain([2049]) {
             let sums = column.replicate(1, cols).eval().colwise().sum().eval();
             assert!(sums.iter().all(|&sum| sum == sums[0]), "{sums}");
+            assert_eq!(sums[0], column.colwise().sum().entry(0, 0));
         }
     });
 }

@@ -12,7 +12,7 @@ use crate::source::Reader;
 
 /// Writes the first `len` entries of the reader's first column to `out`.
 ///
-/// The reader must be live and have those entries: at least [`SHORT`] bytes of them.
+/// The reader must be live and have those entries: at least `lanes(SHORT)` of them.
 /// `out` must be writable for them, and initialised if `M` reads it.
 struct WriteColumn<M, R: Reader> {
     reader: R,

@@ -190,7 +190,7 @@ pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
                 combine: PhantomData,
             });
         }
-        if rows < rect.rows {
+        if rows < rect.rows && cols > 0 {
             let edge = Rect::new(rect.row + rows, rect.col, rect.rows - rows, cols);
             strided::write::<M, S>(source, edge, out.from(rows, 0));
         }

@@ -20,14 +20,6 @@ use crate::tiles::Tiling;
 /// More would be more runs of memory than the prefetcher follows.
 const GROUP: usize = 8;
 
-/// The columns that are summed side by side. They share a loop, and come from memory together.
-const ABREAST: usize = 4;
-
-/// Whether the types allow that: it reads some entries twice.
-const fn sums_abreast<F: Reduction<R::Item>, R: Reader>() -> bool {
-    F::REORDER && R::REPEATABLE && sum_class::<R::Item, F>().is_real_float()
-}
-
 /// The states of a strip of lines, with room for more strips after it.
 #[derive(Clone, Copy)]
 struct Strip<A> {
@@ -117,30 +109,30 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, A
         }
     }
 
-    /// Folds the columns, [`ABREAST`] at a time. The last group overlaps the one before it, so
-    /// equal columns give equal bits.
+    /// Folds whole groups of `COLS` columns side by side, and returns how many columns that was.
+    /// They share a loop, and come from memory together.
     ///
     /// # Safety
     ///
-    /// The CPU must have `I`, and the types must [allow it](sums_abreast). There must be a group
-    /// of columns, of at least `NARROW` rows.
+    /// The CPU must have `I`, the fold must be free to reorder, and there must be `NARROW` rows.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn sum_abreast<I: Isa>(&self) {
-        let (op, strip, len) = (self.op, self.strip, self.range.len());
-        for j in (0..strip.len).step_by(ABREAST) {
-            let j = opaque(j.min(strip.len - ABREAST));
+    unsafe fn fold_abreast<I: Isa, const COLS: usize>(&self) -> usize {
+        let (op, strip, len, mut j) = (self.op, self.strip, self.range.len(), 0);
+        while strip.len - j >= COLS {
             let reader = self.reader.from(self.range.start, j);
             // SAFETY: the group is in the tile, and has a state for each column.
             unsafe {
-                let mut sums = fold_columns::<I, F, R, ABREAST>(op, reader, len);
+                let mut states = fold_columns::<I, F, R, COLS, false>(op, reader, len);
                 let mut i = len - len % Lanes::<F::Acc>::NARROW;
                 while i < len {
-                    (0..ABREAST).for_each(|c| sums[c] = op.step(sums[c], reader.read(i, c)));
+                    (0..COLS).for_each(|c| states[c] = op.step(states[c], reader.read(i, c)));
                     i = opaque(i + 1);
                 }
-                strip.first.add(j).copy_from_nonoverlapping(sums.as_ptr(), ABREAST);
+                strip.first.add(j).copy_from_nonoverlapping(states.as_ptr(), COLS);
             }
+            j = opaque(j + COLS);
         }
+        j
     }
 
     /// Folds all rows, for a fold that keeps its order, over all rows.
@@ -173,16 +165,23 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
         // after it has been written here.
         unsafe {
             if const { !ACROSS } {
-                let narrow = Lanes::<F::Acc>::NARROW;
-                if const { sums_abreast::<F, R>() } && strip.len >= ABREAST && end - start >= narrow
+                let (this, mut done) = (Self { range: start..end, ..self }, 0);
+                if const { I::BYTES >= 32 && F::REORDER && sum_class::<R::Item, F>().is_real_float() }
+                    && end - start >= Lanes::<F::Acc>::NARROW
                 {
-                    return Self { range: start..end, ..self }.sum_abreast::<I>();
+                    // Their lanes fill eight vectors.
+                    done = if const { I::BYTES > 32 } {
+                        this.fold_abreast::<I, 4>()
+                    } else {
+                        this.fold_abreast::<I, 2>()
+                    };
                 }
-                for j in 0..strip.len {
+                for j in done..strip.len {
                     let state = strip.first.add(j);
                     let before =
                         if const { F::REORDER } || strip.fresh { None } else { Some(*state) };
-                    *state = fold_run::<I, F, R>(self.op, &self.reader, j, start..end, before);
+                    *state =
+                        fold_run::<I, F, R, false>(self.op, &self.reader, j, start..end, before);
                 }
             } else if const { !F::REORDER } {
                 Self { range: start..end, ..self }.step_rows();
@@ -224,13 +223,7 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
 
 /// The longest piece of a line that one call of the kernel should fold.
 const fn longest_piece<T, F: Reduction<T>>(across: bool) -> usize {
-    if across && F::REORDER {
-        GROUP * most_steps::<T, F>() / 2
-    } else if F::REORDER {
-        longest_run::<T, F>() / 2
-    } else {
-        usize::MAX
-    }
+    if across && F::REORDER { GROUP * most_steps::<T, F>() / 2 } else { longest_run::<T, F>() }
 }
 
 /// Runs the kernel for one direction. The duties are those of [`FoldLines`].

@@ -21,19 +21,27 @@ pub(super) const fn longest_run<T, F: Reduction<T>>() -> usize {
 }
 
 /// Folds the first `len` rows of `COLS` columns side by side, but for the last `len % NARROW`.
+/// A column's bits do not depend on `COLS`. They may on `ALONE`, which is for one column that is
+/// compared with no other.
 ///
 /// # Safety
 ///
 /// The CPU must have `I`. The fold must be free to reorder, and the entries, at least `NARROW` of
 /// each column, must be in the reader's tile.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) unsafe fn fold_columns<I: Isa, F: Reduction<R::Item>, R: Reader, const COLS: usize>(
+pub(super) unsafe fn fold_columns<
+    I: Isa,
+    F: Reduction<R::Item>,
+    R: Reader,
+    const COLS: usize,
+    const ALONE: bool,
+>(
     op: &F,
     reader: R,
     len: usize,
 ) -> [F::Acc; COLS] {
     let narrow = Lanes::<F::Acc>::NARROW;
-    let wide = if COLS == 1 { 4 * narrow } else { 2 * narrow };
+    let wide = Lanes::<F::Acc>::WIDE;
     let mut lanes = [Lanes::NONE; COLS];
     let (mut at, mut left) = (reader, len);
     // SAFETY: `at` has `left` rows, and only lanes that were made are read.
@@ -45,7 +53,7 @@ pub(super) unsafe fn fold_columns<I: Isa, F: Reduction<R::Item>, R: Reader, cons
             (at, left) = (at.from(wide, 0), left - wide);
             // The lanes of a column are only two of the widest vectors, whose sums would wait on
             // one another. So a second set takes every other group.
-            if const { COLS == 1 && I::BYTES > 32 && F::SUM.is_some() } && left >= wide {
+            if const { ALONE && I::BYTES > 32 && F::SUM.is_some() } && left >= wide {
                 let mut second = terms(op, &at, wide);
                 (at, left) = (at.from(wide, 0), left - wide);
                 while left >= 2 * wide {
@@ -62,9 +70,7 @@ pub(super) unsafe fn fold_columns<I: Isa, F: Reduction<R::Item>, R: Reader, cons
                 (at, left) = (at.from(wide, 0), opaque(left - wide));
             }
             for lanes in &mut lanes {
-                if const { COLS == 1 } {
-                    *lanes = lanes.halved::<I, _, F>(op, 2 * narrow);
-                }
+                *lanes = lanes.halved::<I, _, F>(op, 2 * narrow);
                 *lanes = lanes.halved::<I, _, F>(op, narrow);
             }
         } else {
@@ -100,7 +106,7 @@ pub(super) unsafe fn fold_columns<I: Isa, F: Reduction<R::Item>, R: Reader, cons
 ///
 /// The CPU must have `I`, and the entries, at least one, must be in the reader's tile.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
+pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader, const ALONE: bool>(
     op: &F,
     reader: &R,
     j: usize,
@@ -111,7 +117,7 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader>(
     // SAFETY: each group of lanes ends by `end`.
     unsafe {
         let mut acc = if const { F::REORDER } && end - row >= narrow {
-            let [acc] = fold_columns::<I, F, R, 1>(op, reader.from(row, j), end - row);
+            let [acc] = fold_columns::<I, F, R, 1, ALONE>(op, reader.from(row, j), end - row);
             row = end - (end - row) % narrow;
             acc
         } else if let Some(acc) = before {
@@ -160,6 +166,6 @@ impl<F: Reduction<R::Item>, R: Reader> Kernel for FoldRun<'_, F, R> {
     unsafe fn run<I: Isa>(self) -> F::Acc {
         let before = if const { F::REORDER } { None } else { self.before };
         // SAFETY: the duties are the same.
-        unsafe { fold_run::<I, F, R>(self.op, &self.reader, 0, 0..self.len, before) }
+        unsafe { fold_run::<I, F, R, true>(self.op, &self.reader, 0, 0..self.len, before) }
     }
 }

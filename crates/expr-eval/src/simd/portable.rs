@@ -59,7 +59,7 @@ where
     #[inline(always)]
     unsafe fn store(self, to: *mut T) {
         // SAFETY: the caller vouches for `N` entries.
-        unsafe { *to.cast() = self.0 }
+        unsafe { to.cast::<[T; N]>().write_unaligned(self.0) }
     }
 
     #[inline(always)]

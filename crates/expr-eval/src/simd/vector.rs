@@ -29,7 +29,8 @@ impl Lane for f64 {
 ///
 /// Making one is unsafe, because the CPU must have its instructions. Holding one is then the proof,
 /// so arithmetic is safe. Unless a method says otherwise, pointers need only the alignment of a
-/// lane. Loads, stores and transposes keep every bit, so they may move integers too.
+/// lane, and a level's own vectors `load` and `store` with none.
+/// Loads, stores and transposes keep every bit, so they may move integers too.
 pub trait Vector: Copy + sealed::Sealed + 'static {
     /// The scalar in each lane.
     type Lane: Lane;
