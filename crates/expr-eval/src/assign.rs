@@ -108,16 +108,21 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
         } else {
             // The common case needs no plan: every operand is read where it lies, and the result is
             // too small to stream. `Route::choose` would come to the same loop.
-            let source = node.lower(Window::whole(shape), false);
-            let in_place = out.row_stride == 1 && shape.rows > 1 && source.demand(shape).is_none();
+            let (window, columns) = match out.row_stride {
+                1 => (Window::whole(shape), out),
+                _ => (Window::whole(shape).t(), out.t()),
+            };
+            let (source, turned) = (node.lower(window, false), window.shape);
+            let in_place =
+                columns.row_stride == 1 && turned.rows > 1 && source.demand(turned).is_none();
             let alone = !mode.0 || !is_worth_sharing(shape, 0);
             let most = const {
                 NEVER_STREAMED / if size_of::<N::Item>() > 0 { size_of::<N::Item>() } else { 1 }
             };
             if in_place && alone && shape.len().wrapping_sub(1) < most {
                 let cx = context::<N>();
-                let reader = source.reader::<false>(Rect::whole(shape), &mut { Arena::EMPTY }, cx);
-                write_tile::<M, _>(reader, shape, out, cx.level)
+                let reader = source.reader::<false>(Rect::whole(turned), &mut { Arena::EMPTY }, cx);
+                write_tile::<M, _>(reader, turned, columns, cx.level)
             } else if !shape.is_empty() {
                 write_out_of_line::<M, N>(node, shape, Strided { ..out }, destination, mode.0)
             }

@@ -39,13 +39,22 @@ pub(crate) fn suits<S: Source>(source: &S, shape: Shape, level: Level) -> bool {
             let caches = crate::cache::sizes();
             let is_even = (shape.rows | shape.cols).is_multiple_of(SIDE);
             let is_aligned = is_even && shape.rows.is_multiple_of(2 * SIDE);
-            (is_even || S::Reader::REPEATABLE)
+            (is_even || (S::Reader::REPEATABLE && shape.rows.min(shape.cols) > 4 * SIDE))
                 && bytes <= if is_aligned { caches.l2 / 3 } else { caches.l1 / 3 }
         } else {
-            // Operands that come from main memory are quicker to stage, in long runs.
+            // Operands that come from main memory are quicker to stage, in long runs. So are narrow
+            // entries that need patches, as staging turns twice as many at once.
             !outgrows_cache(bytes, true)
+                && (size_of::<S::Item>() == 8 || lines_stay(source.demand(shape).lines))
         }
     }
+}
+
+/// Whether the [lines](crate::tiles::Demand::lines) of transposed operands stay in cache from one
+/// column of squares to the next.
+#[inline(always)]
+fn lines_stay(lines: usize) -> bool {
+    lines <= 256 || lines <= crate::cache::sizes().l2 / LINE / 8
 }
 
 /// The square at the start of `entries`.
@@ -175,8 +184,7 @@ pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
     let (rows, cols) = (covered(rect.rows), covered(rect.cols));
     // Fewer columns at once are fewer streams to prefetch. But if the lines of a transposed operand
     // would leave the cache before the next columns come, each must be used up at once.
-    let lines = source.demand(rect.shape()).lines;
-    let stay = lines <= 256 || lines <= crate::cache::sizes().l2 / LINE / 8;
+    let stay = lines_stay(source.demand(rect.shape()).lines);
     let patch = if stay { SIDE } else { LINE / size_of::<S::Item>().max(1) };
     // SAFETY: `suits` has checked the level, and the three parts divide the rectangle.
     unsafe {

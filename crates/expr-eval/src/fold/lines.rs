@@ -235,7 +235,11 @@ unsafe fn fold_piece<F: Reduction<R::Item>, R: Reader>(
     cx: Context,
 ) {
     let rows = if across { strip.len } else { range.len() };
-    let level = cx.level.for_stride(rows.wrapping_mul(size_of::<R::Item>()) as isize);
+    // Only a sum has so little arithmetic that it waits on its loads.
+    let level = match const { F::SUM.is_some() } {
+        true => cx.level.for_stride(rows.wrapping_mul(size_of::<R::Item>()) as isize),
+        false => cx.level,
+    };
     // SAFETY: the duties are the same.
     unsafe {
         if across {

@@ -177,6 +177,10 @@ pub(super) fn direct<T: Scalar>(
     if const { !T::KIND.class().is_real_float() } || !short || !dense {
         return None;
     }
+    let (rows, cols, left, right, out) = match out.row_stride != 1 && rows > 1 && cols > 1 {
+        true => (cols, rows, right.t(), left.t(), out.t()),
+        false => (rows, cols, left, right, out),
+    };
     let small = |entries: usize| entries * size_of::<T>() <= SMALL_BYTES;
     let tiles = left.row_stride == 1 && out.row_stride == 1 && (rows > 1 || depth < 8 && cols < 8);
     let fits = || {
