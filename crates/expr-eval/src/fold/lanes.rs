@@ -99,6 +99,44 @@ impl<A: Copy> Lanes<A> {
         }
     }
 
+    /// The first [`NARROW`](Self::NARROW) lanes, which must be in use, merged by halves. The CPU
+    /// must have `I`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) unsafe fn total<I: Isa, T, F: Reduction<T, Acc = A>>(mut self, op: &F) -> A {
+        /// Writes the sum of the 32 bytes at `lanes` over their first entry.
+        #[inline(always)]
+        unsafe fn add_up<V: Vector>(lanes: *mut V::Lane) {
+            // SAFETY: each vector is the 32 bytes or a half of them, and a CPU that has a vector
+            // has its half.
+            unsafe {
+                *lanes = match const { V::LANES * size_of::<V::Lane>() } {
+                    64 => V::Half::load(lanes).sum(),
+                    32 => V::load(lanes).sum(),
+                    _ => V::load(lanes).add(V::load(lanes.add(V::LANES))).sum(),
+                }
+            }
+        }
+
+        // SAFETY: the kind proves the type of the states, of which `NARROW` take 32 bytes.
+        unsafe {
+            if const { I::BYTES >= 16 && matches!(sum_class::<T, F>(), Class::F32) } {
+                add_up::<I::F32>(self.first().cast());
+            } else if const { I::BYTES >= 16 && matches!(sum_class::<T, F>(), Class::F64) } {
+                add_up::<I::F64>(self.first().cast());
+            } else {
+                let first = self.first();
+                for half in [4, 2, 1] {
+                    if half < Self::NARROW {
+                        (0..half).for_each(|k| {
+                            *first.add(k) = op.merge(*first.add(k), *first.add(k + half))
+                        });
+                    }
+                }
+            }
+            *self.first()
+        }
+    }
+
     /// The first `half` lanes merged with the next `half`, which must all be in use. Neighbours
     /// stay together, so each side is whole vectors. The CPU must have `I`.
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -87,15 +87,7 @@ pub(super) unsafe fn fold_columns<
         }
         group(
             #[inline(always)]
-            |c| {
-                let mut lanes = lanes[c];
-                for half in [4, 2, 1] {
-                    if half < narrow {
-                        lanes = lanes.halved::<I, _, F>(op, half);
-                    }
-                }
-                *lanes.first()
-            },
+            |c| lanes[c].total::<I, _, F>(op),
         )
     }
 }
