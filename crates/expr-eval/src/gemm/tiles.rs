@@ -255,7 +255,8 @@ impl<T: Lane> Kernels<T> {
     fn pick(&self, height: usize, cols: usize) -> (Run<T>, usize) {
         if let Some((width, kernel)) = self.wide[height - 1] {
             let over = if width == 6 { cols % 6 } else { cols % 8 };
-            let kept = if over == 1 || over == 2 { over + width } else { over };
+            let kept =
+                if over == 1 || (over == 2 && height < TALLEST) { over + width } else { over };
             if cols > kept {
                 return (kernel, cols - kept);
             }

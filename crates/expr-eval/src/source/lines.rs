@@ -32,7 +32,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
         self.shape.rows
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
         // The results are a row or a column, so one of the two indices is always zero.
         let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());

@@ -176,7 +176,7 @@ impl<S: Costly> Source for Once<S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
         // SAFETY: a prepared source that is not kept repeats no entry, so `place` only shifts the
         // rectangle. The other duties are the same.
