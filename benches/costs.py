@@ -7,7 +7,8 @@ Usage: benches/costs.py [build] [check] [debug]
   check  CPU time to type-check a 64-term sum
   debug  Run time of `a + b * 2.0` at 256 and of a 4x4 product in a debug build
 
-The programs are written to target/costs, with default features and no profile overrides.
+The programs are written to target/costs, with default features and no profile overrides. The two
+libraries take turns, and each figure is the least of three rounds.
 """
 
 import os
@@ -114,7 +115,8 @@ def debug_times(name):
 
 
 def row(title, measure, unit="s", scale=1):
-    ours, theirs = (measure(name) for name in LIBRARIES)
+    rounds = [[measure(name) for name in LIBRARIES] for _ in range(3)]
+    ours, theirs = map(min, zip(*rounds))
     print(f"| {title} | {ours * scale:.3g} {unit} | {theirs * scale:.3g} {unit} | {ours / theirs:.2f} |", flush=True)
 
 

@@ -5,6 +5,7 @@ use core::ops::Range;
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
+use super::plan::level_for;
 use crate::simd::{Level, opaque};
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
@@ -65,14 +66,11 @@ impl<T: Scalar> Block<T> {
         }
     }
 
-    /// The level that suits a block that is not packed. With one column, it waits on `left`.
+    /// The level that suits a block that is not packed, and whose `left` is read `by_rows` or not.
     #[inline(always)]
     pub fn level(&self, by_rows: bool, level: Level) -> Level {
-        let stride = if by_rows { self.left.row_stride } else { self.left.col_stride };
-        match self.cols {
-            1 if self.rows > 1 => level.for_stride(stride.wrapping_mul(size_of::<T>() as isize)),
-            _ => level,
-        }
+        let left = if by_rows { self.left.row_stride } else { self.left.col_stride };
+        level_for::<T>([self.rows, self.depth, self.cols], [left, self.out.col_stride], level)
     }
 
     /// The shape of `left`.

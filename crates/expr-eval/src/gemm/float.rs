@@ -10,13 +10,13 @@ use expr_storage::{Field, Shape, Strided};
 
 use super::block::{Block, Reach, pieces};
 use super::nest::{self, Engine, Rooms};
-use super::plan::{Layout, Method, Problem, STAGE_COLUMNS, TileSize, padded};
+use super::plan::{Layout, Method, Problem, STAGE_COLUMNS, TileSize, level_for, padded};
 use super::tiles::{COLUMN_HEIGHT, HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::cache::prefetch;
 use crate::context::Context;
 use crate::memory::{Arena, LINE, with_memory};
-use crate::simd::Lane;
+use crate::simd::{Lane, Level};
 
 /// `f32`, `f64` or `Complex` of one: one or two lanes, side by side.
 pub(super) trait Float: Field<Real: Lane> {
@@ -25,6 +25,23 @@ pub(super) trait Float: Field<Real: Lane> {
 }
 
 impl<T: Field<Real: Lane>> Float for T {}
+
+/// The kernels that suit a product.
+pub(super) fn kernels<T: Float>(
+    gemm: &Gemm<'_, T>,
+    out: Strided<T>,
+    level: Level,
+) -> &'static Kernels<T::Real> {
+    let turns = out.prefers_rows(Shape::new(gemm.rows, gemm.cols));
+    let (gemm, out) = if turns { (transposed(gemm), out.t()) } else { (*gemm, out) };
+    let left = match gemm.left.data {
+        Data::Stored(left) if left.row_stride == 1 => left.col_stride,
+        Data::Stored(left) => left.row_stride,
+        Data::Lazy { .. } => 0,
+    };
+    let sizes = [gemm.rows, gemm.depth, gemm.cols];
+    Kernels::of(level_for::<T>(sizes, [left, out.col_stride], level))
+}
 
 /// Runs a product. The duties are those of [`Gemm::run`].
 pub(super) unsafe fn run<T: Float>(
@@ -93,7 +110,7 @@ pub(super) fn describe<T: Float>(gemm: &Gemm<'_, T>, out: Strided<T>, cx: Contex
     if out.prefers_rows(Shape::new(gemm.rows, gemm.cols)) {
         return describe(&transposed(gemm), out.t(), cx);
     }
-    let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(Kernels::of(cx.level)));
+    let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(kernels(gemm, out, cx.level)));
     match problem.one_block(tile) {
         Some(_) => Method::Tiles.describe(&problem),
         None => problem.plan(Some(tile), cx.home).method.describe(&problem),

@@ -155,7 +155,7 @@ impl<T: float::Float> Routines<T> {
     const FLOAT: Self = Self {
         // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
         run: |gemm, out, accumulate, cx| unsafe {
-            float::run(gemm, out, accumulate, cx, Kernels::of(cx.level));
+            float::run(gemm, out, accumulate, cx, float::kernels(gemm, out, cx.level));
         },
         describe: float::describe,
     };

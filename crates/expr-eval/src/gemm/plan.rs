@@ -9,6 +9,7 @@ use super::block::{Block, Reach};
 use super::{Data, Gemm, Operand};
 use crate::cache;
 use crate::memory::{Home, LINE, PACK_BYTES, STACK_PACK_BYTES};
+use crate::simd::Level;
 
 /// How a block is multiplied, and so how its left operand must lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +119,8 @@ pub(super) struct Problem {
     banded: bool,
 }
 
+/// The least depth at which a flat product is computed as dot products.
+const FLAT_DEPTH: usize = 128;
 /// Bands of up to this many diagonals are cheaper in plain loops than in tiles.
 const NARROW_BAND: isize = 2;
 /// The columns of a left operand that are staged at a time, on their way to being packed.
@@ -154,7 +157,31 @@ fn even(total: usize, most: usize, unit: usize) -> usize {
 /// it is large enough to repay turning them for dot products.
 #[inline(always)]
 fn is_flat([rows, depth, cols]: [usize; 3], size: usize, bytes: usize) -> bool {
-    depth >= 128 && cols >= 32 && rows <= bytes / 2 / size
+    depth >= FLAT_DEPTH && cols >= 32 && rows <= bytes / 2 / size
+}
+
+/// The level for a product of `T` whose result is in columns. `strides` are those between the
+/// runs of the left operand, or 0 if it is lazy, and between the columns of the result.
+///
+/// Where 512-bit vectors would be half empty or wait on memory, 256-bit ones are quicker.
+#[inline(always)]
+pub(super) fn level_for<T>(
+    [rows, depth, cols]: [usize; 3],
+    [left, out]: [isize; 2],
+    level: Level,
+) -> Level {
+    let bytes = |stride: isize| stride.wrapping_mul(size_of::<T>() as isize);
+    if rows == 1 {
+        level
+    } else if rows <= 32 / size_of::<T>() {
+        if depth < FLAT_DEPTH { level.narrowed() } else { level }
+    } else if cols <= 3 {
+        level.for_stride(bytes(left))
+    } else if depth == 1 {
+        level.for_stride(bytes(out))
+    } else {
+        level
+    }
 }
 
 /// The method for a product of real floats that lies just as the kernels need, and is small or

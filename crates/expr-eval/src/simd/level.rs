@@ -92,7 +92,13 @@ impl Level {
     /// whole cache lines, most 512-bit loads would cross a line, which halves their speed.
     #[inline(always)]
     pub fn for_stride(self, bytes: isize) -> Self {
-        if bytes % 64 == 0 { self } else { Self(self.0.min(SimdLevel::Avx2)) }
+        if bytes % 64 == 0 { self } else { self.narrowed() }
+    }
+
+    /// The same level, but with vectors of at most 256 bits.
+    #[inline(always)]
+    pub fn narrowed(self) -> Self {
+        Self(self.0.min(SimdLevel::Avx2))
     }
 
     /// Which level this is.
