@@ -86,7 +86,7 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
                 let mut sums = [[V::splat(T::zero()); HEIGHT]; WIDTH];
                 let (mut left, mut right) = (strip, Row::<T, WIDTH>::new(panel, across));
                 let mut depth = block.depth;
-                if const { HEIGHT * WIDTH >= 12 } && down == 1 {
+                if const { HEIGHT * WIDTH >= 12 && size_of::<V>() >= 32 } && down == 1 {
                     // Each tile of a large product fetches one column of the next panel.
                     let column = if block.packed { WIDTH + rows_left / height % WIDTH } else { 0 };
                     let ahead = across.wrapping_mul(column as isize);
