@@ -5,8 +5,7 @@ use core::ops::Range;
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
-use super::plan::level_for;
-use crate::simd::{Level, opaque};
+use crate::simd::opaque;
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
 ///
@@ -64,13 +63,6 @@ impl<T: Scalar> Block<T> {
                 }
             }
         }
-    }
-
-    /// The level that suits a block that is not packed, and whose `left` is read `by_rows` or not.
-    #[inline(always)]
-    pub fn level(&self, by_rows: bool, level: Level) -> Level {
-        let left = if by_rows { self.left.row_stride } else { self.left.col_stride };
-        level_for::<T>([self.rows, self.depth, self.cols], [left, self.out.col_stride], level)
     }
 
     /// The shape of `left`.

@@ -130,13 +130,13 @@ impl<T: Scalar> Gemm<'_, T> {
 #[inline(never)]
 unsafe fn run_block_f32(block: &mut Block<f32>, method: Method, level: Level) {
     // SAFETY: the caller vouches for the block.
-    unsafe { Kernels::of(block.level(method == Method::Dots, level)).run(block, method) }
+    unsafe { Kernels::of(plan::level_for_block(block, method, level)).run(block, method) }
 }
 
 #[inline(never)]
 unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
     // SAFETY: the caller vouches for the block.
-    unsafe { Kernels::of(block.level(method == Method::Dots, level)).run(block, method) }
+    unsafe { Kernels::of(plan::level_for_block(block, method, level)).run(block, method) }
 }
 
 /// The entry points for one scalar type. `describe` needs sizes that are not zero.

@@ -184,6 +184,13 @@ pub(super) fn level_for<T>(
     }
 }
 
+/// [`level_for`] a block that is not packed.
+#[inline(always)]
+pub(super) fn level_for_block<T>(block: &Block<T>, method: Method, level: Level) -> Level {
+    let left = if method == Method::Dots { block.left.row_stride } else { block.left.col_stride };
+    level_for::<T>([block.rows, block.depth, block.cols], [left, block.out.col_stride], level)
+}
+
 /// The method for a product of real floats that lies just as the kernels need, and is small or
 /// thin enough to be one block. Planning would take as long as many such products do.
 ///
