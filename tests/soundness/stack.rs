@@ -2,17 +2,12 @@
 //! tree. An overflow ends the process.
 
 use exprmat::prelude::*;
+use exprmat_tests::on_stack;
 
 /// Too small for any matrix here.
 const SMALL: usize = 1024;
 /// What a new thread gets.
 const DEFAULT: usize = 2048;
-
-/// Runs `f` on a stack of so many KiB.
-fn on_stack(kib: usize, f: impl FnOnce() + Send) {
-    let thread = std::thread::Builder::new().stack_size(kib << 10);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, f).unwrap().join().unwrap());
-}
 
 #[test]
 fn heap_matrices_are_never_built_on_the_stack() {

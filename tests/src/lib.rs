@@ -25,3 +25,9 @@ pub fn at_every_level(mut f: impl FnMut(SimdLevel)) {
 pub fn at_widest_level<R>(f: impl FnOnce() -> R) -> R {
     with_level(available_levels().last().expect("every CPU has the scalar level"), f)
 }
+
+/// Runs `f` on a stack of so many KiB. An overflow ends the process.
+pub fn on_stack(kib: usize, f: impl FnOnce() + Send) {
+    let thread = std::thread::Builder::new().stack_size(kib << 10);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, f).unwrap().join().unwrap());
+}

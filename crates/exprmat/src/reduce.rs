@@ -45,7 +45,7 @@ macro_rules! for_each_reduction {
 }
 pub(crate) use for_each_reduction;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn reduce<E: IntoExpr, F: Reduction<E::Scalar>>(
     operand: E,
     op: F,

@@ -140,7 +140,7 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Node, B: Node> Node for 
         self.left.shape()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) -> Result<Shape, ShapeError> {
         ShapeError::check_equal(F::WORDING, self.left.check()?, self.right.check()?)
     }

@@ -90,7 +90,7 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A>
         self.inner.is_linear(rows)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from(&self, i: usize, j: usize) -> Self {
         Self { inner: self.inner.from(i, j), ..*self }
     }
@@ -142,7 +142,7 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
         self.inner.demand(shape)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn reader<const STAGE: bool>(
         &self,
         rect: Rect,
@@ -209,14 +209,14 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
     type Source = Mapped<T, F, A::Source>;
     remap_by_node!();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn direct(&self) -> Self::Direct {
         // SAFETY: the duties are the same.
         let inner = unsafe { self.inner.direct() };
         Mapped { op: Lent::new(&self.op), inner, item: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
         let inner = unsafe { self.inner.lower(window, repeated) };

@@ -63,7 +63,7 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reade
         self.left.is_linear(rows) & self.right.is_linear(rows)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from(&self, i: usize, j: usize) -> Self {
         Self { left: self.left.from(i, j), right: self.right.from(i, j), ..*self }
     }
@@ -116,12 +116,12 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn demand(&self, shape: Shape) -> Demand {
         self.left.demand(shape).and(self.right.demand(shape))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn reader<const STAGE: bool>(
         &self,
         rect: Rect,
@@ -129,13 +129,14 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
         cx: Context,
     ) -> Self::Reader {
         // SAFETY: the gate made the shapes equal, so the duties are the same.
-        let (left, right) = unsafe {
-            (
-                self.left.reader::<STAGE>(rect, arena, cx),
-                self.right.reader::<STAGE>(rect, arena, cx),
-            )
-        };
-        Zipped { op: self.op, left, right, item: PhantomData }
+        unsafe {
+            Zipped {
+                op: self.op,
+                left: self.left.reader::<STAGE>(rect, arena, cx),
+                right: self.right.reader::<STAGE>(rect, arena, cx),
+                item: PhantomData,
+            }
+        }
     }
 
     #[inline]
@@ -168,18 +169,29 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for 
     type Source = Zipped<T, F, A::Source, B::Source>;
     remap_by_node!();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn direct(&self) -> Self::Direct {
         // SAFETY: the duties are the same.
-        let (left, right) = unsafe { (self.left.direct(), self.right.direct()) };
-        Zipped { op: Lent::new(&self.op), left, right, item: PhantomData }
+        unsafe {
+            Zipped {
+                op: Lent::new(&self.op),
+                left: self.left.direct(),
+                right: self.right.direct(),
+                item: PhantomData,
+            }
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
-        let (left, right) =
-            unsafe { (self.left.lower(window, repeated), self.right.lower(window, repeated)) };
-        Zipped { op: Lent::new(&self.op), left, right, item: PhantomData }
+        unsafe {
+            Zipped {
+                op: Lent::new(&self.op),
+                left: self.left.lower(window, repeated),
+                right: self.right.lower(window, repeated),
+                item: PhantomData,
+            }
+        }
     }
 }

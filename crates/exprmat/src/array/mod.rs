@@ -118,7 +118,7 @@ macro_rules! operator {
         impl<$($generics)* R, C, N: Eval<Item = $t>, $e: ArrayOperand<$t, R, C>> $trait<$e> for Array<$t, R, C, N> {
             type Output = Paired<$t, $op, $t, R, C, N, $e>;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, right: $e) -> Self::Output {
                 self.pair(right, $value)
             }

@@ -49,7 +49,7 @@ macro_rules! sum_operator {
         where $r: SameDim<E::Rows>, $c: SameDim<E::Cols> {
             type Output = Lazy<T, Both<$r, E::Rows>, Both<$c, E::Cols>, Zip<T, op::$trait, $node, E::Node>>;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, right: E) -> Self::Output {
                 let $this = self;
                 Lazy::new(Zip::new(op::$trait, $tree, node(right)))
