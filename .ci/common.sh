@@ -2,7 +2,7 @@
 #
 #   EXPRMAT_DATA       a folder of reference files; the default is ../shared/data
 #   EXPRMAT_OLD_RUST   the prefix of a toolchain at `rust-version`, with the aarch64 and wasm32
-#                      targets and rust-src; the default is to install one
+#                      targets, clippy and rust-src; the default is to install one
 #   PYTHON             an interpreter that has NumPy and SciPy; the default is to make one
 #   CARGO_TARGET_DIR   where builds and installed tools go; the default is target/ci
 
@@ -27,8 +27,9 @@ show() {
 # need COMMAND PACKAGE...: installs Debian's packages unless the command is there.
 need() {
     command -v "$1" >/dev/null && return
-    apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${@:2}"
+    # Steps run side by side, and apt fails rather than wait for another apt.
+    flock .ci apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive flock .ci apt-get install -y -qq --no-install-recommends "${@:2}"
 }
 
 # query FILTER: asks jq about the packages of the workspace.
@@ -55,17 +56,17 @@ find_data() {
 }
 
 # Switches to the toolchain that `rust-version` names. It also serves wherever a step needs other
-# targets, or output that does not change with the compiler.
+# targets, or output and lints that do not change with the compiler.
 use_old_rust() {
     local version prefix=${EXPRMAT_OLD_RUST:-}
     version=$(query 'select(.name == "exprmat") | .rust_version').0
     if [[ -z $prefix ]]; then
         prefix=$CARGO_TARGET_DIR/tools/rust-$version
-        [[ -e $prefix/bin/cargo ]] || install_rust "$version" "$prefix"
+        [[ -e $prefix/bin/cargo-clippy ]] || install_rust "$version" "$prefix"
     fi
-    # Only these three are taken, as conda's prefix also holds a linker and libraries.
+    # Only these are taken, as conda's prefix also holds a linker and libraries.
     mkdir -p "$CARGO_TARGET_DIR/tools/bin"
-    ln -sf "$(realpath "$prefix")"/bin/{cargo,rustc,rustdoc} "$CARGO_TARGET_DIR/tools/bin"
+    ln -sf "$(realpath "$prefix")"/bin/{cargo,rustc,rustdoc,cargo-clippy,clippy-driver} "$CARGO_TARGET_DIR/tools/bin"
     export PATH=$CARGO_TARGET_DIR/tools/bin:$PATH CARGO_TARGET_DIR=$CARGO_TARGET_DIR/old
     [[ $(rustc --version) == "rustc $version "* ]] || fail "$prefix is not Rust $version"
     # Clippy sees one target and one set of features, so the others are held to rustc's lints here.
@@ -76,7 +77,7 @@ install_rust() {
     local version=$1 prefix=$2 arm=aarch64-unknown-linux-gnu wasm=wasm32-unknown-unknown
     mkdir -p "$(dirname "$prefix")"
     if timeout 300 rustup toolchain install "$version" --no-self-update --profile minimal \
-        --component rust-src --target "$arm,$wasm" 2>/dev/null; then
+        --component clippy,rust-src --target "$arm,$wasm" 2>/dev/null; then
         ln -sfn "$(rustc "+$version" --print sysroot)" "$prefix"
     elif command -v micromamba >/dev/null; then
         show micromamba create --yes --quiet --prefix "$prefix" --channel conda-forge \

@@ -4,5 +4,5 @@ source "$(dirname "$0")/../common.sh"
 
 use_old_rust
 export RUSTDOCFLAGS=$RUSTFLAGS
-packages=$(published)
-show cargo doc --no-deps --all-features $packages
+# These flags give the dependencies the features that `lint` did, so they are not checked again.
+show cargo doc --no-deps --workspace --all-features --lib --examples

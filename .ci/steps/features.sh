@@ -3,9 +3,10 @@
 source "$(dirname "$0")/../common.sh"
 
 use_old_rust
-# `spectral` only adds to `std`, and its many dependencies are built once, in the last check.
+# `spectral` only adds to `std`, and its many dependencies are left to the last check.
 features=$(query 'select(.name == "exprmat") | .features | keys[] | select(IN("default", "spectral") | not)')
 for feature in "" $features; do
     show cargo check --quiet --package exprmat --no-default-features --features "$feature"
 done
-show cargo check --quiet --package exprmat --all-features
+# These flags give the dependencies the features that `lint` did, so they are not checked again.
+show cargo check --quiet --workspace --all-features --lib --examples

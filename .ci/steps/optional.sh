@@ -5,5 +5,6 @@ source "$(dirname "$0")/../common.sh"
 ignored=
 if find_data; then ignored=--include-ignored; fi
 targets=$(test_targets '."required-features" != null')
-show cargo test --workspace --all-features $targets -- $ignored
-show cargo test --workspace --all-features --doc -- --quiet
+packages="$(published) --package=exprmat-tests"
+show cargo test $packages --all-features $targets -- $ignored
+show cargo test $packages --all-features --doc -- --quiet

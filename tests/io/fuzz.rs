@@ -137,7 +137,8 @@ fn fuzz(samples: &[&[u8]], finish: impl Fn(Vec<u8>, &mut Random) -> Vec<u8>) {
             mutate(&mut bytes, random);
         }
         let bytes = finish(bytes, random);
-        let check = random.pick(&[check::<f64>, check::<Complex<f32>>, check::<i8>]);
+        let checks = [check::<f64>, check::<Complex<f32>>, check::<i8>];
+        let check = random.pick(&checks);
         match catch_unwind(AssertUnwindSafe(|| check(&bytes, random, &folder))) {
             Ok(ok) => accepted += u64::from(ok),
             Err(_) => panic!("seed {seed}: b\"{}\"", bytes.escape_ascii()),
