@@ -1,7 +1,7 @@
 //! Fixed and bounded sizes never allocate.
 
 use exprmat::prelude::*;
-use exprmat_tests::count_allocations;
+use exprmat_tests::{count_allocations, on_stack};
 use fastrand::Rng;
 
 use crate::model::*;
@@ -36,7 +36,7 @@ fn small_sizes() {
 fn sizes_that_take_panels() {
     let run = || assert_no_allocation::<f64, UpTo<120>, UpTo<100>>(120, 100, false);
     // An unoptimised build copies these matrices many times on the stack.
-    std::thread::Builder::new().stack_size(64 << 20).spawn(run).unwrap().join().unwrap();
+    on_stack(64 << 10, run);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 
 use exprmat::prelude::*;
 use exprmat_tests::property::{Sample, Trial};
-use exprmat_tests::{check, panic_message};
+use exprmat_tests::{check, on_stack, panic_message};
 
 use crate::odd::{Aligned, Body, FUEL, Odd};
 
@@ -52,8 +52,7 @@ fn an_over_aligned_scalar() {
 #[test]
 fn a_scalar_larger_than_a_tile() {
     // A debug build copies each value many times over.
-    let roomy = std::thread::Builder::new().stack_size(256 << 20);
-    roomy.spawn(|| every_method::<[i8; 33_000]>(5, 8)).unwrap().join().unwrap();
+    on_stack(256 << 10, || every_method::<[i8; 33_000]>(5, 8));
 }
 
 #[test]
