@@ -13,39 +13,30 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod assign;
-pub mod blocks;
-pub mod cache;
-pub mod cofactors;
-mod columns;
-mod combine;
-pub mod context;
-pub mod copy;
-mod eval;
-mod fill;
-mod fold;
-pub mod gemm;
-pub mod math;
-pub mod memory;
+pub mod cpu;
+mod entry;
+mod kernels;
+mod loops;
+mod nodes;
 mod plan;
-pub mod reflect;
-mod route;
+mod runtime;
 pub mod simd;
-mod small;
 mod source;
-mod spread;
-mod squares;
-mod stream;
-mod strided;
-mod threads;
-mod tiles;
-mod walk;
 
-pub use assign::{
+pub use entry::assign::{
     Mode, assign, assign_each, evaluate, evaluate_one, evaluate_or_panic, explain, update,
 };
-pub use combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
-pub use eval::Eval;
-pub use fold::reduce;
+pub use entry::blocks;
+pub use entry::reduce::reduce;
+pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
+pub use kernels::spread::spread;
+pub use kernels::{cofactors, math, reflect};
+pub use nodes::Eval;
 pub use plan::{Plan, Traversal};
-pub use spread::spread;
+
+/// The limits on working memory, for algorithms that work on blocks.
+pub mod memory {
+    #[cfg(feature = "std")]
+    pub use crate::runtime::release_scratch;
+    pub use crate::runtime::{Home, LINE, TILE_BYTES};
+}

@@ -108,9 +108,9 @@ pub use assign::Current;
 pub use cast::CastFrom;
 pub use error::{Error, ErrorKind};
 pub use expr::Expr;
+pub use expr_eval::cpu::{SimdLevel, simd_level};
 #[cfg(feature = "std")]
 pub use expr_eval::memory::release_scratch;
-pub use expr_eval::simd::{SimdLevel, simd_level};
 pub use expr_eval::{Plan, Traversal};
 pub use expr_storage::{
     Absolute, Bounded, ColMajor, Const, Dim, DimAdd, DimMul, DimTriangle, Dyn, Entry, Field, Fixed,
@@ -135,7 +135,7 @@ pub use {num_traits, typenum};
 #[doc(hidden)]
 #[cfg(feature = "std")]
 pub mod testing {
-    pub use expr_eval::simd::{available_levels, with_level};
+    pub use expr_eval::cpu::{available_levels, with_level};
 }
 
 mod sealed {

@@ -2,7 +2,8 @@
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use super::{Avx2, Avx512};
-use super::{Baseline, Isa, Level, Scalar, SimdLevel};
+use super::{Baseline, Isa, Scalar};
+use crate::cpu::{Level, SimdLevel};
 
 /// A loop, generic over the level.
 pub trait Kernel {
@@ -27,9 +28,12 @@ pub trait Kernel {
 pub unsafe fn dispatch<K: Kernel>(level: Level, kernel: K) -> K::Output {
     // SAFETY: the duties are the same, and every CPU has the scalar level.
     unsafe {
-        match level.get() {
-            SimdLevel::Scalar => run_scalar(kernel),
-            _ => dispatch_loop(level, kernel),
+        if const { matches!(SimdLevel::BUILD, SimdLevel::Scalar) }
+            || level.get() == SimdLevel::Scalar
+        {
+            Scalar::enter(kernel)
+        } else {
+            dispatch_loop(level, kernel)
         }
     }
 }
@@ -49,10 +53,10 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
     unsafe {
         match level.get() {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            SimdLevel::Avx2 => run_avx2(kernel),
+            SimdLevel::Avx2 => Avx2::enter(kernel),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            SimdLevel::Avx512 => run_avx512(kernel),
-            _ => run_baseline(kernel),
+            SimdLevel::Avx512 => Avx512::enter(kernel),
+            _ => Baseline::enter(kernel),
         }
     }
 }
@@ -65,7 +69,7 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
 #[inline(always)]
 pub unsafe fn dispatch_light<K: Kernel>(level: Level, kernel: K) -> K::Output {
     // SAFETY: the level is checked, and the caller meets the kernel's duties.
-    unsafe { if level.is_wide() { run_wide(kernel) } else { run_baseline(kernel) } }
+    unsafe { if level.is_wide() { run_wide(kernel) } else { Baseline::enter(kernel) } }
 }
 
 /// Runs a kernel that waits on loads, and so is worth compiling for one level only: AVX2 on x86-64,
@@ -79,60 +83,8 @@ pub unsafe fn run_wide<K: Kernel>(kernel: K) -> K::Output {
     // SAFETY: the duties are the same.
     unsafe {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        return run_avx2(kernel);
+        return Avx2::enter(kernel);
         #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-        run_baseline(kernel)
+        Baseline::enter(kernel)
     }
-}
-
-/// `value`, as a number that the optimiser cannot trace back. It emits no instruction, and keeps
-/// LLVM from unrolling a short loop, or from giving each address in it a register of its own.
-#[inline(always)]
-#[allow(unused_mut)]
-pub fn opaque(mut value: usize) -> usize {
-    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-    // SAFETY: the template is only a comment.
-    unsafe {
-        core::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
-    }
-    value
-}
-
-/// [`opaque`] for a pointer.
-#[inline(always)]
-#[allow(unused_mut)]
-pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
-    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-    #[allow(clippy::pointers_in_nomem_asm_block)]
-    // SAFETY: the template is only a comment.
-    unsafe {
-        core::arch::asm!("/* {} */", inout(reg) pointer, options(pure, nomem, nostack, preserves_flags));
-    }
-    pointer
-}
-
-#[inline(never)]
-unsafe fn run_scalar<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: passed on from the dispatcher.
-    unsafe { kernel.run::<Scalar>() }
-}
-
-#[inline(never)]
-unsafe fn run_baseline<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: passed on from the dispatcher.
-    unsafe { kernel.run::<Baseline>() }
-}
-
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-#[target_feature(enable = "avx2,fma")]
-unsafe fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: passed on from the dispatcher.
-    unsafe { kernel.run::<Avx2>() }
-}
-
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-#[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")]
-unsafe fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: passed on from the dispatcher.
-    unsafe { kernel.run::<Avx512>() }
 }

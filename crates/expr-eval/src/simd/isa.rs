@@ -1,20 +1,27 @@
 //! The instruction sets that a loop can be compiled for.
 
 use super::vector::sealed::Sealed;
-use super::{Portable, Vector};
+use super::{Bits, Kernel, Portable, Vector};
 
 /// What a loop may know about the level that it is compiled for.
 pub trait Isa: Sealed + 'static {
     /// The widest vector of `f32`.
-    type F32: Vector<Lane = f32>;
+    type F32: Bits<Lane = f32>;
     /// The widest vector of `f64`.
-    type F64: Vector<Lane = f64>;
+    type F64: Bits<Lane = f64>;
     /// The size of a vector register in bytes.
     const BYTES: usize = 8 * <Self::F64 as Vector>::LANES;
     /// The number of vector registers.
     const REGISTERS: usize;
     /// Whether a fused multiply-add is one instruction.
     const FMA: bool;
+
+    /// Runs `kernel` in a function of its own, compiled for this instruction set.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have this instruction set, and the duties that `K` lists must be met.
+    unsafe fn enter<K: Kernel>(kernel: K) -> K::Output;
 
     /// Runs `R` as a function of its own, compiled for this instruction set. Tables of kernels
     /// point at these.
@@ -55,6 +62,13 @@ macro_rules! isa {
             const FMA: bool = $fma;
 
             $(#[target_feature(enable = $features)])?
+            #[inline(never)]
+            unsafe fn enter<K: Kernel>(kernel: K) -> K::Output {
+                // SAFETY: the duties are the same.
+                unsafe { kernel.run::<Self>() }
+            }
+
+            $(#[target_feature(enable = $features)])?
             unsafe fn call<R: Routine>(job: &R::Job) {
                 // SAFETY: the duties are the same.
                 unsafe { R::run::<Self>(job) }
@@ -78,12 +92,12 @@ isa!(
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX2 with FMA.
-    Avx2, super::x86::F32x8, super::x86::F64x4, 16, true, "avx2,fma"
+    Avx2, super::arch::x86::F32x8, super::arch::x86::F64x4, 16, true, "avx2,fma"
 );
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX-512: F, DQ, BW and VL.
-    Avx512, super::x86::F32x16, super::x86::F64x8, 32, true,
+    Avx512, super::arch::x86::F32x16, super::arch::x86::F64x8, 32, true,
     "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl"
 );
 
@@ -96,22 +110,22 @@ pub type Widest = Baseline;
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod native {
-    pub type F32 = crate::simd::x86::F32x4<FMA>;
-    pub type F64 = crate::simd::x86::F64x2<FMA>;
+    pub type F32 = crate::simd::arch::x86::F32x4<FMA>;
+    pub type F64 = crate::simd::arch::x86::F64x2<FMA>;
     pub const REGISTERS: usize = 16;
     pub const FMA: bool = cfg!(target_feature = "fma");
 }
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod native {
-    pub use crate::simd::neon::{F32x4 as F32, F64x2 as F64};
+    pub use crate::simd::arch::neon::{F32x4 as F32, F64x2 as F64};
     pub const REGISTERS: usize = 32;
     pub const FMA: bool = true;
 }
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod native {
-    pub use crate::simd::wasm::{F32x4 as F32, F64x2 as F64};
+    pub use crate::simd::arch::wasm::{F32x4 as F32, F64x2 as F64};
     pub const REGISTERS: usize = 16;
     pub const FMA: bool = false;
 }

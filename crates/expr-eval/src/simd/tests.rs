@@ -5,6 +5,7 @@ use std::vec::Vec;
 use num_traits::{Float, NumCast, One, Zero};
 
 use super::*;
+use crate::cpu::{Level, available_levels, with_level};
 
 /// The caller vouches for the CPU.
 #[inline(always)]
@@ -47,7 +48,7 @@ unsafe fn check<V: Vector>(fused: bool) {
         let mut out = [zero; 32];
         let start = out.as_ptr().align_offset(64);
         a.store_streaming(out.as_mut_ptr().add(start));
-        drop(crate::stream::Fence);
+        drop(crate::simd::Fence);
         assert_eq!(out[start..start + lanes], source[..lanes]);
 
         let mut out = std::vec![zero; 17 * 17];

@@ -2,7 +2,7 @@
 
 use expr_storage::Real;
 
-use super::Isa;
+use super::{Bits, Isa};
 
 pub(super) mod sealed {
     pub trait Sealed {}
@@ -11,7 +11,7 @@ pub(super) mod sealed {
 /// `f32` or `f64`: leads from a scalar and an [`Isa`] to their vector type.
 pub trait Lane: Real + sealed::Sealed {
     /// The widest vector of this scalar that `I` has.
-    type Vector<I: Isa>: Vector<Lane = Self>;
+    type Vector<I: Isa>: Bits<Lane = Self>;
 }
 
 impl sealed::Sealed for f32 {}
@@ -139,6 +139,16 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
             }
         }
     }
+}
+
+/// Whether every vector holds a whole number of `T`, and not too many to unroll.
+pub(crate) const fn lanes_fit<T>() -> bool {
+    matches!(size_of::<T>(), 4 | 8)
+}
+
+/// The entries in `bytes`, or 1 for a type that does not fit vectors.
+pub(crate) const fn lanes<T>(bytes: usize) -> usize {
+    if lanes_fit::<T>() { bytes / size_of::<T>() } else { 1 }
 }
 
 /// Stamps out the methods of [`Vector`] that are one intrinsic each, for a wrapper of a register.

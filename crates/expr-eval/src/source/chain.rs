@@ -5,9 +5,9 @@ use expr_core::order::{MAX_FACTORS, Order, Step};
 use expr_storage::{Entry, Rect, Scalar, Shape, Strided};
 
 use super::Source;
-use crate::gemm::{Gemm, Operand};
+use crate::kernels::gemm::{Gemm, Operand};
 use crate::plan::Note;
-use crate::walk::Walk;
+use crate::source::Walk;
 
 /// The factors of a chain, in order.
 pub struct Factors<'a, T> {
@@ -18,7 +18,7 @@ pub struct Factors<'a, T> {
     /// The order as written.
     written: Order,
     /// The scalars that have been moved out of the factors.
-    pub(super) alpha: T,
+    pub(crate) alpha: T,
 }
 
 impl<'a, T: Entry> Factors<'a, T> {
@@ -28,7 +28,7 @@ impl<'a, T: Entry> Factors<'a, T> {
     ///
     /// The source must be live.
     #[inline]
-    pub(super) unsafe fn push<S: Source<Item = T>>(
+    pub(crate) unsafe fn push<S: Source<Item = T>>(
         &mut self,
         source: &'a S,
         shape: Shape,
@@ -43,18 +43,18 @@ impl<'a, T: Entry> Factors<'a, T> {
     }
 
     /// The number of factors so far.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 
     /// Records that the factors from `first` to `split` were written times those after them.
-    pub(super) fn multiplied(&mut self, first: usize, split: usize) {
+    pub(crate) fn multiplied(&mut self, first: usize, split: usize) {
         self.written.steps[self.written.len] = Step { first, split, end: self.len };
         self.written.len += 1;
     }
 
     /// Replaces the factors from `first` on, which make up one product, with its transpose.
-    pub(super) fn transpose_from(&mut self, first: usize) {
+    pub(crate) fn transpose_from(&mut self, first: usize) {
         self.sizes[first..=self.len].reverse();
         self.operands[first..self.len].reverse();
         self.operands[first..self.len].iter_mut().flatten().for_each(|factor| *factor = factor.t());
@@ -79,7 +79,7 @@ impl<'a, T: Entry> Factors<'a, T> {
 }
 
 impl<'a, T: Scalar> Factors<'a, T> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let (operands, sizes) = ([None; MAX_FACTORS], [0; MAX_FACTORS + 1]);
         Self { operands, sizes, len: 0, written: Order::NONE, alpha: T::one() }
     }
@@ -89,7 +89,7 @@ impl<'a, T: Scalar> Factors<'a, T> {
     /// # Safety
     ///
     /// There must be two factors or more, from live and prepared sources of the recorded shapes.
-    pub(super) unsafe fn reduce(&mut self, walk: &mut Walk<'_>) -> Gemm<'a, T> {
+    pub(crate) unsafe fn reduce(&mut self, walk: &mut Walk<'_>) -> Gemm<'a, T> {
         let order = self.order();
         if self.len > 2 {
             walk.note(|| Note::order(&order));
@@ -116,7 +116,7 @@ impl<'a, T: Scalar> Factors<'a, T> {
 
 /// The product that gives `rect` of `whole`.
 #[inline(always)]
-pub(super) fn part<T: Scalar>(whole: Gemm<'_, T>, rect: Rect) -> Gemm<'_, T> {
+pub(crate) fn part<T: Scalar>(whole: Gemm<'_, T>, rect: Rect) -> Gemm<'_, T> {
     let (left, right) = (whole.left.from(rect.row, 0), whole.right.from(0, rect.col));
     Gemm { rows: rect.rows, cols: rect.cols, left, right, ..whole }
 }

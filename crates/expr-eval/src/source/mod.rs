@@ -15,38 +15,24 @@
 //! - **Writable**: `out` is valid to write over the rectangle's shape, with distinct entries that
 //!   nothing else, and no operand, is using.
 
-mod alpha;
 mod chain;
-mod gather;
-mod generate;
-mod in_place;
-mod leaf;
-mod lent;
-mod lines;
-mod map;
-mod once;
-mod product;
-mod remap;
-mod seam;
-mod zip;
+mod reader;
+mod walk;
 
 use core::any::TypeId;
 
 pub use chain::Factors;
+pub(crate) use chain::part;
 use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
-pub use leaf::Columns;
+pub use reader::{Columns, Reader};
+pub use walk::Walk;
 
-use crate::combine::Assign;
-use crate::context::Context;
-use crate::fill::fill;
-use crate::gemm::{Fill, Operand};
-use crate::memory::Arena;
+use crate::kernels::gemm::{Fill, Operand};
+use crate::kernels::square::{SIDE, Square, group};
+use crate::plan::{Demand, Pattern};
+use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
-use crate::squares::{SIDE, Square};
-use crate::strided::{Pattern, group};
-use crate::tiles::Demand;
-use crate::walk::Walk;
 
 /// Entries that can be read one at a time.
 pub trait Entries {
@@ -65,41 +51,6 @@ pub trait Entries {
     fn stored(&self) -> Option<Strided<Self::Item>> {
         None
     }
-}
-
-/// The entries of one tile, in a form that the compiler can vectorise down a column.
-pub trait Reader: Copy {
-    /// The type of an entry.
-    type Item: Entry;
-
-    /// Whether an entry may be read twice: it runs no closure, which could tell.
-    const REPEATABLE: bool;
-
-    /// Entry `(i, j)` of the tile. If the tile [is linear](Self::is_linear), `(k, 0)` is also its
-    /// `k`-th entry, column after column.
-    ///
-    /// # Safety
-    ///
-    /// Live, and the index is in the tile, whose staging memory is still there.
-    unsafe fn read(&self, i: usize, j: usize) -> Self::Item;
-
-    /// Whether a tile of this many rows can be read as one long column.
-    fn is_linear(&self, rows: usize) -> bool;
-
-    /// The reader of the part of the tile that starts at entry `(i, j)`. Indices wrap, so
-    /// `usize::MAX` steps back by one.
-    fn from(&self, i: usize, j: usize) -> Self;
-
-    /// How many operands start just before the address `out`, less those that start just after it.
-    /// Only the place in a page of 4 KiB counts.
-    #[inline(always)]
-    fn trailing(&self, _out: usize) -> isize {
-        0
-    }
-
-    /// Hints that entry `(i, j)` will be read soon. Any index is allowed.
-    #[inline(always)]
-    fn prefetch(&self, _i: usize, _j: usize) {}
 }
 
 /// Entries that can be computed a rectangle at a time.
@@ -176,11 +127,7 @@ pub trait Source: Entries + Sized {
     /// # Safety
     ///
     /// Live, prepared, in range and writable.
-    #[inline]
-    unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context) {
-        // SAFETY: the duties are the same, and `Assign` does not read `out`.
-        unsafe { fill::<Assign, _>(self, rect, out, cx) }
-    }
+    unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context);
 
     /// Visits every node below, to measure or compute temporaries. See [`Walk`].
     ///
@@ -246,7 +193,7 @@ impl<S: Source> Fill<S::Item> for S {
 }
 
 #[inline(always)]
-fn plain_operand<S: Source>(source: &S, band: Band) -> Operand<'_, S::Item> {
+pub(crate) fn plain_operand<S: Source>(source: &S, band: Band) -> Operand<'_, S::Item> {
     match source.stored() {
         Some(entries) => Operand { band, ..Operand::stored(entries) },
         None => Operand::lazy(source, band),
@@ -259,7 +206,7 @@ fn plain_operand<S: Source>(source: &S, band: Band) -> Operand<'_, S::Item> {
 ///
 /// Live, prepared and in range.
 #[inline]
-unsafe fn stage<S: Source>(
+pub(crate) unsafe fn stage<S: Source>(
     source: &S,
     rect: Rect,
     arena: &mut Arena,
@@ -281,7 +228,7 @@ macro_rules! always_staged {
         unsafe fn reader<const STAGE: bool>(
             &self,
             rect: Rect,
-            arena: &mut $crate::memory::Arena,
+            arena: &mut $crate::runtime::Arena,
             cx: Context,
         ) -> Self::Reader {
             // SAFETY: the duties are the same.
@@ -289,7 +236,7 @@ macro_rules! always_staged {
         }
     };
 }
-use always_staged;
+pub(crate) use always_staged;
 
 /// Writes `rect` entry by entry.
 ///

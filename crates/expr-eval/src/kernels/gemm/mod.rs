@@ -1,0 +1,176 @@
+//! Matrix products of run-time size.
+//!
+//! `plan` picks a method and block sizes, and `nest` walks the blocks. Floats hand each block to
+//! the vector kernels through `float` and `tiles`. Other scalars use the plain loops in `exact`.
+
+mod block;
+mod diagonal;
+mod exact;
+mod float;
+mod method;
+mod micro;
+mod nest;
+mod operand;
+mod table;
+#[cfg(all(test, feature = "std"))]
+mod tests;
+
+use expr_storage::{Class, Scalar, Strided};
+use num_complex::Complex;
+pub use operand::{Band, Data, Fill, Operand};
+
+use self::block::Block;
+pub(crate) use self::method::DIRECT_SIDE;
+use self::method::{Method, Problem};
+use self::table::Kernels;
+use crate::cpu::Level;
+use crate::runtime::Context;
+
+/// The product `alpha * (left * right)` of a `rows x depth` and a `depth x cols` operand.
+#[derive(Clone, Copy)]
+pub struct Gemm<'a, T> {
+    /// The rows of `left` and of the result.
+    pub rows: usize,
+    /// The columns of `left` and the rows of `right`.
+    pub depth: usize,
+    /// The columns of `right` and of the result.
+    pub cols: usize,
+    /// The left factor.
+    pub left: Operand<'a, T>,
+    /// The right factor.
+    pub right: Operand<'a, T>,
+    /// A factor on the result. It is one unless `T` is a real or complex float.
+    pub alpha: T,
+}
+
+impl<T: Scalar> Gemm<'_, T> {
+    /// Writes the product to `out`, or adds it if `accumulate` is set. `out` may have any strides.
+    /// Without `accumulate` its old contents are never read. Any of the sizes may be zero.
+    ///
+    /// # Safety
+    ///
+    /// The operands must have the stated shapes. `out` must be valid to write over `rows x cols`,
+    /// with distinct entries that nothing else is using, and initialised if `accumulate` is set.
+    #[inline(always)]
+    pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            if !self.run_direct(out, accumulate, cx) {
+                // Passing a copy lets `self` stay in registers on the other path.
+                (Self::routines().run)(&{ *self }, out, accumulate, cx);
+            }
+        }
+    }
+
+    /// Does what [`run`](Self::run) does and returns true, if the product needs no plan.
+    ///
+    /// # Safety
+    ///
+    /// As for `run`.
+    #[inline(always)]
+    pub unsafe fn run_direct(&self, out: Strided<T>, accumulate: bool, cx: Context) -> bool {
+        let Some((method, block)) = method::direct(self, out, accumulate) else { return false };
+        let mut block = Block { ahead: cx.ahead, ..block };
+        let block = &raw mut block;
+        // SAFETY: `direct` gives a valid block that suits the method, for `f32` and `f64` alone.
+        unsafe {
+            match T::KIND.class() {
+                Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),
+                _ => run_block_f64(&mut *block.cast(), method, cx.level),
+            }
+        }
+        true
+    }
+
+    /// Writes entries `(k, k)` of a square product to the adjacent entries at `out`, and computes
+    /// no others. Each entry of an operand is read once.
+    ///
+    /// # Safety
+    ///
+    /// The operands must have the stated shapes, with `rows == cols`. `out` must be valid to write
+    /// for `rows` entries that nothing else is using.
+    pub unsafe fn run_diagonal(&self, out: *mut T, cx: Context) {
+        // SAFETY: the duties are the same.
+        unsafe { diagonal::run(self, out, cx) }
+    }
+
+    /// A few words for `explain` on the kernel that [`run`](Self::run) picks for a destination with
+    /// these strides. No memory is read.
+    pub fn kernel(&self, out: Strided<T>, cx: Context) -> &'static str {
+        match method::direct(self, out, false) {
+            Some((method, _)) => method.describe(&Problem::new(self, out)),
+            None if self.is_empty() => "zeros",
+            None => (Self::routines().describe)(self, out, cx),
+        }
+    }
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.rows == 0 || self.depth == 0 || self.cols == 0
+    }
+
+    /// The routines for `T`. Those of a float are compiled in this crate, and not in the user's.
+    #[inline(always)]
+    fn routines() -> &'static Routines<T> {
+        let routines: *const Routines<T> = if const { T::KIND.class().is_float() } {
+            match T::KIND.class() {
+                Class::F32 => (&raw const F32).cast(),
+                Class::F64 => (&raw const F64).cast(),
+                Class::C32 => (&raw const C32).cast(),
+                _ => (&raw const C64).cast(),
+            }
+        } else {
+            const { &Routines::EXACT }
+        };
+        // SAFETY: the class proves that `T` is the type that the routines are for.
+        unsafe { &*routines }
+    }
+}
+
+#[inline(never)]
+unsafe fn run_block_f32(block: &mut Block<f32>, method: Method, level: Level) {
+    // SAFETY: the caller vouches for the block.
+    unsafe { Kernels::of(method::level_for_block(block, method, level)).run(block, method) }
+}
+
+#[inline(never)]
+unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
+    // SAFETY: the caller vouches for the block.
+    unsafe { Kernels::of(method::level_for_block(block, method, level)).run(block, method) }
+}
+
+/// The entry points for one scalar type. `describe` needs sizes that are not zero.
+#[allow(clippy::type_complexity)]
+struct Routines<T> {
+    run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
+    describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> &'static str,
+}
+
+static F32: Routines<f32> = Routines::FLOAT;
+static F64: Routines<f64> = Routines::FLOAT;
+static C32: Routines<Complex<f32>> = Routines::FLOAT;
+static C64: Routines<Complex<f64>> = Routines::FLOAT;
+
+impl<T: float::Float> Routines<T> {
+    const FLOAT: Self = Self {
+        // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
+        run: |gemm, out, accumulate, cx| unsafe {
+            float::run(gemm, out, accumulate, cx, float::kernels(gemm, out, cx.level));
+        },
+        describe: float::describe,
+    };
+}
+
+impl<T: Scalar> Routines<T> {
+    const EXACT: Self = Self {
+        run: |gemm, out, accumulate, cx| {
+            let plan = || Problem::new(gemm, out).plan(None, cx.home);
+            // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
+            unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
+        },
+        describe: |gemm, out, cx| {
+            let problem = Problem::new(gemm, out);
+            problem.plan(None, cx.home).method.describe(&problem)
+        },
+    };
+}

@@ -1,0 +1,12 @@
+//! Loops over memory that know no expression tree.
+
+pub mod cofactors;
+pub(crate) mod combine;
+pub(crate) mod copy;
+pub(crate) mod fixed;
+pub(crate) mod gemm;
+pub mod math;
+pub mod reflect;
+pub(crate) mod spread;
+pub(crate) mod square;
+pub(crate) mod stream;

@@ -1,0 +1,123 @@
+//! Writes a tree whose operands are read in place, whatever their strides.
+//!
+//! Staging costs a pass and some setting up. It is not worth that for one row of a matrix, for a
+//! broadcast, or for a transpose so small that its lines stay in cache from column to column. The
+//! loop reads each entry once, before it is written, so it also serves an `update` in place.
+
+use core::marker::PhantomData;
+
+use expr_storage::{Entry, Rect, Shape, Strided};
+
+use crate::cpu::Level;
+use crate::kernels::combine::{Combine, put};
+use crate::plan::Pattern;
+use crate::runtime::LINE;
+use crate::simd::{Isa, Kernel, lanes_fit, opaque, opaque_pointer, run_wide};
+use crate::source::Source;
+
+/// Whether the types allow this traversal. A large tree is not worth one more copy of its loop.
+pub(crate) const fn allows<S: Source>() -> bool {
+    S::LEAVES <= 8 && lanes_fit::<S::Item>()
+}
+
+/// Whether it beats staging `source`, or its result.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn suits<S: Source>(source: &S, shape: Shape, level: Level) -> bool {
+    (const { allows::<S>() }) && level.is_wide() && {
+        let lines = source.demand(shape).lines;
+        lines <= 128 || lines <= crate::cpu::cache::sizes().l1 / LINE * 3 / 4
+    }
+}
+
+/// Its duties are those of [`write`].
+struct WriteGroups<'a, M, S: Source> {
+    source: &'a S,
+    rect: Rect,
+    out: Strided<S::Item>,
+    combine: PhantomData<M>,
+}
+
+impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(self) {
+        // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
+        unsafe {
+            // The usual layouts of two operands each get a loop with no tests in it.
+            if const { S::LEAVES == 2 } && self.out.row_stride == 1 {
+                match self.source.pattern() {
+                    Pattern::FIRST_APART => return self.write(Pattern::FIRST_APART),
+                    Pattern::SECOND_APART => return self.write(Pattern::SECOND_APART),
+                    Pattern::SECOND_REPEATED => return self.write(Pattern::SECOND_REPEATED),
+                    _ => {}
+                }
+            }
+            self.write(Pattern::ANY)
+        }
+    }
+}
+
+impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&self, pattern: Pattern) {
+        let Self { rect: Rect { row, col, rows, cols }, out, .. } = *self;
+        // SAFETY: a source of leaves and entrywise functions is plain pointers and numbers. Its
+        // copy stays in registers. Each index is inside the rectangle.
+        unsafe {
+            let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
+            for j in 0..cols {
+                let (j, mut i) = (opaque(j), 0);
+                let row_stride = if pattern == Pattern::ANY { out.row_stride } else { 1 };
+                let column = Strided::new(out.at(0, j), row_stride, 0);
+                while rows - i >= 8 {
+                    put_group::<M, _, 8>(
+                        column.from(i, 0),
+                        source.group(row + i, col + j, pattern),
+                    );
+                    i += 8;
+                }
+                if rows - i >= 4 {
+                    put_group::<M, _, 4>(
+                        column.from(i, 0),
+                        source.group(row + i, col + j, pattern),
+                    );
+                    i += 4;
+                }
+                for i in i..i + rows % 4 {
+                    put::<M, _>(column.at(i, 0), source.entry(opaque(row + i), col + j));
+                }
+            }
+        }
+    }
+}
+
+/// Combines `values` down the first column of `out`, with the duties of [`put`] for each.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(out: Strided<T>, values: [T; N]) {
+    // SAFETY: the duties are the same.
+    unsafe {
+        if out.row_stride == 1 {
+            (0..N).for_each(|k| put::<M, _>(out.ptr.add(k), values[k]));
+        } else {
+            let first = opaque_pointer(out.ptr);
+            (0..N).for_each(|k| put::<M, _>(first.offset(k as isize * out.row_stride), values[k]));
+        }
+    }
+}
+
+/// Combines `rect` of a source that [`suits`] this traversal into `out`.
+///
+/// # Safety
+///
+/// As for [`fill`](crate::loops::staged::fill), except that `out` may have any strides, and that operands may
+/// read it entry for entry.
+#[inline(always)]
+pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
+    source: &S,
+    rect: Rect,
+    out: Strided<S::Item>,
+) {
+    // SAFETY: `suits` has checked the level, and the duties are the same.
+    unsafe { run_wide(WriteGroups::<M, S> { source, rect, out, combine: PhantomData }) }
+}

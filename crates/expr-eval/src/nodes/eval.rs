@@ -1,0 +1,102 @@
+//! Links each node to the two ways of computing it.
+
+use expr_core::node::RemapKind;
+use expr_core::{Band, Node};
+use expr_storage::{Strided, View, Window};
+
+use super::inline;
+use crate::source::{Entries, Source};
+
+/// A node that can be computed.
+///
+/// Small trees of fixed size become plain inline code through [`direct`](Self::direct). All others
+/// are [lowered](Self::lower) to a `Source`, which computes any rectangle.
+///
+/// It is sealed, because [`Node`] is. Both results point into `self`, and are *live* only while it
+/// is neither moved nor dropped.
+pub trait Eval: Node + Sized {
+    /// The inline form.
+    type Direct: Entries<Item = Self::Item>;
+    /// The general form.
+    type Source: Source<Item = Self::Item>;
+    /// A part of this node: a view for a view, and a `Remap` for anything else.
+    type Remapped<K: RemapKind>: Eval<Item = Self::Item>;
+
+    /// Whether the entries are borrowed, and so are in memory rather than in registers.
+    const BORROWED: bool = false;
+
+    /// What `window` shows. It may panic if the window does not fit.
+    fn remap<K: RemapKind>(self, window: Window) -> Self::Remapped<K>;
+
+    /// The entries in memory, if this is a leaf that nothing is writing.
+    #[inline(always)]
+    fn as_view(&self) -> Option<View<'_, Self::Item>> {
+        None
+    }
+
+    /// If this is a product of two operands in memory, writes `alpha` times it to `out`, or with
+    /// `add` adds that, and returns true. It declines a product that needs a plan.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed. `out` must be valid to write over the shape, with distinct entries
+    /// that nothing else is using, and initialised if `add` is set.
+    #[inline(always)]
+    unsafe fn write_product(
+        &self,
+        _out: Strided<Self::Item>,
+        _alpha: Self::Item,
+        _add: bool,
+    ) -> bool {
+        false
+    }
+
+    /// The inline form. Products and folds are computed by this call.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed, and the profile must say `inline`.
+    unsafe fn direct(&self) -> Self::Direct;
+
+    /// The general form of what `window` shows. Nothing is computed yet.
+    ///
+    /// The window is pushed down to the leaves, so a part costs only its own entries. It may stick
+    /// out of the node, but only entries inside may be read. `repeated` says that entries will be
+    /// read more than once, so that costly ones should be kept.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed.
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source;
+
+    /// Factor `index` of the profile's chain, or this whole node if it has no chain. It is written
+    /// to `slot`, and scalars that apply to a product of factors are left out.
+    ///
+    /// # Safety
+    ///
+    /// As for `direct`. `index` must be in the chain, and `slot` must have room for the factor.
+    #[inline(always)]
+    unsafe fn factor(&self, _index: usize, slot: *mut Self::Item) -> (Strided<Self::Item>, Band) {
+        // SAFETY: the duties are the same.
+        unsafe { inline::whole_factor(self, slot) }
+    }
+
+    /// Applies the scalars that [`factor`](Self::factor) left out.
+    #[inline(always)]
+    fn rescale(&self, value: Self::Item) -> Self::Item {
+        value
+    }
+}
+
+/// Stamps out `Remapped` and `remap` for a node that is not a view.
+macro_rules! remap_by_node {
+    () => {
+        type Remapped<Kind: expr_core::node::RemapKind> = expr_core::node::Remap<Kind, Self>;
+
+        #[inline(always)]
+        fn remap<Kind: expr_core::node::RemapKind>(self, window: Window) -> Self::Remapped<Kind> {
+            expr_core::node::Remap::new(window, self)
+        }
+    };
+}
+pub(crate) use remap_by_node;

@@ -1,0 +1,124 @@
+//! A fold of each column, as a source.
+
+use expr_core::Node;
+use expr_core::node::Lines;
+use expr_core::op::Closure;
+use expr_core::reduction::{Reduction, Rough};
+use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Vacant, Window};
+
+use super::eval::{Eval, remap_by_node};
+use super::lent::Lent;
+use super::once::{Costly, Once};
+use crate::loops::fold::{fold_entries, fold_lines};
+use crate::plan::Note;
+use crate::runtime::Context;
+use crate::source::{Reader, Source, Walk};
+
+/// The lines that a window needs, as the columns of `inner`, or with `across` as its rows.
+pub struct Folded<F: expr_core::op::Op, A> {
+    op: Lent<F>,
+    inner: A,
+    across: bool,
+    /// The length and the number of the lines.
+    shape: Shape,
+}
+
+impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
+    type Item = F::Out;
+
+    #[inline(always)]
+    fn depth(&self) -> usize {
+        self.shape.rows
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
+        // The results are a row or a column, so one of the two indices is always zero.
+        let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());
+        let out = if rect.rows == 1 { out.t() } else { out };
+        // SAFETY: the lines are in range, and `out` has one entry down for each of them.
+        unsafe {
+            let (op, source, across) = (self.op.get(), &self.inner, self.across);
+            // A line whose rough sum fails is folded again, which a product or a closure must not be.
+            if const { F::ROUGH.is_some() && A::LEAVES < usize::MAX && A::Reader::REPEATABLE } {
+                fold_lines(&Closure(Rough(op)), source, lines, across, out, cx);
+                for k in 0..lines.cols {
+                    match op.refine(*out.at(k, 0)) {
+                        Some(value) => *out.at(k, 0) = value,
+                        None => fold_lines(
+                            op,
+                            source,
+                            Rect { col: lines.col + k, cols: 1, ..lines },
+                            across,
+                            out.from(k, 0),
+                            cx,
+                        ),
+                    }
+                }
+            } else {
+                fold_lines(op, source, lines, across, out, cx)
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        // SAFETY: the duties are the same.
+        unsafe { self.inner.walk(walk) };
+        walk.note(|| Note::Fold {
+            lines: self.shape.cols,
+            len: self.shape.rows,
+            across: self.across,
+        });
+    }
+}
+
+impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<R, C, F, A> {
+    type Direct = Buffer<F::Out, Const<1>, C>;
+    type Source = Once<Folded<F, A::Source>>;
+    remap_by_node!();
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Self::Direct {
+        // SAFETY: the duties are the same.
+        let (inner, rows) = (unsafe { self.inner.direct() }, self.inner.shape().rows);
+        // SAFETY: column `j` is in range.
+        let fold = |_, j| unsafe { fold_entries(&self.op, &inner, Rect::new(0, j, rows, 1)) };
+        Vacant::new_or_panic(self.shape())
+            .fill_with(|i, j| fold(i, j).expect("the gate refuses empty lines"))
+    }
+
+    #[inline]
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
+        Once::new(self.shape(), window, repeated, |Window { col, shape, .. }| {
+            let shape = Shape::new(self.inner.shape().rows, shape.len());
+            let lines = Window::new(
+                Axis::down(0, 1),
+                Axis::new(col.start, 0, col.per_row | col.per_col),
+                shape,
+            );
+            // SAFETY: the gate has checked the operand.
+            let (inner, across) = unsafe { lower_in_memory_order(&self.inner, lines) };
+            Folded { op: Lent::new(&self.op), inner, across, shape }
+        })
+    }
+}
+
+/// Lowers what `window` shows, or its transpose if that runs closer to memory order, and says
+/// whether it is the transpose.
+///
+/// # Safety
+///
+/// The gate must have passed.
+#[inline(always)]
+pub(crate) unsafe fn lower_in_memory_order<N: Eval>(node: &N, window: Window) -> (N::Source, bool) {
+    // SAFETY: the duties are the same.
+    let (straight, turned) = unsafe { (node.lower(window, false), node.lower(window.t(), false)) };
+    let shape = window.shape;
+    let turn = match (shape.rows, shape.cols) {
+        (_, 1) => false,
+        (1, _) => true,
+        _ => turned.demand(shape.t()).tiles < straight.demand(shape).tiles,
+    };
+    (if turn { turned } else { straight }, turn)
+}

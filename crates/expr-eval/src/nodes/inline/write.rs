@@ -1,0 +1,106 @@
+//! Writes a tree that runs inline to its destination.
+
+use expr_storage::{Buffer, Dim, Order, Rect, Shape, Strided, Vacant};
+
+use crate::kernels::combine::{Combine, put};
+use crate::nodes::Eval;
+use crate::source::{Entries, write_entries};
+
+/// Combines `node` into `out`.
+///
+/// # Safety
+///
+/// The tree must run inline, and the gate must have passed with `shape`, which `R` and `C` allow.
+/// `out` must be valid to write over it, with distinct entries that nothing else is using, and
+/// initialised if `M` reads it.
+#[inline(always)]
+pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) {
+    /// # Safety
+    ///
+    /// The entries must be live and of `shape`, and `out` as for `write`.
+    #[inline(always)]
+    unsafe fn put_all<M: Combine<E::Item>, E: Entries>(
+        entries: &E,
+        shape: Shape,
+        out: Strided<E::Item>,
+    ) {
+        for j in 0..shape.cols {
+            for i in 0..shape.rows {
+                // SAFETY: the index is inside `shape`.
+                unsafe { put::<M, _>(out.at(i, j), entries.entry(i, j)) };
+            }
+        }
+    }
+
+    // SAFETY: the duties are the same.
+    unsafe {
+        if const { matches!((R::FIXED, C::FIXED), (Some(rows), Some(cols)) if rows * cols <= 64) } {
+            // Reading everything before the first write lets the compiler vectorise without knowing
+            // that `out` is apart from the operands. The value lives in registers.
+            let value = inline_value::<R, C, N>(node, shape);
+            put_all::<M, _>(&value, value.shape(), out)
+        } else {
+            put_all::<M, _>(&node.direct(), shape, out)
+        }
+    }
+}
+
+/// The value of a tree that runs inline.
+///
+/// # Safety
+///
+/// The gate must have passed with `shape`.
+#[inline(always)]
+unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffer<N::Item, R, C> {
+    let mut value = Vacant::new_or_panic(shape);
+    // SAFETY: the tree runs inline, and all of the fresh buffer is written.
+    unsafe {
+        write_fresh(node, &mut value);
+        value.assume_init()
+    }
+}
+
+/// Writes all of `buffer`.
+///
+/// # Safety
+///
+/// The tree must run inline, and the gate must have passed with the shape of `buffer`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn write_fresh<R: Dim, C: Dim, O: Order, N: Eval>(
+    node: &N,
+    buffer: &mut Vacant<N::Item, R, C, O>,
+) {
+    // SAFETY: the duties are the same, and linear entries of one shape are runs of one length.
+    unsafe {
+        let (entries, shape, out) = (node.direct(), buffer.shape(), buffer.strided());
+        match entries.stored() {
+            // One copy, rather than one for each column, keeps the vectors of a product whole.
+            Some(from) if from.is_linear(shape) && out.is_linear(shape) => {
+                out.ptr.copy_from_nonoverlapping(from.ptr, shape.len())
+            }
+            _ => write_entries(&entries, Rect::whole(shape), out),
+        }
+    }
+}
+
+/// Assigns `node` to `out`, which it may read.
+///
+/// # Safety
+///
+/// As for [`write`], except that the tree may be using `out`.
+#[inline(always)]
+pub(crate) unsafe fn write_shared<R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) {
+    // SAFETY: the value is finished before the first write.
+    unsafe {
+        let value = inline_value::<R, C, N>(node, shape);
+        write_entries(&value, Rect::whole(value.shape()), out);
+    }
+}

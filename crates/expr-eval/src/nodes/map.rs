@@ -1,0 +1,251 @@
+//! A function of each entry, and how a scalar factor moves into a product.
+
+use core::marker::PhantomData;
+
+use expr_core::node::Map;
+use expr_core::op::{Op, Role, Unary};
+use expr_core::{Band, Node};
+use expr_storage::{Entry, Rect, Shape, Strided, Window};
+
+use super::alpha::is_moderate;
+use super::eval::{Eval, remap_by_node};
+use super::inline;
+use super::lent::Lent;
+use crate::kernels::combine::Assign;
+use crate::kernels::gemm::Operand;
+use crate::kernels::square::{Square, group};
+use crate::loops::staged::fill;
+use crate::plan::{Demand, Pattern};
+use crate::runtime::{Arena, Context};
+use crate::simd::Isa;
+use crate::source::{Entries, Factors, Reader, Source, Walk, assert_same, plain_operand, same};
+
+/// A function over entries, a source or a reader.
+pub struct Mapped<T, F: Op, A> {
+    op: Lent<F>,
+    inner: A,
+    item: PhantomData<T>,
+}
+
+impl<T, F: Op, A: Copy> Copy for Mapped<T, F, A> {}
+
+impl<T, F: Op, A: Copy> Clone for Mapped<T, F, A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Mapped<T, F, A> {
+    /// Whether the function can be replaced by a factor with no change in rounding.
+    const MULTIPLIES: bool = matches!(F::ROLE, Role::Times | Role::Identity);
+
+    /// The function's factor, if it is one that may be moved across a product.
+    #[inline(always)]
+    fn movable(&self) -> Option<T> {
+        self.op.plain()?.factor().filter(|&factor| is_moderate(factor))
+    }
+
+    /// `alpha` with the function applied, which for these roles multiplies it by the factor.
+    #[inline(always)]
+    fn scale(&self, alpha: T) -> T {
+        match self.op.plain() {
+            Some(op) => op.apply(same(alpha)),
+            None => unreachable!("a closure has no factor"),
+        }
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Entries for Mapped<T, F, A> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> T {
+        // SAFETY: the duties are the same.
+        unsafe { self.op.get().apply(self.inner.entry(i, j)) }
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> Option<Strided<T>> {
+        if const { !matches!(F::ROLE, Role::Identity) } {
+            return None;
+        }
+        assert_same::<A::Item, T>();
+        self.inner.stored().map(Strided::cast)
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A> {
+    type Item = T;
+    const REPEATABLE: bool = F::IS_PLAIN && A::REPEATABLE;
+
+    #[inline(always)]
+    unsafe fn read(&self, i: usize, j: usize) -> T {
+        // SAFETY: the duties are the same.
+        unsafe { self.op.get().apply(self.inner.read(i, j)) }
+    }
+
+    #[inline(always)]
+    fn is_linear(&self, rows: usize) -> bool {
+        self.inner.is_linear(rows)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn from(&self, i: usize, j: usize) -> Self {
+        Self { inner: self.inner.from(i, j), ..*self }
+    }
+
+    #[inline(always)]
+    fn trailing(&self, out: usize) -> isize {
+        self.inner.trailing(out)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, i: usize, j: usize) {
+        self.inner.prefetch(i, j);
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A> {
+    type Reader = Mapped<T, F, A::Reader>;
+    const FACTORS: usize = if matches!(F::ROLE, Role::Opaque) { 1 } else { A::FACTORS };
+    const PRODUCT_SUM: bool = Self::MULTIPLIES && A::PRODUCT_SUM;
+    const LEAVES: usize = A::LEAVES;
+
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        self.inner.pattern()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
+        // SAFETY: the duties are the same.
+        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j, pattern)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(inner[k]),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+        // SAFETY: the duties are the same.
+        let (op, inner) = unsafe { (self.op.get(), self.inner.square::<I>(i, j)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(inner[k]),
+        )
+    }
+
+    #[inline(always)]
+    fn demand(&self, shape: Shape) -> Demand {
+        self.inner.demand(shape)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
+        // SAFETY: the duties are the same.
+        let inner = unsafe { self.inner.reader::<STAGE>(rect, arena, cx) };
+        Mapped { op: self.op, inner, item: PhantomData }
+    }
+
+    #[inline]
+    unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
+        // SAFETY: the duties are the same, and `Assign` does not read `out`.
+        unsafe { fill::<Assign, _>(self, rect, out, cx) }
+    }
+
+    #[inline]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        // SAFETY: the duties are the same.
+        unsafe { self.inner.walk(walk) }
+    }
+
+    #[inline(always)]
+    fn is_product_sum(&self) -> bool {
+        Self::PRODUCT_SUM && self.movable().is_some() && self.inner.is_product_sum()
+    }
+
+    #[inline(always)]
+    unsafe fn accumulate(&self, rect: Rect, out: Strided<T>, alpha: T, add: bool, cx: Context) {
+        // SAFETY: `same` checks that the entry types are one, and the duties are the same.
+        unsafe { self.inner.accumulate(rect, out.cast(), same(self.scale(alpha)), add, cx) }
+    }
+
+    #[inline(always)]
+    fn operand(&self, band: Band, alpha: &mut T) -> Operand<'_, T> {
+        if const { Self::MULTIPLIES }
+            && self.movable().is_some()
+            && let Some(entries) = self.inner.stored()
+        {
+            // `scale` checks that the entry types are one.
+            *alpha = self.scale(*alpha);
+            return Operand { band, ..Operand::stored(entries.cast()) };
+        }
+        plain_operand(self, band)
+    }
+
+    #[inline]
+    unsafe fn collect<'a>(
+        &'a self,
+        shape: Shape,
+        band: Band,
+        chain: &mut Factors<'a, T>,
+        walk: &mut Walk<'_>,
+    ) {
+        // SAFETY: `scale` checks that the entry types are one, and the duties are the same.
+        unsafe {
+            if const { Self::FACTORS > 1 } && (walk.is_inline() || self.movable().is_some()) {
+                chain.alpha = self.scale(chain.alpha);
+                self.inner.collect(shape, band, &mut *core::ptr::from_mut(chain).cast(), walk)
+            } else {
+                chain.push(self, shape, band, walk)
+            }
+        }
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
+    type Direct = Mapped<T, F, A::Direct>;
+    type Source = Mapped<T, F, A::Source>;
+    remap_by_node!();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn direct(&self) -> Self::Direct {
+        // SAFETY: the duties are the same.
+        let inner = unsafe { self.inner.direct() };
+        Mapped { op: Lent::new(&self.op), inner, item: PhantomData }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
+        // SAFETY: the duties are the same.
+        let inner = unsafe { self.inner.lower(window, repeated) };
+        Mapped { op: Lent::new(&self.op), inner, item: PhantomData }
+    }
+
+    #[inline(always)]
+    unsafe fn factor(&self, index: usize, slot: *mut T) -> (Strided<T>, Band) {
+        // SAFETY: the entry types are checked to be one, and the chain is that of `inner`.
+        unsafe {
+            if const { Self::PROFILE.chain.len == 0 } {
+                return inline::whole_factor(self, slot);
+            }
+            assert_same::<A::Item, T>();
+            let (entries, band) = self.inner.factor(index, slot.cast());
+            (entries.cast(), band)
+        }
+    }
+
+    #[inline(always)]
+    fn rescale(&self, value: T) -> T {
+        if const { Self::PROFILE.chain.len == 0 } {
+            return value;
+        }
+        self.op.apply(self.inner.rescale(same(value)))
+    }
+}

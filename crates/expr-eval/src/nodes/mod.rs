@@ -1,0 +1,20 @@
+//! [`Eval`], and how each node of `expr-core` is computed.
+
+mod alpha;
+mod eval;
+mod fold;
+mod gather;
+mod generate;
+pub(crate) mod inline;
+mod leaf;
+mod lent;
+mod map;
+mod once;
+mod product;
+mod remap;
+mod seam;
+mod transcendental;
+mod zip;
+
+pub use eval::Eval;
+pub(crate) use fold::lower_in_memory_order;

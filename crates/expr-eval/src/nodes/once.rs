@@ -1,0 +1,240 @@
+//! Keeps a product or a fold from being computed twice.
+//!
+//! Such a node sees only the distinct entries that its window shows. If they are read once, they
+//! are computed a tile at a time. If they are read again and again, they go into a temporary.
+
+use core::cell::Cell;
+use core::mem::MaybeUninit;
+
+use expr_core::Band;
+use expr_storage::{Axis, Entry, Rect, Shape, Strided, Window};
+
+use super::leaf::Leaf;
+use crate::plan::Demand;
+use crate::runtime::{Arena, Context};
+use crate::source::{Columns, Entries, Factors, Source, Walk, stage};
+
+/// A source whose entries are dear. The methods mean what they do on [`Source`].
+pub trait Costly {
+    type Item: Entry;
+    const FACTORS: usize = 1;
+    const PRODUCT_SUM: bool = false;
+
+    /// The number of operations behind each entry.
+    fn depth(&self) -> usize;
+
+    /// Whether it is a matrix product that `accumulate` and `collect` can take apart.
+    #[inline(always)]
+    fn is_product(&self) -> bool {
+        false
+    }
+
+    unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context);
+
+    unsafe fn walk(&self, walk: &mut Walk<'_>);
+
+    unsafe fn accumulate(
+        &self,
+        _: Rect,
+        _: Strided<Self::Item>,
+        _: Self::Item,
+        _: bool,
+        _: Context,
+    ) {
+        unreachable!("only a product accumulates")
+    }
+
+    unsafe fn collect<'a>(&'a self, _: &mut Factors<'a, Self::Item>, _: &mut Walk<'_>) {
+        unreachable!("only a product has factors")
+    }
+}
+
+/// A costly source, and the temporary that holds it if it needs one.
+pub struct Once<S: Costly> {
+    inner: S,
+    /// Leads from an outer index to one of `inner`. Its steps are 0 or 1.
+    place: Window,
+    /// The shape of `inner`.
+    shape: Shape,
+    repeated: bool,
+    kept: Cell<Option<Strided<S::Item>>>,
+}
+
+/// Narrows `range` to the `k` for which `start + step * k` is in `0..size`.
+fn narrow(range: &mut (usize, usize), start: isize, step: isize, size: usize) {
+    let (start, step, last) = (start as i128, step as i128, size as i128 - 1);
+    let (least, most) = if step > 0 { (-start, last - start) } else { (start - last, start) };
+    let (first, end) = (-(-least).div_euclid(step.abs()), most.div_euclid(step.abs()) + 1);
+    range.0 = first.clamp(range.0 as i128, range.1 as i128) as usize;
+    range.1 = end.clamp(range.0 as i128, range.1 as i128) as usize;
+}
+
+/// The indices of `window` that show an entry of `shape`.
+#[cold]
+fn clip(window: Window, shape: Shape) -> Rect {
+    let (mut rows, mut cols) = ((0, window.shape.rows), (0, window.shape.cols));
+    for (axis, size) in [(window.row, shape.rows), (window.col, shape.cols)] {
+        match (axis.per_row, axis.per_col) {
+            (0, 0) if (axis.start as usize) < size => {}
+            (0, 0) => return Rect::new(0, 0, 0, 0),
+            (step, 0) => narrow(&mut rows, axis.start, step, size),
+            (_, step) => narrow(&mut cols, axis.start, step, size),
+        }
+    }
+    Rect::new(rows.0, cols.0, rows.1 - rows.0, cols.1 - cols.0)
+}
+
+impl<S: Costly> Once<S> {
+    /// Lowers a node of `shape`. `lower` gets a window that fits it and shows no entry twice.
+    #[inline(always)]
+    pub(super) fn new(
+        shape: Shape,
+        window: Window,
+        repeated: bool,
+        lower: impl FnOnce(Window) -> S,
+    ) -> Self {
+        let mut used =
+            if window.fits(shape) { Rect::whole(window.shape) } else { clip(window, shape) };
+        let (down, across) = (window.follows_rows(), window.follows_cols());
+        let repeated = repeated || (!down && used.rows > 1) || (!across && used.cols > 1);
+        used.rows = if down { used.rows } else { used.rows.min(1) };
+        used.cols = if across { used.cols } else { used.cols.min(1) };
+        let row = Axis::down(used.row.wrapping_neg(), down as isize);
+        let col = Axis::across(used.col.wrapping_neg(), across as isize);
+        Self {
+            inner: lower(window.through(Window::block(used))),
+            place: Window::new(row, col, window.shape),
+            shape: used.shape(),
+            repeated,
+            kept: Cell::new(None),
+        }
+    }
+
+    #[inline(always)]
+    fn inner_rect(&self, rect: Rect) -> Rect {
+        let (row, col) = self.place.at(rect.row, rect.col);
+        Rect { row, col, ..rect }
+    }
+
+    #[inline(always)]
+    fn kept(&self) -> Option<Leaf<S::Item>> {
+        self.kept.get().map(Leaf)
+    }
+}
+
+impl<S: Costly> Entries for Once<S> {
+    type Item = S::Item;
+
+    #[inline]
+    unsafe fn entry(&self, i: usize, j: usize) -> S::Item {
+        let mut value = MaybeUninit::uninit();
+        // SAFETY: the duties are the same, and `write` initialises the one entry.
+        unsafe {
+            if let Some(kept) = self.kept() {
+                return kept.entry(i, j);
+            }
+            let out = Strided::columns(value.as_mut_ptr(), 1);
+            self.write(Rect::new(i, j, 1, 1), out, Context::new(crate::runtime::Home::Stack));
+            value.assume_init()
+        }
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> Option<Strided<S::Item>> {
+        self.kept.get()
+    }
+}
+
+impl<S: Costly> Source for Once<S> {
+    type Reader = Columns<S::Item>;
+    const FACTORS: usize = S::FACTORS;
+    const PRODUCT_SUM: bool = S::PRODUCT_SUM;
+
+    #[inline(always)]
+    fn demand(&self, shape: Shape) -> Demand {
+        match self.kept() {
+            Some(kept) => kept.demand(shape),
+            None => Demand { depth: self.inner.depth().max(1), ..Demand::tile::<S::Item>() },
+        }
+    }
+
+    #[inline]
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
+        // SAFETY: the duties are the same.
+        unsafe {
+            match self.kept() {
+                Some(kept) => kept.reader::<STAGE>(rect, arena, cx),
+                None => stage(self, rect, arena, cx),
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
+        // SAFETY: a prepared source that is not kept repeats no entry, so `place` only shifts the
+        // rectangle. The other duties are the same.
+        unsafe {
+            match self.kept() {
+                Some(kept) => kept.write(rect, out, cx),
+                None => self.inner.write(self.inner_rect(rect), out, cx),
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        // SAFETY: the source is live. Walking `inner` prepares it, and then it is written whole to
+        // a fresh temporary.
+        unsafe {
+            if !self.repeated {
+                return walk.displaced(|walk| self.inner.walk(walk));
+            }
+            walk.ahead(|walk| self.inner.walk(walk));
+            let write = |rect, out, cx| self.inner.write(rect, out, cx);
+            let kept =
+                walk.temporary(self.shape, self.inner.depth(), "is read more than once", &write);
+            self.kept.set(Some(kept.through(self.place)));
+        }
+    }
+
+    #[inline(always)]
+    fn is_product_sum(&self) -> bool {
+        S::PRODUCT_SUM && !self.repeated && self.inner.is_product()
+    }
+
+    #[inline(always)]
+    unsafe fn accumulate(
+        &self,
+        rect: Rect,
+        out: Strided<S::Item>,
+        alpha: S::Item,
+        add: bool,
+        cx: Context,
+    ) {
+        // SAFETY: a product sum repeats no entry, so `place` only shifts the rectangle.
+        unsafe { self.inner.accumulate(self.inner_rect(rect), out, alpha, add, cx) }
+    }
+
+    #[inline]
+    unsafe fn collect<'a>(
+        &'a self,
+        shape: Shape,
+        band: Band,
+        chain: &mut Factors<'a, S::Item>,
+        walk: &mut Walk<'_>,
+    ) {
+        // SAFETY: the duties are the same. With equal shapes, `place` changes no index.
+        unsafe {
+            if const { S::FACTORS > 1 } && self.inner.is_product() && shape == self.shape {
+                self.inner.collect(chain, walk)
+            } else {
+                chain.push(self, shape, band, walk)
+            }
+        }
+    }
+}

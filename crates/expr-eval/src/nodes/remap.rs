@@ -1,0 +1,106 @@
+//! Affine windows. Lowering hands them down the tree, so they have no general form of their own.
+
+use expr_core::node::{Remap, RemapKind};
+use expr_core::{Band, Node};
+use expr_storage::{Rect, Strided, Window};
+
+use super::eval::{Eval, remap_by_node};
+use super::inline;
+use crate::kernels::gemm::Operand;
+use crate::runtime::Context;
+use crate::source::{Entries, Source, write_entries};
+
+/// Entries seen through a window.
+pub struct Through<A> {
+    pub(super) window: Window,
+    pub(super) inner: A,
+}
+
+impl<A: Entries> Entries for Through<A> {
+    type Item = A::Item;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> A::Item {
+        let (i, j) = self.window.at(i, j);
+        // SAFETY: an index in range shows an index of `inner`.
+        unsafe { self.inner.entry(i, j) }
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> Option<Strided<A::Item>> {
+        self.inner.stored().map(|entries| entries.through(self.window))
+    }
+}
+
+/// Writes what `window` shows of a source that has already been lowered.
+///
+/// # Safety
+///
+/// As for [`Source::write`], with the window's shape as the rectangle.
+pub(super) unsafe fn write_through<S: Source>(
+    source: &S,
+    window: Window,
+    out: Strided<S::Item>,
+    cx: Context,
+) {
+    struct Borrowed<'a, S>(&'a S);
+
+    impl<S: Entries> Entries for Borrowed<'_, S> {
+        type Item = S::Item;
+
+        #[inline(always)]
+        unsafe fn entry(&self, i: usize, j: usize) -> S::Item {
+            // SAFETY: the duties are the same.
+            unsafe { self.0.entry(i, j) }
+        }
+    }
+
+    let (Window { row, col, shape }, (i, j)) = (window, window.at(0, 0));
+    let whole = || crate::source::plain_operand(source, Band::DENSE).from(i, j);
+    // SAFETY: each arm writes the entries that the window shows, which are in range.
+    unsafe {
+        match (row.per_row, row.per_col, col.per_row, col.per_col) {
+            (1, 0, 0, 1) => whole().copy_to(shape, out, cx),
+            (0, 1, 1, 0) => Operand::t(whole()).copy_to(shape, out, cx),
+            _ => {
+                write_entries(&Through { window, inner: Borrowed(source) }, Rect::whole(shape), out)
+            }
+        }
+    }
+}
+
+impl<K: RemapKind, A: Eval> Eval for Remap<K, A> {
+    type Direct = Through<A::Direct>;
+    type Source = A::Source;
+    remap_by_node!();
+
+    #[inline(always)]
+    unsafe fn direct(&self) -> Self::Direct {
+        // SAFETY: the duties are the same.
+        Through { window: self.window, inner: unsafe { self.inner.direct() } }
+    }
+
+    #[inline(always)]
+    unsafe fn lower(&self, window: Window, repeated: bool) -> A::Source {
+        // SAFETY: the duties are the same.
+        unsafe { self.inner.lower(self.window.through(window), repeated) }
+    }
+
+    #[inline(always)]
+    unsafe fn factor(&self, index: usize, slot: *mut A::Item) -> (Strided<A::Item>, Band) {
+        // SAFETY: only a transpose has a chain, which is that of `inner` reversed.
+        unsafe {
+            if const { Self::PROFILE.chain.len == 0 } {
+                return inline::whole_factor(self, slot);
+            }
+            let (entries, band) =
+                self.inner.factor(const { Self::PROFILE.chain.len } - 1 - index, slot);
+            (entries.t(), band.t())
+        }
+    }
+
+    #[inline(always)]
+    fn rescale(&self, value: A::Item) -> A::Item {
+        if const { Self::PROFILE.chain.len == 0 } { value } else { self.inner.rescale(value) }
+    }
+}

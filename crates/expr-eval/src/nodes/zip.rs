@@ -1,0 +1,202 @@
+//! A function of two operands' entries.
+
+use core::marker::PhantomData;
+
+use expr_core::node::Zip;
+use expr_core::op::{Binary, Op};
+use expr_storage::{Entry, Rect, Shape, Strided, Window};
+
+use super::alpha::negated;
+use super::eval::{Eval, remap_by_node};
+use super::lent::Lent;
+use crate::kernels::combine::Assign;
+use crate::kernels::square::{Square, group};
+use crate::loops::staged::fill;
+use crate::plan::{Demand, Pattern};
+use crate::runtime::{Arena, Context};
+use crate::simd::Isa;
+use crate::source::{Entries, Reader, Source, Walk, same};
+
+/// A function over two sets of entries, sources or readers.
+pub struct Zipped<T, F: Op, A, B> {
+    op: Lent<F>,
+    left: A,
+    right: B,
+    item: PhantomData<T>,
+}
+
+impl<T, F: Op, A: Copy, B: Copy> Copy for Zipped<T, F, A, B> {}
+
+impl<T, F: Op, A: Copy, B: Copy> Clone for Zipped<T, F, A, B> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Entries
+    for Zipped<T, F, A, B>
+{
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn entry(&self, i: usize, j: usize) -> T {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        unsafe { self.op.get().apply(self.left.entry(i, j), self.right.entry(i, j)) }
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Reader, B: Reader> Reader
+    for Zipped<T, F, A, B>
+{
+    type Item = T;
+    const REPEATABLE: bool = F::IS_PLAIN && A::REPEATABLE && B::REPEATABLE;
+
+    #[inline(always)]
+    unsafe fn read(&self, i: usize, j: usize) -> T {
+        // SAFETY: both readers are for the same tile.
+        unsafe { self.op.get().apply(self.left.read(i, j), self.right.read(i, j)) }
+    }
+
+    #[inline(always)]
+    fn is_linear(&self, rows: usize) -> bool {
+        self.left.is_linear(rows) & self.right.is_linear(rows)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn from(&self, i: usize, j: usize) -> Self {
+        Self { left: self.left.from(i, j), right: self.right.from(i, j), ..*self }
+    }
+
+    #[inline(always)]
+    fn trailing(&self, out: usize) -> isize {
+        self.left.trailing(out) + self.right.trailing(out)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, i: usize, j: usize) {
+        self.left.prefetch(i, j);
+        self.right.prefetch(i, j);
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Source
+    for Zipped<T, F, A, B>
+{
+    type Reader = Zipped<T, F, A::Reader, B::Reader>;
+    const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
+    const LEAVES: usize = A::LEAVES.saturating_add(B::LEAVES);
+
+    #[inline(always)]
+    fn pattern(&self) -> Pattern {
+        self.left.pattern().join(A::LEAVES, self.right.pattern())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
+        let (left, right) = pattern.split(A::LEAVES);
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        let (op, left, right) = unsafe {
+            (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right))
+        };
+        group(
+            #[inline(always)]
+            |k| op.apply(left[k], right[k]),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        let (op, left, right) =
+            unsafe { (self.op.get(), self.left.square::<I>(i, j), self.right.square::<I>(i, j)) };
+        group(
+            #[inline(always)]
+            |k| op.apply(left[k], right[k]),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn demand(&self, shape: Shape) -> Demand {
+        self.left.demand(shape).and(self.right.demand(shape))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn reader<const STAGE: bool>(
+        &self,
+        rect: Rect,
+        arena: &mut Arena,
+        cx: Context,
+    ) -> Self::Reader {
+        // SAFETY: the gate made the shapes equal, so the duties are the same.
+        unsafe {
+            Zipped {
+                op: self.op,
+                left: self.left.reader::<STAGE>(rect, arena, cx),
+                right: self.right.reader::<STAGE>(rect, arena, cx),
+                item: PhantomData,
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
+        // SAFETY: the duties are the same, and `Assign` does not read `out`.
+        unsafe { fill::<Assign, _>(self, rect, out, cx) }
+    }
+
+    #[inline]
+    unsafe fn walk(&self, walk: &mut Walk<'_>) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            self.left.walk(walk);
+            self.right.walk(walk);
+        }
+    }
+
+    #[inline(always)]
+    fn is_product_sum(&self) -> bool {
+        (const { Self::PRODUCT_SUM }) && self.left.is_product_sum() && self.right.is_product_sum()
+    }
+
+    #[inline]
+    unsafe fn accumulate(&self, rect: Rect, out: Strided<T>, alpha: T, add: bool, cx: Context) {
+        let signed = if F::SIGN < 0 { negated(alpha) } else { alpha };
+        // SAFETY: `same` checks that the entry types are one. The first call initialises `out`.
+        unsafe {
+            self.left.accumulate(rect, out.cast(), same(alpha), add, cx);
+            self.right.accumulate(rect, out.cast(), same(signed), true, cx);
+        }
+    }
+}
+
+impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for Zip<T, F, A, B> {
+    type Direct = Zipped<T, F, A::Direct, B::Direct>;
+    type Source = Zipped<T, F, A::Source, B::Source>;
+    remap_by_node!();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn direct(&self) -> Self::Direct {
+        // SAFETY: the duties are the same.
+        unsafe {
+            Zipped {
+                op: Lent::new(&self.op),
+                left: self.left.direct(),
+                right: self.right.direct(),
+                item: PhantomData,
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
+        // SAFETY: the duties are the same.
+        unsafe {
+            Zipped {
+                op: Lent::new(&self.op),
+                left: self.left.lower(window, repeated),
+                right: self.right.lower(window, repeated),
+                item: PhantomData,
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! What one evaluation may use: a SIMD level, and a kind of memory.
+
+use crate::cpu::Level;
+use crate::runtime::{Home, TILE_BYTES};
+
+/// The settings that every loop of one evaluation shares.
+#[derive(Clone, Copy, Debug)]
+pub struct Context {
+    /// The instructions to use.
+    pub level: Level,
+    /// Where working memory comes from.
+    pub home: Home,
+    /// Whether large work may be shared among threads.
+    pub threads: bool,
+    /// Whether the outermost loop writes past the cache.
+    pub streams: bool,
+    /// How much stack a loop may take for its tiles.
+    pub tile_bytes: u32,
+    /// A hint for a product that is being staged: how many bytes past each of its entries lies one
+    /// that will soon be written, or zero. While a reader is made, it is the first such address.
+    pub ahead: usize,
+}
+
+impl Context {
+    /// The settings for a new evaluation.
+    #[inline(always)]
+    pub fn new(home: Home) -> Self {
+        Self {
+            level: Level::current(),
+            home,
+            threads: false,
+            streams: false,
+            ahead: 0,
+            tile_bytes: TILE_BYTES as u32,
+        }
+    }
+
+    /// The settings for a loop that runs inside a tile of this one. Each level of nesting gets
+    /// half the stack of the last, so a deep tree cannot overflow it.
+    #[inline(always)]
+    pub fn nested(self) -> Self {
+        Self { tile_bytes: (self.tile_bytes / 2).max(512), ..self }
+    }
+}

@@ -1,0 +1,16 @@
+//! The vectors of each instruction set.
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+pub mod neon;
+pub mod portable;
+#[cfg(all(
+    target_arch = "x86_64",
+    target_feature = "sse2",
+    not(target_feature = "fma"),
+    not(miri)
+))]
+pub mod vex;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+pub mod wasm;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub mod x86;

@@ -1,0 +1,42 @@
+//! Barriers: against the optimiser, and between streaming stores and what follows them.
+
+/// `value`, as a number that the optimiser cannot trace back. It emits no instruction, and keeps
+/// LLVM from unrolling a short loop, or from giving each address in it a register of its own.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn opaque(mut value: usize) -> usize {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: the template is only a comment.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
+}
+
+/// [`opaque`] for a pointer.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    #[allow(clippy::pointers_in_nomem_asm_block)]
+    // SAFETY: the template is only a comment.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+    }
+    pointer
+}
+
+/// When dropped, orders all streamed stores before whatever follows, also if a closure panics.
+pub(crate) struct Fence;
+
+impl Drop for Fence {
+    #[inline]
+    fn drop(&mut self) {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        #[allow(unused_unsafe)]
+        // SAFETY: the build has SSE.
+        unsafe {
+            core::arch::x86_64::_mm_sfence();
+        }
+    }
+}
