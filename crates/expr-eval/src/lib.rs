@@ -26,8 +26,8 @@ mod source;
 pub use entry::assign::{
     Mode, assign, assign_each, evaluate, evaluate_one, evaluate_or_panic, explain, update,
 };
-pub use entry::blocks;
 pub use entry::reduce::reduce;
+pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::spread::spread;
 pub use kernels::{cofactors, math, reflect};

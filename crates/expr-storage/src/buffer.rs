@@ -153,6 +153,30 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Buffer<T, R, C, O> {
         (self.rows, self.cols) = (rows, cols);
         true
     }
+
+    /// Whether `shape` can be taken on in the memory at hand.
+    #[inline]
+    pub fn can_reuse_for(&self, shape: Shape) -> bool {
+        let fits = |len| len == 0 || (len <= self.store.capacity() && !self.shape().is_empty());
+        LayoutError::check_dims::<R, C>(shape).is_ok() && shape.checked_len().is_some_and(fits)
+    }
+
+    /// Lends `write` the memory at hand as a matrix of `shape`, with valid but arbitrary entries.
+    /// The buffer takes on that shape only if `write` succeeds.
+    ///
+    /// Panics unless it [can be reused](Self::can_reuse_for) for `shape`.
+    #[inline]
+    pub fn reuse_for<E>(
+        &mut self,
+        shape: Shape,
+        write: impl FnOnce(ViewMut<'_, T>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let old = (self.rows, self.cols);
+        let any = self.as_slice().first().copied();
+        assert!(self.reshape_in_place(shape, || any), "the buffer has no room for {shape}");
+        // Reshaping leaves every old entry where it was, so the old shape is still valid.
+        write(self.view_mut()).inspect_err(|_| (self.rows, self.cols) = old)
+    }
 }
 
 #[cfg(feature = "alloc")]

@@ -12,6 +12,8 @@ pub enum LayoutError {
     Overflow { shape: Shape },
     /// The allocator refused.
     OutOfMemory { shape: Shape },
+    /// There is no room for the temporaries of an expression or an algorithm.
+    NoWorkingMemory { bytes: usize },
     /// A `Dyn` matrix was asked for in a build with no allocator.
     NoAllocator { shape: Shape },
     /// The data has more or fewer values than the shape.
@@ -89,6 +91,9 @@ impl fmt::Display for LayoutError {
                 write!(f, "a {shape} matrix is too large: its size overflows the address space")
             }
             Self::OutOfMemory { shape } => write!(f, "out of memory for a {shape} matrix"),
+            Self::NoWorkingMemory { bytes } => {
+                write!(f, "out of memory for {bytes} bytes of temporaries")
+            }
             Self::NoAllocator { shape } => {
                 write!(f, "a {shape} matrix with a `Dyn` dimension needs the `alloc` feature")
             }

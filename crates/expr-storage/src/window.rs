@@ -137,15 +137,17 @@ impl Window {
             let (step, count) = match (axis.per_row, axis.per_col) {
                 (step, 0) => (step, shape.rows),
                 (0, step) => (step, shape.cols),
+                // An empty window must be well formed too: a stack looks through it at other indices.
                 _ => return false,
             };
-            let span = step.checked_mul(count as isize - 1);
-            let last = span.and_then(|span| span.checked_add(axis.start));
-            (axis.start as usize) < size && matches!(last, Some(last) if (last as usize) < size)
+            shape.is_empty() || {
+                let span = step.checked_mul(count as isize - 1);
+                let last = span.and_then(|span| span.checked_add(axis.start));
+                (axis.start as usize) < size && matches!(last, Some(last) if (last as usize) < size)
+            }
         }
         self.shape.checked_len().is_some()
-            && (self.shape.is_empty()
-                || (axis_fits(self.row, self.shape, inner.rows)
-                    && axis_fits(self.col, self.shape, inner.cols)))
+            && axis_fits(self.row, self.shape, inner.rows)
+            && axis_fits(self.col, self.shape, inner.cols)
     }
 }

@@ -95,28 +95,38 @@ impl<T: Entry, R2: Dim, C2: Dim, O: Order> Destination<T> for Matrix<T, R2, C2, 
     ) -> Result<(), Error> {
         if const { R2::FIXED.is_none() || C2::FIXED.is_none() } {
             let shape = node.check()?;
-            if shape != self.extent() && !self.reuse_for(shape)? {
-                return self.reallocate(node, mode);
+            if shape != self.extent() {
+                return self.resize_to::<R, C, N>(shape, node, mode);
             }
         }
         self.combine::<Assign, R, C, N>(node, mode)
     }
 }
 
-impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
-    /// Takes on `shape` in the memory at hand, if it can. The entries are then valid but arbitrary.
-    #[cold]
-    fn reuse_for(&mut self, shape: Shape) -> Result<bool, ShapeError> {
-        let allowed = LayoutError::check_dims::<R, C>(shape).is_ok();
-        ShapeError::check_pair(allowed, <Assign as Combine<T>>::WORDING, shape, self.extent())?;
-        let any = self.as_slice().first().copied();
-        Ok(self.buffer.reshape_in_place(shape, || any))
-    }
-
+impl<T: Entry, R2: Dim, C2: Dim, O: Order> Matrix<T, R2, C2, O> {
+    /// Assigns a `node` of another `shape`, in the memory at hand if that has room.
     #[cold]
     #[inline(never)]
+    fn resize_to<R: Dim, C: Dim, N: Eval<Item = T>>(
+        &mut self,
+        shape: Shape,
+        node: N,
+        mode: Mode<N>,
+    ) -> Result<(), Error> {
+        let allowed = LayoutError::check_dims::<R2, C2>(shape).is_ok();
+        ShapeError::check_pair(allowed, <Assign as Combine<T>>::WORDING, shape, self.extent())?;
+        if !self.buffer.can_reuse_for(shape) {
+            return self.reallocate(node, mode);
+        }
+        Ok(self
+            .buffer
+            .reuse_for(shape, |out| expr_eval::assign::<Assign, R, C, N>(out, node, mode))?)
+    }
+
+    /// It has a frame of its own, since an inline result takes as much stack as `self` is large.
+    #[inline(never)]
     fn reallocate<N: Eval<Item = T>>(&mut self, node: N, mode: Mode<N>) -> Result<(), Error> {
-        self.buffer = expr_eval::evaluate::<R, C, O, N, Error>(node, mode)?;
+        self.buffer = expr_eval::evaluate::<R2, C2, O, N, Error>(node, mode)?;
         Ok(())
     }
 }

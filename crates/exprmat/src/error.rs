@@ -3,6 +3,7 @@
 use core::fmt;
 
 use expr_core::ShapeError;
+use expr_eval::Refusal;
 use expr_storage::LayoutError;
 
 use crate::linalg::SolveError;
@@ -74,6 +75,7 @@ impl Error {
             Repr::Layout(
                 LayoutError::Overflow { .. }
                 | LayoutError::OutOfMemory { .. }
+                | LayoutError::NoWorkingMemory { .. }
                 | LayoutError::NoAllocator { .. },
             ) => ErrorKind::TooLarge,
             Repr::Layout(_) | Repr::Ragged(_) => ErrorKind::Layout,
@@ -144,6 +146,17 @@ from_inner!(Shape(ShapeError), Layout(LayoutError), Range(RangeError), Solve(Sol
 from_inner!(Ragged(crate::matrix::Ragged));
 #[cfg(feature = "std")]
 from_inner!(File(crate::io::Problem));
+
+#[doc(hidden)]
+impl From<Refusal> for Error {
+    #[inline(always)]
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Shape(error) => error.into(),
+            Refusal::Layout(error) => error.into(),
+        }
+    }
+}
 
 /// Turns the result of a `try_` call into that of its twin, which panics at the caller's line.
 pub(crate) trait OrPanic<T> {

@@ -6,7 +6,7 @@ use expr_core::node::Zip;
 use expr_core::op::{Binary, Closure, Extreme, Pair, Plain};
 use expr_core::reduction::{self as fold, Norm, Position, PowerNorm, Reduction};
 use expr_core::{Node, ShapeError, Wording};
-use expr_eval::Eval;
+use expr_eval::{Eval, Refusal};
 use expr_storage::{Dim, Entry, Field, Fixed, Length, Order, Real, SameDim, Scalar, Shape};
 use num_traits::{Float, Zero};
 
@@ -49,13 +49,13 @@ pub(crate) use for_each_reduction;
 fn reduce<E: IntoExpr, F: Reduction<E::Scalar>>(
     operand: E,
     op: F,
-) -> Result<Option<F::Out>, ShapeError> {
+) -> Result<Option<F::Out>, Refusal> {
     expr_eval::reduce::<E::Rows, E::Cols, F, _>(&node(operand), &op)
 }
 
 /// For a fold that has a result for no entries.
 #[inline(always)]
-fn total<T>(result: Result<Option<T>, ShapeError>) -> Result<T, Error> {
+fn total<T>(result: Result<Option<T>, Refusal>) -> Result<T, Error> {
     Ok(result?.expect("this fold has a result for no entries"))
 }
 

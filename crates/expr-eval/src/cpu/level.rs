@@ -41,8 +41,8 @@ impl SimdLevel {
             Self::Scalar
         }
     } else if cfg!(any(
-        all(target_arch = "aarch64", target_feature = "neon"),
-        all(target_arch = "wasm32", target_feature = "simd128")
+        all(target_arch = "aarch64", target_feature = "neon", not(miri)),
+        all(target_arch = "wasm32", target_feature = "simd128", not(miri))
     )) {
         Self::Baseline
     } else {

@@ -8,13 +8,14 @@ use expr_storage::{
     Window,
 };
 
+use super::Refusal;
 use crate::cpu::cache::NEVER_STREAMED;
 use crate::kernels::combine::{Assign, Combine};
 use crate::loops::contiguous::write_tile;
 use crate::loops::route::{Destination, Route, buffered};
 use crate::nodes::{Eval, inline};
 use crate::plan::{Note, Plan, Traversal, calls_kernels, context, runs_inline};
-use crate::runtime::{Arena, Context, Home, is_worth_sharing, share};
+use crate::runtime::{Arena, Context, Home, is_worth_sharing, share, with_temporaries};
 use crate::source::{Entries, Source, Walk};
 
 /// Whether an assignment may use threads. Only a tree that is `Sync` can ask for them.
@@ -62,7 +63,7 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     out: Strided<N::Item>,
     destination: Destination,
     mode: Mode<N>,
-) {
+) -> Result<(), LayoutError> {
     // SAFETY: each branch has the caller's duties, and checks what it needs beyond them.
     unsafe {
         // Planning would take as long as a small product does, and come to the same kernel.
@@ -75,7 +76,7 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
             inline::write::<M, R, C, N>(&node, shape, out)
         } else if const { N::PROFILE.costly } {
             if !shape.is_empty() {
-                write_planned::<M, N>(&node, shape, out, destination, mode.0)
+                write_planned::<M, N>(&node, shape, out, destination, mode.0)?
             }
         } else {
             // The common case needs no plan: every operand is read where it lies, and the result is
@@ -96,10 +97,11 @@ unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
                 let reader = source.reader::<false>(Rect::whole(turned), &mut { Arena::EMPTY }, cx);
                 write_tile::<M, _>(reader, turned, columns, cx.level)
             } else if !shape.is_empty() {
-                write_out_of_line::<M, N>(node, shape, Strided { ..out }, destination, mode.0)
+                write_out_of_line::<M, N>(node, shape, Strided { ..out }, destination, mode.0)?
             }
         }
     }
+    Ok(())
 }
 
 /// Keeps the rarer routes out of the caller's code. Taking the tree by value lets the caller hold
@@ -111,7 +113,7 @@ unsafe fn write_out_of_line<M: Combine<N::Item>, N: Eval>(
     out: Strided<N::Item>,
     destination: Destination,
     threads: bool,
-) {
+) -> Result<(), LayoutError> {
     // SAFETY: the duties are those of `write`.
     unsafe { write_planned::<M, N>(&node, shape, out, destination, threads) }
 }
@@ -124,7 +126,7 @@ unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(
     out: Strided<N::Item>,
     destination: Destination,
     threads: bool,
-) {
+) -> Result<(), LayoutError> {
     let cx = Context { threads, ..context::<N>() };
     // SAFETY: the source is prepared before the route runs. Pieces are disjoint, a prepared source
     // is only read, and `Mode` allows threads only for a tree that is `Sync`.
@@ -145,7 +147,7 @@ unsafe fn write_planned<M: Combine<N::Item>, N: Eval>(
                     route.run::<M, _>(&source, Rect::whole(shape), out, cx);
                 }
             },
-        );
+        )
     }
 }
 
@@ -166,11 +168,10 @@ pub fn assign<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     out: ViewMut<'_, N::Item>,
     node: N,
     mode: Mode<N>,
-) -> Result<(), ShapeError> {
+) -> Result<(), Refusal> {
     let shape = check_for::<M, R, C, N>(&node, out.shape())?;
     // SAFETY: the gate has passed, and a mutable view is initialised and reached by nothing else.
-    unsafe { write::<M, R, C, N>(node, shape, out.raw(), Destination::Apart, mode) };
-    Ok(())
+    Ok(unsafe { write::<M, R, C, N>(node, shape, out.raw(), Destination::Apart, mode) }?)
 }
 
 /// Computes `node` into a new buffer.
@@ -179,57 +180,55 @@ pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<La
     node: N,
     mode: Mode<N>,
 ) -> Result<Buffer<N::Item, R, C, O>, E> {
-    let buffer = Vacant::new(node.check()?)?;
-    // SAFETY: the gate has passed with the buffer's shape.
-    Ok(unsafe { compute(node, buffer, mode) })
+    let mut buffer = Vacant::new(node.check()?)?;
+    // SAFETY: the gate has passed with the buffer's shape, and all of it is then written.
+    unsafe {
+        compute(node, &mut buffer, mode)?;
+        Ok(buffer.assume_init())
+    }
 }
 
 /// [`evaluate`], with a panic in place of an error. See [`Vacant::new_or_panic`] for why.
 #[inline(always)]
 #[track_caller]
 pub fn evaluate_or_panic<R: Dim, C: Dim, O: Order, N: Eval>(node: N) -> Buffer<N::Item, R, C, O> {
-    #[cold]
-    #[track_caller]
-    fn refuse(error: ShapeError) -> ! {
-        panic!("{error}")
-    }
-
-    match node.check() {
-        // SAFETY: the gate has passed with the buffer's shape.
-        Ok(shape) => unsafe { compute(node, Vacant::new_or_panic(shape), Mode::SERIAL) },
-        Err(error) => refuse(error),
+    let mut buffer = match node.check() {
+        Ok(shape) => Vacant::new_or_panic(shape),
+        Err(error) => Refusal::from(error).panic(),
+    };
+    // SAFETY: the gate has passed with the buffer's shape, and all of it is then written.
+    unsafe {
+        if let Err(error) = compute(node, &mut buffer, Mode::SERIAL) {
+            error.panic()
+        }
+        buffer.assume_init()
     }
 }
 
+/// Writes all of `buffer`, or fails.
+///
 /// # Safety
 ///
 /// The gate must have passed with the shape of `buffer`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn compute<R: Dim, C: Dim, O: Order, N: Eval>(
     node: N,
-    mut buffer: Vacant<N::Item, R, C, O>,
+    buffer: &mut Vacant<N::Item, R, C, O>,
     mode: Mode<N>,
-) -> Buffer<N::Item, R, C, O> {
+) -> Result<(), LayoutError> {
     // SAFETY: the duties are the same, and `Assign` writes all of the buffer without reading it.
     unsafe {
         if const { runs_inline::<R, C, N>() && !calls_kernels::<N>() } {
-            inline::write_fresh(&node, &mut buffer);
-        } else {
-            write::<Assign, R, C, N>(
-                node,
-                buffer.shape(),
-                buffer.strided(),
-                Destination::Fresh,
-                mode,
-            );
+            inline::write_fresh(&node, buffer);
+            return Ok(());
         }
-        buffer.assume_init()
+        write::<Assign, R, C, N>(node, buffer.shape(), buffer.strided(), Destination::Fresh, mode)
     }
 }
 
 /// Computes entry `(i, j)` of `node`, if there is one, and no other.
 #[inline]
-pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::Item>, ShapeError> {
+pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::Item>, Refusal> {
     if !node.check()?.contains(i, j) {
         return Ok(None);
     }
@@ -243,7 +242,7 @@ pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::I
             let source = node.lower(Window::block(Rect::new(i, j, 1, 1)), false);
             Walk::prepare(&source, cx, || {
                 source.write(Rect::whole(one), Strided::columns(value.as_mut_ptr(), 1), cx)
-            });
+            })?;
             value.assume_init()
         }
     }))
@@ -258,7 +257,7 @@ pub fn assign_each<M: Combine<N::Item>, N: Eval>(
     shape: Shape,
     node: N,
     put: &mut PutRun<'_, N::Item>,
-) -> Result<(), ShapeError> {
+) -> Result<(), Refusal> {
     if ShapeError::check_equal(M::WORDING, node.check()?, shape)?.is_empty() {
         return Ok(());
     }
@@ -277,7 +276,7 @@ pub fn assign_each<M: Combine<N::Item>, N: Eval>(
                     );
                 }
             });
-        });
+        })?;
     }
     Ok(())
 }
@@ -318,14 +317,14 @@ unsafe fn write_via_temporary<R: Dim, C: Dim, N: Eval, E: From<ShapeError> + Fro
         |value| unsafe { crate::kernels::copy::copy(value, out, shape, context::<N>().level) };
     if const { R::MAX.is_some() && C::MAX.is_some() } {
         let bytes = Arena::bytes_for::<N::Item>(shape.len());
-        crate::runtime::with_memory(bytes, Home::Stack, |mut arena| {
+        with_temporaries(bytes, Home::Stack, |mut arena| {
             let value = arena.take_matrix(shape);
             // SAFETY: the gate has passed, and the temporary is fresh memory of that shape.
             unsafe {
                 write::<Assign, R, C, N>(node, shape, value, Destination::Fresh, Mode::SERIAL)
-            };
-            finish(value);
-        });
+            }
+            .map(|()| finish(value))
+        })??;
     } else {
         finish(evaluate::<expr_storage::Dyn, C, ColMajor, N, E>(node, Mode::SERIAL)?.view().raw());
     }
@@ -350,7 +349,7 @@ pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutErro
         } else if has_hazard(&node, shape, out) {
             write_via_temporary::<R, C, N, E>(node, shape, out)?;
         } else {
-            write_planned::<Assign, N>(&node, shape, out, Destination::Shared, false);
+            write_planned::<Assign, N>(&node, shape, out, Destination::Shared, false)?;
         }
     }
     Ok(())

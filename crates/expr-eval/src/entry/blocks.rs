@@ -162,8 +162,18 @@ unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, low
     }
 }
 
-/// Lends `f` a slice of `len` copies of `value`.
+/// Lends `f` a slice of `len` copies of `value`. Panics if there is no memory for it.
 pub fn with_slice<T: Entry>(len: usize, value: T, home: Home, f: &mut dyn FnMut(&mut [T])) {
+    try_with_slice(len, value, home, f).unwrap_or_else(|error| error.panic())
+}
+
+/// Lends `f` a slice of `len` copies of `value`.
+pub fn try_with_slice<T: Entry>(
+    len: usize,
+    value: T,
+    home: Home,
+    f: &mut dyn FnMut(&mut [T]),
+) -> Result<(), LayoutError> {
     with_temporaries(Arena::bytes_for::<T>(len), home, |mut arena| {
         let first = arena.take::<T>(len);
         // SAFETY: the arena lends aligned room for `len` entries until this closure returns, and
@@ -172,5 +182,5 @@ pub fn with_slice<T: Entry>(len: usize, value: T, home: Home, f: &mut dyn FnMut(
             (0..len).for_each(|index| first.add(index).write(value));
             f(core::slice::from_raw_parts_mut(first, len));
         }
-    });
+    })
 }

@@ -3,3 +3,6 @@
 pub(crate) mod assign;
 pub mod blocks;
 pub(crate) mod reduce;
+mod refusal;
+
+pub use refusal::Refusal;

@@ -1,9 +1,9 @@
 //! Folds a whole tree into one value.
 
-use expr_core::ShapeError;
 use expr_core::reduction::Reduction;
 use expr_storage::{Dim, Rect, Window};
 
+use super::Refusal;
 use crate::loops::fold::{FoldRun, fold_entries, fold_in_place, fold_source, longest_run};
 use crate::loops::strided;
 use crate::nodes::{Eval, lower_in_memory_order};
@@ -17,7 +17,7 @@ use crate::source::{Reader, Source, Walk};
 pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
     node: &N,
     op: &F,
-) -> Result<Option<F::Out>, ShapeError> {
+) -> Result<Option<F::Out>, Refusal> {
     let shape = node.check()?;
     // SAFETY: the gate has passed, and the source is prepared before it is folded.
     Ok(unsafe {
@@ -52,7 +52,7 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
                 return Ok(fold_in_place(op, &source, whole));
             }
             Some(op.finish(
-                Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx)),
+                Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx))?,
                 shape.len(),
             ))
         }

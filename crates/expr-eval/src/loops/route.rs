@@ -211,16 +211,13 @@ pub(crate) unsafe fn buffered<T: Entry>(
     cx: Context,
     drain: &mut dyn FnMut(Rect, Strided<T>),
 ) {
-    let tiling = buffer_tiling::<T>(rect.shape(), demand, cx);
-    let bytes = Arena::bytes_for::<T>(tiling.tile.len());
-    crate::runtime::with_memory(bytes, cx.home, |mut arena| {
-        let first = arena.take::<T>(tiling.tile.len());
-        tiling.for_each(&mut |tile| {
-            let buffer = Strided::columns(first, tile.rows);
-            // SAFETY: the tile is a part of `rect`, and fits in the buffer.
-            unsafe { source.fill(tile.shifted(rect.row, rect.col), buffer, cx) };
-            drain(tile, buffer);
-        });
+    // The tiling's memory is for the result alone. The source finds its own, for tiles no larger.
+    let tiling = buffer_tiling::<T>(rect.shape(), demand, cx).holding(Demand::tile::<T>());
+    tiling.for_each_staged(&mut |tile, mut arena| {
+        let buffer = arena.take_matrix(tile.shape());
+        // SAFETY: the tile is a part of `rect`, and the buffer is fresh memory of its shape.
+        unsafe { source.fill(tile.shifted(rect.row, rect.col), buffer, cx) };
+        drain(tile, buffer);
     });
 }
 

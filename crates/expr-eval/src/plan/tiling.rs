@@ -4,7 +4,7 @@ use expr_storage::{Rect, Shape};
 
 use crate::cpu::cache::outgrows_cache;
 use crate::runtime::{
-    Arena, Context, Home, LINE, PANEL_BYTES, STACK_PACK_BYTES, TILE_BYTES, with_memory,
+    Arena, Context, Home, LINE, PANEL_BYTES, STACK_PACK_BYTES, TILE_BYTES, with_memory, with_stack,
 };
 
 /// The working memory that a tree needs to read a tile.
@@ -163,6 +163,11 @@ impl Tiling {
         Self { tile, ..self }
     }
 
+    /// The same grid, with working memory for `demand`.
+    pub fn holding(self, demand: Demand) -> Self {
+        Self { demand, ..self }
+    }
+
     /// The working memory that one tile takes.
     #[inline]
     pub fn bytes(&self) -> usize {
@@ -183,13 +188,21 @@ impl Tiling {
         }
     }
 
-    /// Lends `f` the working memory for a tile.
-    pub fn with_memory(&self, f: &mut dyn FnMut(Arena)) {
-        with_memory(self.bytes(), self.home, f);
+    /// Lends `f` the working memory for a tile, with the tiling that it is for: this one, or one
+    /// whose tiles fit on the stack if the heap is full.
+    pub fn with_memory(&self, f: &mut dyn FnMut(&Self, Arena)) {
+        if with_memory(self.bytes(), self.home, |arena| f(self, arena)).is_none() {
+            // Whole columns, or parts of one, keep the order of the entries.
+            let entries = (TILE_BYTES / self.demand.bytes.max(1)).max(1);
+            let rows = self.tile.rows.min(entries);
+            let cols = if rows < self.tile.rows { 1 } else { entries / rows };
+            let small = Self { home: Home::Stack, ..self.limited_to(Shape::new(rows, cols)) };
+            with_stack(small.bytes(), |arena| f(&small, arena));
+        }
     }
 
     /// Calls `f` with each tile and the working memory for it.
     pub fn for_each_staged(&self, f: &mut dyn FnMut(Rect, Arena)) {
-        self.with_memory(&mut |arena| self.for_each(&mut |tile| f(tile, arena)));
+        self.with_memory(&mut |tiling, arena| tiling.for_each(&mut |tile| f(tile, arena)));
     }
 }

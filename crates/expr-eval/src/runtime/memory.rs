@@ -6,7 +6,7 @@
 
 use core::mem::MaybeUninit;
 
-use expr_storage::{Shape, Strided};
+use expr_storage::{LayoutError, Shape, Strided};
 
 /// The most stack that one loop takes for tiles. Bare-metal stacks are small.
 pub const TILE_BYTES: usize = if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 };
@@ -74,26 +74,39 @@ impl Arena {
     }
 }
 
-/// Lends `f` at least `bytes` of working memory.
+/// Lends `f` at least `bytes` of stack. The caller bounds the size, for a tile or a packed block.
 #[inline(always)]
-pub fn with_memory<R>(bytes: usize, home: Home, f: impl FnOnce(Arena) -> R) -> R {
+pub fn with_stack<R>(bytes: usize, f: impl FnOnce(Arena) -> R) -> R {
+    with_memory(bytes, Home::Stack, f).expect("a tile fits on the stack")
+}
+
+/// Lends `f` at least `bytes` of working memory, or returns `None` if there is none to be had.
+/// Work that can be cut into smaller blocks then tries again with [`Home::Stack`].
+#[inline(always)]
+pub fn with_memory<R>(bytes: usize, home: Home, f: impl FnOnce(Arena) -> R) -> Option<R> {
     erased(f, |f| lend(bytes, home, true, f))
 }
 
 /// Lends `f` memory for temporary matrices, which may be of any size.
 #[inline(always)]
-pub fn with_temporaries<R>(bytes: usize, home: Home, f: impl FnOnce(Arena) -> R) -> R {
+pub fn with_temporaries<R>(
+    bytes: usize,
+    home: Home,
+    f: impl FnOnce(Arena) -> R,
+) -> Result<R, LayoutError> {
     erased(f, |f| lend(bytes, home, bytes <= TEMPORARY_BYTES, f))
+        .ok_or(LayoutError::NoWorkingMemory { bytes })
 }
 
 /// Passes `f` through a lender that is compiled only once.
 #[inline(always)]
-fn erased<R>(f: impl FnOnce(Arena) -> R, lender: impl FnOnce(&mut dyn FnMut(Arena))) -> R {
+fn erased<R>(f: impl FnOnce(Arena) -> R, lender: impl FnOnce(&mut dyn FnMut(Arena))) -> Option<R> {
     let (mut f, mut result) = (Some(f), None);
     lender(&mut |arena| result = f.take().map(|f| f(arena)));
-    result.expect("the lender calls back once")
+    result
 }
 
+/// Calls `f` with the memory, or not at all.
 fn lend(bytes: usize, home: Home, share_scratch: bool, f: &mut dyn FnMut(Arena)) {
     if bytes <= TILE_BYTES || home == Home::Stack {
         return lend_stack(bytes, f);
@@ -105,7 +118,9 @@ fn lend(bytes: usize, home: Home, share_scratch: bool, f: &mut dyn FnMut(Arena))
     #[cfg(not(feature = "std"))]
     let _ = share_scratch;
     #[cfg(feature = "alloc")]
-    f(block::Block::new(bytes).arena());
+    if let Some(mut block) = block::Block::new(bytes) {
+        f(block.arena());
+    }
     #[cfg(not(feature = "alloc"))]
     lend_stack(bytes, f);
 }
@@ -129,9 +144,8 @@ fn lend_stack(bytes: usize, f: &mut dyn FnMut(Arena)) {
         ladder!(8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28);
 
     let rung = usize::BITS - (bytes.saturating_sub(1) >> 8).leading_zeros();
-    match FRAMES.get(rung as usize) {
-        Some(frame) => frame(f),
-        None => panic!("temporaries of {bytes} bytes do not fit on the stack: use `Dyn` sizes"),
+    if let Some(frame) = FRAMES.get(rung as usize) {
+        frame(f);
     }
 }
 
@@ -145,11 +159,10 @@ pub(super) mod block {
     pub(in crate::runtime) struct Block(Vec<u8>);
 
     impl Block {
-        pub(in crate::runtime) fn new(bytes: usize) -> Self {
+        pub(in crate::runtime) fn new(bytes: usize) -> Option<Self> {
             let mut vec = Vec::new();
-            let reserved = vec.try_reserve_exact(bytes.saturating_add(LINE));
-            assert!(reserved.is_ok(), "out of memory for {bytes} bytes of temporaries");
-            Self(vec)
+            vec.try_reserve_exact(bytes.saturating_add(LINE)).ok()?;
+            Some(Self(vec))
         }
 
         pub(in crate::runtime) fn arena(&mut self) -> Arena {

@@ -34,13 +34,14 @@ impl Drop for Loan<'_> {
 /// Calls `f` and returns true, if the buffer has `bytes` free.
 pub(super) fn lend(bytes: usize, f: &mut dyn FnMut(Arena)) -> bool {
     let lend = |scratch: &Scratch| {
-        let free = scratch.free.get().unwrap_or_else(|| {
-            let mut block = Block::new(BYTES);
+        let free = scratch.free.get().or_else(|| {
+            let mut block = Block::new(BYTES)?;
             let arena = block.arena();
             scratch.block.set(Some(block));
             scratch.free.set(Some(arena));
-            arena
+            Some(arena)
         });
+        let Some(free) = free else { return false };
         if Arena::bytes_for::<u8>(bytes) > free.left {
             return false;
         }

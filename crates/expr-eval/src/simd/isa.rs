@@ -116,14 +116,14 @@ mod native {
     pub const FMA: bool = cfg!(target_feature = "fma");
 }
 
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", not(miri)))]
 mod native {
     pub use crate::simd::arch::neon::{F32x4 as F32, F64x2 as F64};
     pub const REGISTERS: usize = 32;
     pub const FMA: bool = true;
 }
 
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128", not(miri)))]
 mod native {
     pub use crate::simd::arch::wasm::{F32x4 as F32, F64x2 as F64};
     pub const REGISTERS: usize = 16;
@@ -132,8 +132,8 @@ mod native {
 
 #[cfg(not(any(
     all(target_arch = "x86_64", target_feature = "sse2"),
-    all(target_arch = "aarch64", target_feature = "neon"),
-    all(target_arch = "wasm32", target_feature = "simd128")
+    all(target_arch = "aarch64", target_feature = "neon", not(miri)),
+    all(target_arch = "wasm32", target_feature = "simd128", not(miri))
 )))]
 mod native {
     pub type F32 = super::Portable<f32, 4>;

@@ -105,8 +105,9 @@ impl<'a, T: Scalar> Factors<'a, T> {
             // SAFETY: the operands have the recorded shapes, and `out` is a part of a fresh temporary.
             let write = |rect, out, cx| unsafe { part(product, rect).run(out, false, cx) };
             let shape = Shape::new(product.rows, product.cols);
+            // SAFETY: `write` holds only operands of the source.
             let kept: Strided<T> =
-                walk.temporary(shape, product.depth, "is a factor of the next", &write);
+                unsafe { walk.temporary(shape, product.depth, "is a factor of the next", &write) };
             // The result stands where its first factor stood.
             self.operands[step.first] = Some(Operand::stored(kept));
         }

@@ -4,7 +4,7 @@
 //! whether an `update` can write in place. It *prepares*: computes those temporaries. And it takes
 //! *notes* for `explain`, which therefore cannot disagree with what runs.
 
-use expr_storage::{Entry, Rect, Scalar, Shape, Strided};
+use expr_storage::{Entry, LayoutError, Rect, Scalar, Shape, Strided};
 
 use crate::kernels::gemm::Gemm;
 use crate::plan::{Note, Plan, Traversal};
@@ -70,7 +70,8 @@ impl<'a> Walk<'a> {
         walk
     }
 
-    /// Computes the temporaries of `source`, and calls `f` while they last.
+    /// Computes the temporaries of `source`, and calls `f` while they last. If there is no room
+    /// for them, nothing is computed.
     ///
     /// # Safety
     ///
@@ -80,11 +81,11 @@ impl<'a> Walk<'a> {
         source: &S,
         cx: Context,
         f: impl FnOnce() -> R,
-    ) -> R {
+    ) -> Result<R, LayoutError> {
         // SAFETY: the duties are the same.
         let needs = unsafe { Self::measure(source, None, None, cx) };
         if needs.temporaries == 0 {
-            return f();
+            return Ok(f());
         }
         with_temporaries(needs.bytes, cx.home, |arena| {
             // SAFETY: as above.
@@ -125,7 +126,12 @@ impl<'a> Walk<'a> {
 
     /// A temporary of `shape`, which `write` fills a rectangle at a time. When only measuring, the
     /// result has the right strides but must not be read.
-    pub(crate) fn temporary<T: Entry>(
+    ///
+    /// # Safety
+    ///
+    /// `write` must use nothing but the source being walked, and plain values: it may run on several
+    /// threads at once, which [`prepare`](Self::prepare) allows only for a tree that is `Sync`.
+    pub(crate) unsafe fn temporary<T: Entry>(
         &mut self,
         shape: Shape,
         depth: usize,
@@ -141,8 +147,8 @@ impl<'a> Walk<'a> {
         };
         let out = Strided::columns(arena.take(len), shape.rows);
         if len > 0 {
-            // SAFETY: pieces write disjoint parts of the temporary, and `prepare` is given threads
-            // only for a tree that is `Sync`.
+            // SAFETY: pieces write disjoint parts of the temporary, and the caller vouches that
+            // `write` may be shared.
             unsafe {
                 share(shape, depth, cx, &|rect| write(rect, out.from(rect.row, rect.col), cx))
             };

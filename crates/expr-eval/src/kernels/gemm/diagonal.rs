@@ -6,7 +6,7 @@ use super::block::{Reach, pieces};
 use super::method::padded;
 use super::nest::columns;
 use super::{Data, Gemm, Operand};
-use crate::runtime::{Arena, Context, Home, with_memory};
+use crate::runtime::{Arena, Context, with_stack};
 
 /// The duties are those of [`Gemm::run_diagonal`].
 ///
@@ -22,7 +22,7 @@ pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context
         Data::Stored(entries) if entries.row_stride == 1 => 0,
         _ => room,
     };
-    with_memory(2 * Arena::bytes_for::<T>(room), Home::Stack, |mut arena| {
+    with_stack(2 * Arena::bytes_for::<T>(room), |mut arena| {
         let (left_tile, right_tile, cx) = (arena.take(room), arena.take(room), cx.nested());
         for rows in pieces(0..gemm.rows, height) {
             let depth = left.band.reach(rows.clone(), 0..gemm.depth);

@@ -15,7 +15,7 @@ use super::table::{COLUMN_HEIGHT, HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::cpu::Level;
 use crate::cpu::cache::prefetch;
-use crate::runtime::{Arena, Context, LINE, with_memory};
+use crate::runtime::{Arena, Context, LINE, with_memory, with_stack};
 use crate::simd::Lane;
 
 /// `f32`, `f64` or `Complex` of one: one or two lanes, side by side.
@@ -60,7 +60,13 @@ pub(super) unsafe fn run<T: Float>(
         if let Some(staged) = problem.one_block(tile) {
             return run_one_block(gemm, (out, accumulate), staged, cx, kernels);
         }
-        nest::run(gemm, || problem.plan(Some(tile), cx.home), Some(kernels), (out, accumulate), cx);
+        nest::run(
+            gemm,
+            |home| problem.plan(Some(tile), home),
+            Some(kernels),
+            (out, accumulate),
+            cx,
+        );
     }
 }
 
@@ -77,7 +83,7 @@ unsafe fn run_one_block<T: Float>(
     let Gemm { rows, depth, cols, alpha, .. } = *gemm;
     let shapes = [Shape::new(rows, depth), Shape::new(depth, cols)];
     let bytes = |side: usize| usize::from(staged[side]) * Arena::bytes_for::<T>(shapes[side].len());
-    with_memory(bytes(0) + bytes(1), cx.home, |mut arena| {
+    let multiply = |mut arena: Arena| {
         let mut entries = |side: usize, operand: &Operand<'_, T>| match operand.data {
             Data::Stored(entries) if !staged[side] => entries,
             _ => {
@@ -102,7 +108,9 @@ unsafe fn run_one_block<T: Float>(
         };
         // SAFETY: the block is the whole product, and `left` has adjacent rows.
         unsafe { multiply_dense(kernels, &block) }
-    });
+    };
+    let bytes = bytes(0) + bytes(1);
+    with_memory(bytes, cx.home, multiply).unwrap_or_else(|| with_stack(bytes, multiply));
 }
 
 /// Names the method that [`run`] picks.

@@ -164,7 +164,7 @@ impl<T: float::Float> Routines<T> {
 impl<T: Scalar> Routines<T> {
     const EXACT: Self = Self {
         run: |gemm, out, accumulate, cx| {
-            let plan = || Problem::new(gemm, out).plan(None, cx.home);
+            let plan = |home| Problem::new(gemm, out).plan(None, home);
             // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
             unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
         },

@@ -12,7 +12,7 @@ use super::block::{Block, Reach, pieces};
 use super::method::{DIAGONAL_SIDE, Method, Plan, padded};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::kernels::copy::copy;
-use crate::runtime::{Arena, Context, with_memory};
+use crate::runtime::{Arena, Context, Home, with_memory};
 
 /// The vector kernels of a scalar type.
 pub(super) trait Engine<T> {
@@ -56,9 +56,9 @@ pub(super) struct Rooms<T> {
 #[inline(always)]
 pub(super) unsafe fn run<T: Scalar>(
     gemm: &Gemm<'_, T>,
-    plan: impl FnOnce() -> Plan,
+    plan: impl Fn(Home) -> Plan,
     engine: Option<&dyn Engine<T>>,
-    (out, mut accumulate): (Strided<T>, bool),
+    (out, accumulate): (Strided<T>, bool),
     cx: Context,
 ) {
     if gemm.is_empty() {
@@ -68,7 +68,27 @@ pub(super) unsafe fn run<T: Scalar>(
         }
         return;
     }
-    let plan = &plan();
+    // With no memory for large blocks, small ones fit on the stack.
+    for home in [cx.home, Home::Stack] {
+        // SAFETY: the duties are the same. A first try that fails has at most cleared `out`, which
+        // was to be overwritten.
+        if unsafe { try_run(gemm, &plan(home), engine, (out, accumulate), Context { home, ..cx }) }
+            .is_some()
+        {
+            return;
+        }
+    }
+    unreachable!("the blocks of a plan for the stack fit there")
+}
+
+/// [`run`], with its duties, for a product that is not empty. `None` means no working memory.
+unsafe fn try_run<T: Scalar>(
+    gemm: &Gemm<'_, T>,
+    plan: &Plan,
+    engine: Option<&dyn Engine<T>>,
+    (out, mut accumulate): (Strided<T>, bool),
+    cx: Context,
+) -> Option<()> {
     let tiled = matches!(plan.method, Method::Tiles | Method::Packed | Method::Dots);
     let engine = if tiled { engine } else { None };
     let overwrites = tiled && gemm.left.band.is_dense() && gemm.right.band.is_dense();
@@ -86,7 +106,11 @@ pub(super) unsafe fn run<T: Scalar>(
         // SAFETY: the duties are the same, and the rooms are those of the plan.
         unsafe { walk(gemm, plan, engine, (out, accumulate), rooms, cx.nested()) }
     };
-    if bytes == 0 { body(Arena::EMPTY) } else { with_memory(bytes, cx.home, body) }
+    if bytes == 0 {
+        body(Arena::EMPTY);
+        return Some(());
+    }
+    with_memory(bytes, cx.home, body)
 }
 
 /// Writes zeros over `shape` of `out`, which must be valid for that.

@@ -4,7 +4,7 @@ pub use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 
 use crate::kernels::copy::copy;
-use crate::runtime::{Arena, Context, Home, with_memory};
+use crate::runtime::{Arena, Context, with_stack};
 
 /// An expression that can write any rectangle of itself.
 pub trait Fill<T> {
@@ -105,7 +105,7 @@ impl<'a, T: Entry> Operand<'a, T> {
         let entries = (cx.tile_bytes as usize / 2 / size_of::<T>().max(1)).max(1);
         let rows = shape.rows.min((entries / shape.cols.min(32)).max(1));
         let cols = shape.cols.min(entries / rows);
-        with_memory(Arena::bytes_for::<T>(rows * cols), Home::Stack, |mut arena| {
+        with_stack(Arena::bytes_for::<T>(rows * cols), |mut arena| {
             let tile = arena.take_matrix(Shape::new(rows, cols));
             for j in (0..shape.cols).step_by(cols) {
                 for i in (0..shape.rows).step_by(rows) {

@@ -6,7 +6,7 @@ use super::constants::{Constants, Floats};
 use super::pack::{Formula, Pack};
 
 /// Splits `x` into `k ln 2 + r` with `|r|` at most about `ln(2) / 2`. Returns `k + ROUNDER`, and `r`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn reduce<V: Floats, const N: usize>(x: Pack<V, N>) -> (Pack<V, N>, Pack<V, N>) {
     let [high, low] = V::Lane::LN_2;
     let rounder = x.constant(V::Lane::ROUNDER);
@@ -16,13 +16,13 @@ fn reduce<V: Floats, const N: usize>(x: Pack<V, N>) -> (Pack<V, N>, Pack<V, N>) 
 }
 
 /// `x 2^k`, given `k` in the low bits of `rounded`. Both `x` and the result must be normal.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn scale<V: Floats, const N: usize>(x: Pack<V, N>, rounded: Pack<V, N>) -> Pack<V, N> {
     x.add_bits(rounded << V::Lane::FRACTION_BITS)
 }
 
 /// `exp(r)` for a reduced argument.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn exp_reduced<V: Floats, const N: usize>(r: Pack<V, N>) -> Pack<V, N> {
     r.polynomial(V::Lane::EXP).mul_add(r, r.constant(1.0))
 }
@@ -31,7 +31,7 @@ fn exp_reduced<V: Floats, const N: usize>(r: Pack<V, N>) -> Pack<V, N> {
 pub struct Exp;
 
 impl Formula for Exp {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate<V: Floats, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         if x.within(V::Lane::EXP_NORMAL) {
             let (rounded, r) = reduce(x);
@@ -59,7 +59,7 @@ impl Tanh {
 }
 
 impl Formula for Tanh {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate<V: Floats, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         let one = x.constant(1.0);
         let (rounded, r) = reduce(x.abs().at_most(Self::SATURATED) * x.constant(-2.0));

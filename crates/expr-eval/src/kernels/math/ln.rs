@@ -9,7 +9,7 @@ use super::pack::{Formula, Pack};
 pub struct Ln;
 
 /// `ln(x 2^-shift)` for a positive normal `x` and a small whole `shift`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn ln_shifted<V: Floats, const N: usize>(x: Pack<V, N>, shift: Pack<V, N>) -> Pack<V, N> {
     let (one, integers) = (x.constant(1.0), x.constant(V::Lane::INTEGERS));
     // The offset carries into the exponent field just when the significand reaches √2.
@@ -29,7 +29,7 @@ fn ln_shifted<V: Floats, const N: usize>(x: Pack<V, N>, shift: Pack<V, N>) -> Pa
 }
 
 impl Formula for Ln {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate<V: Floats, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         // One step down or up in the exponent field reaches the sign bit from an empty or a full
         // field, and a negative number keeps its sign in at least one of the two.

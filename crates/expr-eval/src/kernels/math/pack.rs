@@ -31,7 +31,7 @@ macro_rules! operators {
         $(impl<V: Floats, const N: usize> $trait for Pack<V, N> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, other: Self) -> Self {
                 each!(self, i => self.0[i].$method(other.0[i]))
             }
@@ -45,7 +45,7 @@ macro_rules! shifts {
         $(impl<V: Floats, const N: usize> $trait<u32> for Pack<V, N> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, count: u32) -> Self {
                 each!(self, i => self.0[i].$name(count))
             }
@@ -63,7 +63,7 @@ impl<V: Floats, const N: usize> Pack<V, N> {
     /// # Safety
     ///
     /// The CPU must have `V`, and the entries must be valid to read.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn load(from: *const V::Lane) -> Self {
         // SAFETY: the caller vouches for the CPU and for all `N` vectors.
         unsafe {
@@ -77,7 +77,7 @@ impl<V: Floats, const N: usize> Pack<V, N> {
     /// # Safety
     ///
     /// The entries must be valid to write.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn store(self, to: *mut V::Lane) {
         let mut i = 0;
         while i < N {
@@ -88,26 +88,26 @@ impl<V: Floats, const N: usize> Pack<V, N> {
     }
 
     /// A pack like this one with `value` in every lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn splat(self, value: V::Lane) -> Self {
         // SAFETY: `self` proves the CPU.
         Self([unsafe { V::splat(value) }; N])
     }
 
     /// Like [`splat`](Self::splat), for a number that is the same for both types of lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn constant(self, value: f64) -> Self {
         self.splat(V::Lane::nearest(value))
     }
 
     /// `self * factor + addend`, rounded once if the level has FMA.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         each!(self, i => self.0[i].mul_add(factor.0[i], addend.0[i]))
     }
 
     /// The polynomial with these coefficients, constant term first, by Horner's rule.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn polynomial(self, coefficients: &[V::Lane]) -> Self {
         // Given the length, the compiler unrolls the loop and then sorts the steps by vector to save
         // registers, which undoes the point of a pack.
@@ -122,50 +122,50 @@ impl<V: Floats, const N: usize> Pack<V, N> {
     }
 
     /// The wrapping sum of the bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_bits(self, other: Self) -> Self {
         each!(self, i => self.0[i].add_bits(other.0[i]))
     }
 
     /// The wrapping difference of the bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sub_bits(self, other: Self) -> Self {
         each!(self, i => self.0[i].sub_bits(other.0[i]))
     }
 
     /// A mask: all ones where `self < other`, and zero elsewhere, NaN included.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn less(self, other: Self) -> Self {
         each!(self, i => self.0[i].less(other.0[i]))
     }
 
     /// `chosen` where this mask is set, and `otherwise` elsewhere.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn select(self, chosen: Self, otherwise: Self) -> Self {
         otherwise ^ (self & (chosen ^ otherwise))
     }
 
     /// The sign bits alone.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sign(self) -> Self {
         self & self.constant(-0.0)
     }
 
     /// All but the sign bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn abs(self) -> Self {
         self ^ self.sign()
     }
 
     /// Lowers what is above `limit` to it. NaN stays.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at_most(self, limit: f64) -> Self {
         let limit = self.constant(limit);
         each!(self, i => self.0[i].at_most(limit.0[i]))
     }
 
     /// Whether any lane has its sign bit set.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn any_sign(self) -> bool {
         let (mut all, mut i) = (self.0[0], 1);
         while i < N {
@@ -176,7 +176,7 @@ impl<V: Floats, const N: usize> Pack<V, N> {
     }
 
     /// Whether every lane is in `-limit..=limit`. NaN is not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn within(self, limit: f64) -> bool {
         // Sizes are ordered as their bits are, and this leaves the float units to the formula.
         !self.constant(limit).sub_bits(self.abs()).any_sign()

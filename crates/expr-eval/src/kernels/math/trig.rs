@@ -16,7 +16,7 @@ pub struct Wave {
 }
 
 impl Formula for Wave {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate<V: Floats, const N: usize>(&self, x: Pack<V, N>) -> Pack<V, N> {
         let (size, rounder) = (x.abs(), x.constant(V::Lane::ROUNDER));
         let rounded = size.mul_add(x.constant(FRAC_2_PI), rounder);

@@ -11,7 +11,7 @@ use expr_storage::{Rect, Shape, Strided};
 use super::lanes::{Lanes, merge_lanes, sum_class, terms};
 use super::run::{fold_columns, fold_run, longest_run, most_steps};
 use crate::plan::Tiling;
-use crate::runtime::{Arena, Context, Home, with_memory};
+use crate::runtime::{Arena, Context, with_stack};
 use crate::simd::{Isa, Kernel, dispatch_loop, opaque};
 use crate::source::{Reader, Source};
 
@@ -305,19 +305,32 @@ unsafe fn fold_in_strips<F: Reduction<S::Item>, S: Source>(
         return (0..count).for_each(|k| unsafe { *out.at(k, 0) = empty });
     }
     let turn = |shape: Shape| if across { shape.t() } else { shape };
-    let most = longest_piece::<S::Item, F>(across);
-    let halvings = if F::REORDER { len.div_ceil(most).ilog2() as usize + 3 } else { 0 };
     let tiling = Tiling::new(turn(lines.shape()), source.demand(turn(lines.shape())), cx);
-    // Short tiles take more halvings than runs do.
-    let strips = 1 + halvings.max(if F::REORDER {
-        len.div_ceil(turn(tiling.tile).rows).ilog2() as usize + 2
-    } else {
-        0
+    // SAFETY: the duties are the same, and the memory is that of the tiling.
+    tiling.with_memory(&mut |tiling, arena| unsafe {
+        fold_tiles(op, source, (lines, across), out, (turn(tiling.tile), arena), cx)
     });
+}
+
+/// [`fold_in_strips`], with its duties, for lines that are not empty. `arena` must be the memory
+/// that the source demands for `tile`, whose columns are pieces of lines.
+#[inline(always)]
+unsafe fn fold_tiles<F: Reduction<S::Item>, S: Source>(
+    op: &F,
+    source: &S,
+    (lines, across): (Rect, bool),
+    out: Strided<F::Out>,
+    (tile, arena): (Shape, Arena),
+    cx: Context,
+) {
+    let Rect { rows: len, cols: count, .. } = lines;
+    let most = longest_piece::<S::Item, F>(across);
+    // Short tiles take more halvings than runs do.
+    let halvings = (len.div_ceil(most).ilog2() + 3).max(len.div_ceil(tile.rows).ilog2() + 2);
+    let strips = 1 + if F::REORDER { halvings as usize } else { 0 };
     let widest = (cx.tile_bytes as usize / strips / size_of::<F::Acc>().max(1)).max(1);
-    let tiling = tiling
-        .limited_to(turn(Shape::new(len, if widest > 16 { widest / 16 * 16 } else { widest })));
-    let tile = turn(tiling.tile);
+    let tile =
+        Shape::new(tile.rows, tile.cols.min(if widest > 16 { widest / 16 * 16 } else { widest }));
 
     // SAFETY: both strips have been written, and are of one length.
     let merge = |into: Strip<F::Acc>, from: Strip<F::Acc>| unsafe {
@@ -328,7 +341,7 @@ unsafe fn fold_in_strips<F: Reduction<S::Item>, S: Source>(
     // SAFETY: each piece is a part of `lines` that fits a tile, and gets the working memory that
     // the source demands. There is a strip for each halving, and all are written before the first
     // is finished.
-    let fold_strip = |start: usize, strip: Strip<F::Acc>, arena: Arena| unsafe {
+    let fold_strip = |start: usize, strip: Strip<F::Acc>| unsafe {
         by_halves(0..len, tile.rows, strip, merge, &mut |range, strip| {
             let piece = Rect::new(range.start, lines.col + start, range.len(), strip.len);
             let reader =
@@ -339,16 +352,10 @@ unsafe fn fold_in_strips<F: Reduction<S::Item>, S: Source>(
         });
         (0..strip.len).for_each(|k| *out.at(start + k, 0) = op.finish(*strip.first.add(k), len));
     };
-    with_memory(Arena::bytes_for::<F::Acc>(strips * tile.cols), Home::Stack, |mut states| {
+    with_stack(Arena::bytes_for::<F::Acc>(strips * tile.cols), |mut states| {
         let first = states.take(strips * tile.cols);
-        tiling.with_memory(&mut |arena| {
-            for start in (0..count).step_by(tile.cols) {
-                fold_strip(
-                    start,
-                    Strip { first, len: tile.cols.min(count - start), fresh: true },
-                    arena,
-                );
-            }
-        });
+        for start in (0..count).step_by(tile.cols) {
+            fold_strip(start, Strip { first, len: tile.cols.min(count - start), fresh: true });
+        }
     });
 }

@@ -1,6 +1,6 @@
 //! The vectors of each instruction set.
 
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", not(miri)))]
 pub mod neon;
 pub mod portable;
 #[cfg(all(
@@ -10,7 +10,7 @@ pub mod portable;
     not(miri)
 ))]
 pub mod vex;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128", not(miri)))]
 pub mod wasm;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub mod x86;
