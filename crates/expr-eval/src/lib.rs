@@ -2,6 +2,9 @@
 //!
 //! This crate is an internal part of `exprmat`. Only what `exprmat` re-exports is stable.
 //!
+//! Each folder imports only from those before it: `cpu`, `simd`, `runtime`, `kernels`, `plan`,
+//! `source`, `loops`, `nodes`, `entry`.
+//!
 //! Code under a dispatch must be inlined into it, to be compiled for its level. A function that
 //! would copy a user's whole tree is forced inline only without debug assertions: an unoptimised
 //! build gains nothing from the copies, and takes many times as long to compile.
