@@ -11,6 +11,8 @@ use num_complex::Complex;
 pub trait Combine<T>: sealed::Sealed + 'static {
     /// Whether the old entry is read.
     const READS: bool = true;
+    /// Whether a new value of zero leaves the old entry as it is, but for the sign of a zero.
+    const SKIPS_ZEROS: bool = false;
     /// How an error names the operation, before the shapes of the source and the destination.
     const WORDING: &'static Wording;
 
@@ -49,13 +51,14 @@ impl<T: Entry> Combine<T> for Assign {
 }
 
 macro_rules! compound {
-    ($($(#[$doc:meta])* $name:ident: $trait:ident::$method:ident, $verb:literal $link:literal, $alpha:expr;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident: $trait:ident::$method:ident, $verb:literal $link:literal, $skips:literal, $alpha:expr;)*) => {$(
         $(#[$doc])*
         pub enum $name {}
 
         impl sealed::Sealed for $name {}
 
         impl<T: Scalar + ops::$trait<Output = T>> Combine<T> for $name {
+            const SKIPS_ZEROS: bool = $skips;
             const WORDING: &'static Wording = &Wording::equal($verb, $link);
 
             #[inline(always)]
@@ -74,13 +77,13 @@ macro_rules! compound {
 
 compound! {
     /// `+=`.
-    AddTo: Add::add, "add" "to", Some(T::one());
+    AddTo: Add::add, "add" "to", true, Some(T::one());
     /// `-=`.
-    SubFrom: Sub::sub, "subtract" "from", Some(T::zero() - T::one());
+    SubFrom: Sub::sub, "subtract" "from", true, Some(T::zero() - T::one());
     /// `*=`, entry by entry.
-    MulBy: Mul::mul, "multiply" "into", None;
+    MulBy: Mul::mul, "multiply" "into", false, None;
     /// `/=`, entry by entry.
-    DivBy: Div::div, "divide" "into", None;
+    DivBy: Div::div, "divide" "into", false, None;
 }
 
 /// Combines `new` into the entry at `place`.

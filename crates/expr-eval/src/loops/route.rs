@@ -3,6 +3,7 @@
 //! The fastest loop depends on the strides of the destination and of every operand. No single node
 //! sees them all, so the choice is made here, once, for both running and explaining.
 
+use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 
 use super::{strided, transposed};
@@ -35,6 +36,8 @@ pub(crate) enum Destination {
 pub(crate) enum Route {
     /// Products go straight into the destination.
     Accumulate,
+    /// A stack, a triangle or an index list writes each of its pieces straight to the destination.
+    Pieces,
     /// The loop writes the destination's columns.
     Columns,
     /// The same, with stores that bypass the cache.
@@ -62,6 +65,8 @@ impl Route {
             && M::alpha().is_some()
         {
             Self::Accumulate
+        } else if const { S::PIECEWISE } && destination != Destination::Shared {
+            Self::Pieces
         } else if destination == Destination::Shared || !out.has_columns(shape) {
             if out.row_stride == 1 && transposed::suits(source, shape, cx.level) {
                 Self::Squares
@@ -111,6 +116,7 @@ impl Route {
                         source.accumulate(rect, out, alpha, M::READS, cx)
                     }
                 }
+                Self::Pieces => source.put_pieces::<M>(rect, Band::DENSE, out, cx),
                 Self::Columns => {
                     let out = Strided { row_stride: 1, ..out };
                     if const { M::READS } {

@@ -28,6 +28,12 @@ impl<F: Nullary> Clone for Generated<F> {
 
 impl<F: Nullary> Entries for Generated<F> {
     type Item = F::Out;
+    const CHEAP: bool = true;
+
+    #[inline(always)]
+    fn is_one_run(&self, _rows: usize) -> bool {
+        F::UNIFORM
+    }
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> F::Out {

@@ -17,6 +17,12 @@ pub struct Leaf<T, const SHARED: bool = false>(pub(super) Strided<T>);
 
 impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
     type Item = T;
+    const CHEAP: bool = true;
+
+    #[inline(always)]
+    fn is_one_run(&self, rows: usize) -> bool {
+        self.0.col_stride == self.0.row_stride.wrapping_mul(rows as isize)
+    }
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> T {

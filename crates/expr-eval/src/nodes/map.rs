@@ -57,6 +57,12 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Mapped<T, F, A> {
 
 impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Entries for Mapped<T, F, A> {
     type Item = T;
+    const CHEAP: bool = A::CHEAP;
+
+    #[inline(always)]
+    fn is_one_run(&self, rows: usize) -> bool {
+        self.inner.is_one_run(rows)
+    }
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> T {

@@ -37,6 +37,12 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Entries, B: Entries> Ent
     for Zipped<T, F, A, B>
 {
     type Item = T;
+    const CHEAP: bool = A::CHEAP && B::CHEAP;
+
+    #[inline(always)]
+    fn is_one_run(&self, rows: usize) -> bool {
+        self.left.is_one_run(rows) & self.right.is_one_run(rows)
+    }
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> T {

@@ -28,6 +28,7 @@ use expr_storage::{Entry, Rect, Shape, Strided};
 pub use reader::{Columns, Reader};
 pub use walk::Walk;
 
+use crate::kernels::combine::Combine;
 use crate::kernels::gemm::{Fill, Operand};
 use crate::kernels::square::{SIDE, Square, group};
 use crate::plan::{Demand, Pattern};
@@ -38,6 +39,9 @@ use crate::simd::Isa;
 pub trait Entries {
     /// The type of an entry.
     type Item: Entry;
+
+    /// Whether [`entry`](Self::entry) is inline arithmetic, with no call of a kernel.
+    const CHEAP: bool = false;
 
     /// Entry `(i, j)`.
     ///
@@ -50,6 +54,13 @@ pub trait Entries {
     #[inline(always)]
     fn stored(&self) -> Option<Strided<Self::Item>> {
         None
+    }
+
+    /// Whether columns of this many rows follow one another with one stride. Entry `(i + k, j)` is
+    /// then in range for the `k`-th entry after `(i, j)`, column after column.
+    #[inline(always)]
+    fn is_one_run(&self, _rows: usize) -> bool {
+        false
     }
 }
 
@@ -67,6 +78,9 @@ pub trait Source: Entries + Sized {
     const COPIES: bool = false;
     /// How many leaves it has, if it is only leaves and entrywise functions.
     const LEAVES: usize = usize::MAX;
+
+    /// Whether it is made of pieces, as a stack is, and so has [`put_pieces`](Self::put_pieces).
+    const PIECEWISE: bool = false;
 
     /// How the rows of those leaves lie.
     #[inline(always)]
@@ -128,6 +142,22 @@ pub trait Source: Entries + Sized {
     ///
     /// Live, prepared, in range and writable.
     unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context);
+
+    /// Combines the entries of `rect` that lie in `band` straight into `out`, with any strides.
+    /// The band counts from the corner of `rect`.
+    ///
+    /// # Safety
+    ///
+    /// Live, prepared, in range and writable. `out` must be initialised if `M` reads it.
+    unsafe fn put_pieces<M: Combine<Self::Item>>(
+        &self,
+        _rect: Rect,
+        _band: Band,
+        _out: Strided<Self::Item>,
+        _cx: Context,
+    ) {
+        unreachable!("only a piecewise source has pieces")
+    }
 
     /// Visits every node below, to measure or compute temporaries. See [`Walk`].
     ///
