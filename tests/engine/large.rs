@@ -1,6 +1,9 @@
 //! Sizes at which the engine changes its method: every tail, streamed stores, and many panels.
 
+use expr_eval::trace::{self, Ran};
+use exprmat::SimdLevel;
 use exprmat::prelude::*;
+use exprmat::testing::{Tuning, with_tuning};
 use exprmat_tests::{Guard, Guarded, at_every_level, at_widest_level};
 
 #[test]
@@ -23,6 +26,34 @@ fn every_tail_at_every_alignment() {
     });
 }
 
+/// Whether this CPU has streaming stores at `level`.
+fn can_stream(level: SimdLevel) -> bool {
+    cfg!(target_arch = "x86_64") && level >= SimdLevel::Avx2
+}
+
+/// Runs `f` with streaming stores for any result over 2 MiB, and checks that it used them.
+#[track_caller]
+fn streaming(f: impl FnOnce()) {
+    let knob = Tuning::KNOBS.iter().find(|knob| knob.name == "streaming_percent").unwrap();
+    let events = with_tuning(knob.set(Tuning::ROWS[0], 0), || trace::of(f));
+    let streamed = events.iter().any(|event| event.ran == Ran::Streaming);
+    assert_eq!(streamed, can_stream(exprmat::simd_level()));
+}
+
+#[test]
+fn every_tuning_streams_a_result_that_no_cache_holds() {
+    // The pages of this gibibyte are never touched, since a plan reads and writes nothing.
+    let (mut memory, ramp) = (vec![0.0; 1 << 27], vec![0.0; 1 << 15]);
+    let out = MatrixMut::from_col_major(1 << 14, 1 << 13, &mut memory).unwrap();
+    let operand = MatrixRef::from_strided(1 << 14, 1 << 13, 1, 1, &ramp).unwrap();
+    for &tuning in Tuning::ROWS {
+        at_every_level(|level| {
+            let plan = with_tuning(tuning, || out.explain_assign(operand * 2.0)).to_string();
+            assert_eq!(plan.contains("streaming"), can_stream(level), "{plan}");
+        });
+    }
+}
+
 #[test]
 fn results_too_large_for_the_cache() {
     const ROWS: usize = 2051;
@@ -30,21 +61,14 @@ fn results_too_large_for_the_cache() {
     let ramp: Vec<f64> = (0..ROWS + 5000).map(|k| k as f64).collect();
     // Entry `(i, j)` is `i + j`, in little memory.
     let sums = |cols| MatrixRef::from_strided(ROWS, cols, 1, 1, &ramp).unwrap();
-    let streams = |cols: &usize| {
-        let plan = DMatrix::zeros(0, 0).explain_assign(sums(*cols) * 2.0);
-        plan.to_string().contains("streaming")
-    };
-    let found = at_widest_level(|| (1..=32).map(|k| 128 * k + 1).find(streams));
-    println!("{ROWS} rows stream on this CPU from {found:?} columns");
-    let cols = found.unwrap_or(129);
+    let cols = 257;
 
     let mut out = Guarded::new(vec![0.0; (cols - 1) * STRIDE + ROWS], Guard::End);
     let mut factor = 1.0;
     at_every_level(|_| {
         factor += 1.0;
-        MatrixMut::from_strided(ROWS, cols, 1, STRIDE, &mut out)
-            .unwrap()
-            .assign(sums(cols) * factor);
+        let mut gapped = MatrixMut::from_strided(ROWS, cols, 1, STRIDE, &mut out).unwrap();
+        streaming(|| gapped.assign(sums(cols) * factor));
         let scaled: Vec<f64> = ramp.iter().map(|k| k * factor).collect();
         for (j, column) in out.chunks(STRIDE).enumerate() {
             let (entries, gap) = column.split_at(ROWS);
@@ -56,8 +80,12 @@ fn results_too_large_for_the_cache() {
     let (source, mut next) = (sums(cols).eval(), DMatrix::<f64>::zeros(cols, ROWS));
     let first = out.len() - source.len();
     at_widest_level(|| {
-        MatrixMut::from_col_major(ROWS, cols, &mut out[first..]).unwrap().assign(-&source);
-        next.assign(-MatrixRef::from_col_major(ROWS, cols, &out[first..]).unwrap().t());
+        streaming(|| {
+            MatrixMut::from_col_major(ROWS, cols, &mut out[first..]).unwrap().assign(-&source)
+        });
+        streaming(|| {
+            next.assign(-MatrixRef::from_col_major(ROWS, cols, &out[first..]).unwrap().t())
+        });
     });
     for (i, row) in next.as_slice().chunks(cols).enumerate() {
         assert!(*row == ramp[i..i + cols], "row {i}");

@@ -1,8 +1,10 @@
 //! The engine against a naive model: values, plans, allocations and refusals.
 
+mod broadcasts;
 mod cases;
 mod closures;
 mod entrywise;
+mod explained;
 mod large;
 mod levels;
 mod memory;

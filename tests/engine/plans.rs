@@ -34,10 +34,10 @@ fn small_strided_operands_are_read_in_place_at_wide_levels() {
         assert_eq!((a.rowwise() + a.row(0)).explain().traversal(), wanted);
         assert_eq!((a.row(0) + a.row(1)).explain().traversal(), wanted);
 
-        // So is a strided destination written, and one that is also read.
+        // So is a strided destination written.
         let mut c = a.clone();
         assert_eq!(c.row_mut(3).explain_assign(a.col(0).t()).traversal(), wanted);
-        assert_eq!(c.explain_update(|c| c + &a).traversal(), wanted);
+        assert_eq!(c.explain_update(|c| c + &a).traversal(), Traversal::Linear);
         c.row_mut(3).assign(a.col(0).t());
         c.update(|c| c + a.t());
         let before = |i, j| if i == 3 { a[(j, 0)] } else { a[(i, j)] };

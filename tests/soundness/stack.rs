@@ -68,6 +68,16 @@ fn statements_on_fixed_matrices_do_not_add_up() {
     });
 }
 
+#[test]
+fn the_vector_functions_fit_a_small_stack() {
+    let (a, b) = (DMatrix::<f64>::ones(70, 70), DMatrix::<f32>::ones(70, 70));
+    exprmat_tests::at_every_level(|_| {
+        on_stack(64, || assert!((a.array().exp().eval()[(69, 69)] - 1f64.exp()).abs() < 1e-15));
+        on_stack(64, || assert_eq!(b.array().ln().eval()[(69, 69)], 0.0));
+        on_stack(64, || assert!(a.array().tanh().sin().cos().eval()[(69, 69)] < 1.0));
+    });
+}
+
 /// Applies `$step` to `$tree` once for each star.
 macro_rules! nest {
     ($tree:ident, $step:expr;) => { $tree };

@@ -26,16 +26,20 @@ mod runtime;
 pub mod simd;
 mod source;
 
-pub use entry::assign::{
-    Mode, assign, assign_each, evaluate, evaluate_one, evaluate_or_panic, explain, update,
-};
+pub use entry::assign::{assign, assign_each};
+pub use entry::evaluate::{evaluate, evaluate_one, evaluate_or_panic};
+pub use entry::explain::{Statement, explain};
+pub use entry::pass::Mode;
 pub use entry::reduce::reduce;
+pub use entry::update::update;
 pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::spread::spread;
 pub use kernels::{cofactors, math, reflect};
-pub use nodes::Eval;
+pub use nodes::{Eval, Lowering};
 pub use plan::{Plan, Traversal};
+#[cfg(feature = "trace")]
+pub use runtime::trace;
 
 /// The limits on working memory, for algorithms that work on blocks.
 pub mod memory {

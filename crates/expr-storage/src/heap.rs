@@ -7,6 +7,8 @@
 use alloc::vec::Vec;
 use core::ptr::NonNull;
 
+#[cfg(feature = "alloc")]
+use crate::prefer_huge_pages;
 use crate::sealed::Sealed;
 use crate::store::Store;
 use crate::{Entry, LayoutError, Shape};
@@ -39,6 +41,7 @@ impl<T: Entry> Heap<T> {
         let slack = if len == 0 { 0 } else { (Self::LINE - 1) / size_of::<T>().max(1) };
         let mut vec = Vec::new();
         vec.try_reserve_exact(len + slack).map_err(|_| LayoutError::OutOfMemory { shape })?;
+        prefer_huge_pages(vec.spare_capacity_mut());
         let mut heap = Self::from_vec(vec);
         // An entry of an odd size may never reach a boundary. It then stays where it is.
         let skipped = heap.first.align_offset(Self::LINE);

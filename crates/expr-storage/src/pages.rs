@@ -14,6 +14,9 @@ pub fn prefer_huge_pages<T>(memory: &mut [T]) {
             fn madvise(start: *mut c_void, len: usize, advice: c_int) -> c_int;
         }
 
+        if size_of_val(memory) < HUGE_PAGE {
+            return;
+        }
         let start = memory.as_mut_ptr().cast::<c_void>();
         let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
         let len = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;

@@ -72,6 +72,17 @@ pub struct Rect {
 }
 
 impl Rect {
+    /// The tile after this one, down and then across, in a grid of `tile` over `whole`.
+    #[inline]
+    pub fn next_tile(self, tile: Shape, whole: Shape) -> Option<Self> {
+        let (row, col) = match self.row + self.rows {
+            row if row < whole.rows => (row, self.col),
+            _ => (0, self.col + self.cols),
+        };
+        let rows = tile.rows.min(whole.rows - row);
+        (col < whole.cols).then(|| Self::new(row, col, rows, tile.cols.min(whole.cols - col)))
+    }
+
     /// `rows` by `cols` indices, from `(row, col)`.
     #[inline(always)]
     pub const fn new(row: usize, col: usize, rows: usize, cols: usize) -> Self {

@@ -151,3 +151,18 @@ impl Window {
             && axis_fits(self.col, self.shape, inner.cols)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_empty_window_must_be_well_formed() {
+        let (both, across, inner) = (Axis::new(0, 1, 1), Axis::across(0, 1), Shape::new(3, 3));
+        for shape in [Shape::new(0, 2), Shape::new(2, 0), Shape::new(1, 1)] {
+            assert!(Window::new(Axis::down(0, 1), across, shape).fits(inner));
+            assert!(!Window::new(both, across, shape).fits(inner));
+            assert!(!Window::new(across, both, shape).fits(inner));
+        }
+    }
+}

@@ -8,7 +8,7 @@ use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
 use expr_core::node::Generate;
 use expr_core::op::Constant;
 use expr_core::{Node, ShapeError};
-use expr_eval::{AddTo, Assign, Combine, DivBy, Eval, Mode, MulBy, Plan, SubFrom};
+use expr_eval::{AddTo, Assign, Combine, DivBy, Eval, Mode, MulBy, Plan, Statement, SubFrom};
 use expr_storage::{
     Dim, Entry, LayoutError, Order, Real, SameDim, Scalar, Shape, SharedView, Strided,
 };
@@ -272,8 +272,8 @@ macro_rules! strided_assignable {
             pub fn explain_assign<E: IntoExpr<Scalar = T>>(&self, operand: E) -> Plan
             where R: SameDim<E::Rows>, C: SameDim<E::Cols> {
                 let node = node(operand);
-                let out = self.layout_for(node.shape());
-                expr_eval::explain::<Both<R, E::Rows>, Both<C, E::Cols>, _>(&node, Some(out), false)
+                let statement = self.statement_for(node.shape());
+                expr_eval::explain::<Both<R, E::Rows>, Both<C, E::Cols>, _>(node, statement)
             }
 
             /// The plan that [`update`](Self::update) will use. Nothing is written.
@@ -281,7 +281,7 @@ macro_rules! strided_assignable {
             where R: SameDim<E::Rows>, C: SameDim<E::Cols> {
                 let view = self.view().node;
                 let node = node(build(Lazy::new(view.into_shared())));
-                expr_eval::explain::<Both<R, E::Rows>, Both<C, E::Cols>, _>(&node, Some((view.raw(), view.shape())), true)
+                expr_eval::explain::<Both<R, E::Rows>, Both<C, E::Cols>, _>(node, Statement::Update(view.raw(), view.shape()))
             }
 
             /// [`assign`](Self::assign), shared among the threads of the caller's rayon pool.
@@ -335,17 +335,19 @@ strided_assignable!([R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>);
 strided_assignable!([R: Dim, C: Dim] MatrixMut<'_, T, R, C>);
 
 impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
-    /// The strides and the shape that assigning a `shape` would write to.
-    fn layout_for(&self, shape: Shape) -> (Strided<T>, Shape) {
+    /// What assigning a `shape` comes to: a write to the memory at hand, or to new memory.
+    fn statement_for(&self, shape: Shape) -> Statement<T> {
         let shape =
             if LayoutError::check_dims::<R, C>(shape).is_ok() { shape } else { self.extent() };
-        (Strided::dense::<O>(core::ptr::null_mut(), shape), shape)
+        let out = Strided::dense::<O>(core::ptr::dangling_mut(), shape);
+        let is_in_place = shape == self.extent() || self.buffer.can_reuse_for(shape);
+        if is_in_place { Statement::Assign(out, shape) } else { Statement::Evaluate(out) }
     }
 }
 
 impl<T: Entry, R: Dim, C: Dim> MatrixMut<'_, T, R, C> {
-    /// The strides and the shape that any assignment would write to.
-    fn layout_for(&self, _shape: Shape) -> (Strided<T>, Shape) {
-        (self.entries.raw(), self.entries.shape())
+    /// What any assignment comes to.
+    fn statement_for(&self, _shape: Shape) -> Statement<T> {
+        Statement::Assign(self.entries.raw(), self.entries.shape())
     }
 }

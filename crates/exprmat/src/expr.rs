@@ -4,8 +4,10 @@ use core::ops::Div;
 
 use expr_core::Node;
 use expr_core::op::{self, Closure, Extreme};
-use expr_eval::{Eval, Mode, Plan};
-use expr_storage::{ColMajor, Const, Dim, Dyn, Entry, LayoutError, Order, SameDim, Scalar};
+use expr_eval::{Eval, Mode, Plan, Statement};
+use expr_storage::{
+    ColMajor, Const, Dim, Dyn, Entry, LayoutError, Order, SameDim, Scalar, Strided,
+};
 
 use crate::cast::{Cast, CastFrom};
 use crate::error::OrPanic;
@@ -66,7 +68,9 @@ pub trait Expr: IntoExpr {
     /// assert!((&a * &a * &x).explain().to_string().contains("A * (B * C)"));
     /// ```
     fn explain(self) -> Plan {
-        expr_eval::explain::<Self::Rows, Self::Cols, _>(&node(self), None, false)
+        let node = node(self);
+        let out = Strided::columns(core::ptr::dangling_mut(), expr_core::Node::shape(&node).rows);
+        expr_eval::explain::<Self::Rows, Self::Cols, _>(node, Statement::Evaluate(out))
     }
 
     /// Computes entry `(i, j)` and no other. Panics if it is out of range or sizes disagree.

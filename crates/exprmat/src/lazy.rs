@@ -2,8 +2,8 @@
 
 use core::marker::PhantomData;
 
-use expr_core::node::{Map, RemapKind, Zip};
-use expr_eval::Eval;
+use expr_core::node::{Map, Zip};
+use expr_eval::{Eval, Lowering};
 use expr_storage::{Buffer, Dim, Entry, Order, SameDim, Shape, View, Window};
 
 use crate::sealed::Sealed;
@@ -211,7 +211,7 @@ where
 
 /// What a window shows of `operand`. `window` makes it from the shape, or panics.
 #[inline(always)]
-pub(crate) fn remap<E: IntoExpr, R, C, K: RemapKind>(
+pub(crate) fn remap<E: IntoExpr, R, C, K: Lowering>(
     operand: E,
     window: impl FnOnce(Shape) -> Window,
 ) -> Remapped<E, R, C, K> {

@@ -135,7 +135,7 @@ pub use {num_traits, typenum};
 #[doc(hidden)]
 #[cfg(feature = "std")]
 pub mod testing {
-    pub use expr_eval::cpu::{available_levels, with_level};
+    pub use expr_eval::cpu::{Knob, Tuning, available_levels, with_level, with_tuning};
 }
 
 mod sealed {

@@ -1,7 +1,8 @@
 //! Properties that compare the engine with a naive model.
 //!
 //! [`check!`](crate::check) compiles a statement twice: on views, and on [`Model`]s. It then runs
-//! both on random shapes, layouts and entries, at every SIMD level. Each case also shows that
+//! both on random shapes, layouts and entries, at every SIMD level. The runs take turns under each
+//! row of the tuning table. Each case also shows that
 //!
 //! - nothing is touched past the ends of an operand or the destination, which lie at guard pages;
 //! - what lies between their entries is neither used nor changed;
@@ -15,7 +16,7 @@ mod trial;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use exprmat::testing::{available_levels, with_level};
+use exprmat::testing::{available_levels, with_level, with_tuning};
 use exprmat::{Dim, MatrixMut, MatrixRef};
 use fastrand::Rng;
 use layout::{Layout, Placed};
@@ -24,7 +25,7 @@ pub use sample::{Sample, Skew};
 use trial::Case;
 pub use trial::{Size, Trial, Values};
 
-use crate::count_allocations;
+use crate::{count_allocations, tunings};
 
 /// Checks each statement against the model.
 ///
@@ -135,11 +136,15 @@ impl<T: Sample> Formula<T> {
         out.store(&if result.replaced { result.map(|_| T::poison()) } else { models[0].clone() });
         let before = out.memory.to_vec();
 
+        let tunings = tunings();
         for level in available_levels() {
+            let tuning = tunings[(case.seed as usize).wrapping_add(level as usize) % tunings.len()];
             out.memory.copy_from_slice(&before);
             exprmat::release_scratch();
             let mut run = || count_allocations(|| (self.engine)(out.view_mut(), &views));
-            let outcome = with_level(level, || catch_unwind(AssertUnwindSafe(&mut run)));
+            let outcome = with_level(level, || {
+                with_tuning(tuning, || catch_unwind(AssertUnwindSafe(&mut run)))
+            });
             let differs = |(&got, &want): (&T, &T)| {
                 !got.matches(want) || (trial.values == Values::Rough && got.signs_differ(want))
             };
@@ -154,7 +159,10 @@ impl<T: Sample> Formula<T> {
             let all = [out.view()].into_iter().chain(views).zip(&self.matrices);
             let all =
                 all.map(|(m, (name, _))| format!("{name} {:?} by {:?}", m.shape(), m.strides()));
-            return Err(format!("{fault} at {level}, with {}", all.collect::<Vec<_>>().join(", ")));
+            return Err(format!(
+                "{fault} at {level} under {tuning:?}, with {}",
+                all.collect::<Vec<_>>().join(", ")
+            ));
         }
         Ok(())
     }

@@ -12,6 +12,9 @@ pub struct Caches {
 }
 
 impl Caches {
+    /// A result of up to this many bytes is taken to stay in cache on any CPU.
+    pub(crate) const ALWAYS_HELD: usize = 1 << 21;
+
     /// What is assumed where the CPU cannot be asked.
     const ASSUMED: Self = if cfg!(all(target_arch = "aarch64", target_vendor = "apple")) {
         Self { l1: 128 << 10, l2: 4 << 20, l3: 12 << 20 }
@@ -27,16 +30,6 @@ pub fn sizes() -> Caches {
     return cpuid::sizes();
     #[cfg(not(all(target_arch = "x86_64", not(target_env = "sgx"), not(miri))))]
     Caches::ASSUMED
-}
-
-/// A result of up to this many bytes is not streamed, however small the cache.
-pub(crate) const NEVER_STREAMED: usize = 1 << 21;
-
-/// Whether a result of this size, with two operands as large, would fill the last cache, and so not
-/// be found there again. Tiles that run `across` an operand miss the cache from half that size.
-#[inline(always)]
-pub(crate) fn outgrows_cache(bytes: usize, across: bool) -> bool {
-    bytes > NEVER_STREAMED && bytes >= sizes().l3 / if across { 6 } else { 3 }
 }
 
 /// Hints that the line at `address` will be used soon. Any address is allowed.

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use super::Tuning;
+
 /// A set of vector instructions, from the narrowest to the widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -49,7 +51,7 @@ impl SimdLevel {
         Self::Scalar
     };
 
-    const fn name(self) -> &'static str {
+    pub(super) const fn name(self) -> &'static str {
         match self {
             Self::Scalar => "scalar",
             Self::Baseline => "baseline",
@@ -68,7 +70,7 @@ impl Level {
     #[inline(always)]
     pub fn current() -> Self {
         #[cfg(feature = "std")]
-        return Self(detect::current());
+        return Self(super::detect::current());
         #[cfg(not(feature = "std"))]
         Self(SimdLevel::BUILD)
     }
@@ -77,7 +79,7 @@ impl Level {
     #[inline(always)]
     pub fn is_at_least(least: SimdLevel) -> bool {
         #[cfg(feature = "std")]
-        return detect::is_at_least(least);
+        return super::detect::is_at_least(least);
         #[cfg(not(feature = "std"))]
         (SimdLevel::BUILD >= least)
     }
@@ -88,17 +90,38 @@ impl Level {
         self.0 >= if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline }
     }
 
-    /// The level for a loop that waits on loads from runs that lie `bytes` apart. Unless those are
-    /// whole cache lines, most 512-bit loads would cross a line, which halves their speed.
+    /// The level for a loop that waits on loads from runs that lie `bytes` apart.
     #[inline(always)]
     pub fn for_stride(self, bytes: isize) -> Self {
-        if bytes % 64 == 0 { self } else { self.narrowed() }
+        if bytes % 64 == 0 { self } else { self.within(Tuning::current().unaligned_bits) }
+    }
+
+    /// The level for built-in entrywise arithmetic on adjacent entries.
+    #[inline(always)]
+    pub fn for_contiguous(self) -> Self {
+        // Most CPUs have nothing wider, and then the table need not be read.
+        if self.0 <= SimdLevel::Avx2 {
+            self
+        } else {
+            self.within(Tuning::current().contiguous_bits)
+        }
+    }
+
+    #[inline(always)]
+    fn within(self, bits: usize) -> Self {
+        if bits < 512 { self.narrowed() } else { self }
     }
 
     /// The same level, but with vectors of at most 256 bits.
     #[inline(always)]
     pub fn narrowed(self) -> Self {
         Self(self.0.min(SimdLevel::Avx2))
+    }
+
+    /// The level that a plain loop runs at. The scalar level shares the code of the build.
+    #[inline(always)]
+    pub fn for_plain_loop(self) -> Self {
+        Self(self.0.max(SimdLevel::BUILD.min(SimdLevel::Baseline)))
     }
 
     /// Which level this is.
@@ -115,92 +138,4 @@ impl Level {
 /// on standard error and ignored. Without the `std` feature it is the level of the build.
 pub fn simd_level() -> SimdLevel {
     Level::current().get()
-}
-
-#[cfg(feature = "std")]
-pub use detect::{available_levels, with_level};
-
-#[cfg(feature = "std")]
-mod detect {
-    use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
-    use std::io::Write;
-    use std::sync::{Mutex, Once, PoisonError};
-
-    use super::SimdLevel::{self, Avx2, Avx512, Baseline, Scalar};
-
-    const ALL: [SimdLevel; 4] = [Scalar, Baseline, Avx2, Avx512];
-
-    /// Zero until the first use, and then a level that the CPU has.
-    static CURRENT: AtomicU8 = AtomicU8::new(0);
-
-    #[inline(always)]
-    pub(super) fn current() -> SimdLevel {
-        match CURRENT.load(Relaxed) {
-            0 => first_use(),
-            // SAFETY: only the discriminant of a `SimdLevel` is ever stored.
-            level => unsafe { core::mem::transmute::<u8, SimdLevel>(level) },
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_at_least(least: SimdLevel) -> bool {
-        let level = CURRENT.load(Relaxed);
-        level >= least as u8 || (level == 0 && first_use() >= least)
-    }
-
-    #[cold]
-    fn first_use() -> SimdLevel {
-        static ONCE: Once = Once::new();
-        ONCE.call_once(|| CURRENT.store(widest().min(cap()) as u8, Relaxed));
-        current()
-    }
-
-    fn widest() -> SimdLevel {
-        #[cfg(target_arch = "x86_64")]
-        {
-            use std::arch::is_x86_feature_detected as has;
-            if has!("avx2") && has!("fma") {
-                let wide =
-                    has!("avx512f") && has!("avx512dq") && has!("avx512bw") && has!("avx512vl");
-                return if wide { Avx512 } else { Avx2 };
-            }
-        }
-        SimdLevel::BUILD
-    }
-
-    fn cap() -> SimdLevel {
-        let value = std::env::var_os("EXPRMAT_SIMD").unwrap_or_default();
-        let named = ALL.into_iter().find(|level| value.eq_ignore_ascii_case(level.name()));
-        if named.is_none() && !value.is_empty() {
-            // A closed standard error must not stop the arithmetic.
-            let _ = writeln!(
-                std::io::stderr(),
-                "exprmat: ignoring EXPRMAT_SIMD={value:?}: expected scalar, baseline, avx2 or avx512"
-            );
-        }
-        named.unwrap_or(Avx512)
-    }
-
-    /// Every level that this CPU can run, whatever `EXPRMAT_SIMD` says.
-    pub fn available_levels() -> impl Iterator<Item = SimdLevel> {
-        ALL.into_iter().filter(|&level| level <= widest())
-    }
-
-    /// A hook for tests: runs `f` with the whole process at `level`. Calls take turns, and must
-    /// not nest. Panics if the CPU lacks the level.
-    pub fn with_level<R>(level: SimdLevel, f: impl FnOnce() -> R) -> R {
-        struct Restore(SimdLevel);
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                CURRENT.store(self.0 as u8, Relaxed);
-            }
-        }
-        static TURN: Mutex<()> = Mutex::new(());
-
-        assert!(level <= widest(), "this CPU cannot run {level}");
-        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let _restore = Restore(current());
-        CURRENT.store(level as u8, Relaxed);
-        f()
-    }
 }

@@ -1,8 +1,16 @@
-//! What this machine is: its vector instructions and its caches.
+//! What this machine is: its vector instructions, its caches, and the thresholds that suit it.
 
 pub mod cache;
-mod level;
-
-pub use level::{Level, SimdLevel, simd_level};
 #[cfg(feature = "std")]
-pub use level::{available_levels, with_level};
+mod detect;
+mod level;
+// Without `std` the CPU is not asked for its vendor, so some rows are never picked.
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
+mod tuning;
+
+pub use cache::Caches;
+#[cfg(feature = "std")]
+pub use detect::{available_levels, with_level, with_tuning};
+pub use level::{Level, SimdLevel, simd_level};
+pub(crate) use tuning::percent;
+pub use tuning::{Knob, Tuning};

@@ -2,7 +2,11 @@
 
 pub(crate) mod assign;
 pub mod blocks;
+pub(crate) mod evaluate;
+pub(crate) mod explain;
+pub(crate) mod pass;
 pub(crate) mod reduce;
 mod refusal;
+pub(crate) mod update;
 
 pub use refusal::Refusal;

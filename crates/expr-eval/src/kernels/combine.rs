@@ -13,6 +13,8 @@ pub trait Combine<T>: sealed::Sealed + 'static {
     const READS: bool = true;
     /// Whether a new value of zero leaves the old entry as it is, but for the sign of a zero.
     const SKIPS_ZEROS: bool = false;
+    /// Whether operands may read the destination, each at the entry that is being written.
+    const IN_PLACE: bool = false;
     /// How an error names the operation, before the shapes of the source and the destination.
     const WORDING: &'static Wording;
 
@@ -47,6 +49,22 @@ impl<T: Entry> Combine<T> for Assign {
     #[inline(always)]
     fn alpha() -> Option<T> {
         float_one()
+    }
+}
+
+/// `=`, where operands may read the entry that is about to be overwritten.
+pub(crate) enum Update {}
+
+impl sealed::Sealed for Update {}
+
+impl<T: Entry> Combine<T> for Update {
+    const READS: bool = false;
+    const IN_PLACE: bool = true;
+    const WORDING: &'static Wording = <Assign as Combine<T>>::WORDING;
+
+    #[inline(always)]
+    fn combine(_old: T, new: T) -> T {
+        new
     }
 }
 

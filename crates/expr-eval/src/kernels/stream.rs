@@ -15,7 +15,7 @@ use crate::simd::{Fence, Isa, Kernel, Vector, lanes, lanes_fit, run_wide};
 
 /// Whether the types allow streaming.
 pub(crate) const fn can_stream<M: Combine<T>, T>() -> bool {
-    cfg!(target_arch = "x86_64") && !M::READS && lanes_fit::<T>()
+    cfg!(target_arch = "x86_64") && !M::READS && !M::IN_PLACE && lanes_fit::<T>()
 }
 
 /// Whether a number of this type can be streamed at `level`.

@@ -1,4 +1,7 @@
-//! The loops that write an expression whose operands are all in columns of adjacent entries.
+//! The loops for a tree whose operands all lie in columns of adjacent entries.
+//!
+//! They are scalar code that the compiler vectorises, so a closure in the tree is vectorised too,
+//! and the bits are those of a plain loop.
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -6,36 +9,69 @@ use core::slice;
 
 use expr_storage::{Shape, Strided};
 
-use crate::cpu::Level;
+use crate::cpu::{Level, Tuning};
 use crate::kernels::combine::{Combine, put};
-use crate::simd::{Isa, Kernel, dispatch_light, dispatch_loop, lanes, lanes_fit, opaque, run_wide};
+use crate::runtime::LINE;
+use crate::runtime::trace::{Ran, record};
+use crate::simd::{Isa, Kernel, dispatch_loop, lanes, lanes_fit, opaque};
 use crate::source::Reader;
 
-/// Writes the first `len` entries of the reader's first column to `out`.
+/// Combines the first `len` entries of the reader's first column into `out`.
 ///
-/// The reader must be live and have those entries: at least `lanes(SHORT)` of them.
-/// `out` must be writable for them, and initialised if `M` reads it.
-struct WriteColumn<M, R: Reader> {
+/// # Safety
+///
+/// The reader must be live and have those entries: at least `lanes(LINE)` of them. `out` must be
+/// writable for them, except that with `M::IN_PLACE` operands may read it entry for entry. It must
+/// be initialised if `M` reads it.
+#[inline(always)]
+pub(crate) unsafe fn linear<M: Combine<R::Item>, R: Reader>(
+    reader: R,
+    len: usize,
+    out: *mut R::Item,
+    level: Level,
+) {
+    let run = Run::<M, R> { reader, out, combine: PhantomData };
+    // SAFETY: the duties are the same.
+    unsafe { dispatch_loop(level, Linear(&run, len)) }
+}
+
+/// Combines each column of the reader's tile into `out`.
+///
+/// # Safety
+///
+/// As for [`linear`], for each column of `shape`, which is not empty and may have short columns.
+#[inline(always)]
+pub(crate) unsafe fn lines<M: Combine<R::Item>, R: Reader>(
+    reader: R,
+    shape: Shape,
+    out: Strided<R::Item>,
+    level: Level,
+) {
+    let first = Run::<M, R> { reader, out: out.ptr, combine: PhantomData };
+    // SAFETY: the duties are the same.
+    unsafe { dispatch_loop(level, &Lines { first, shape, col_stride: out.col_stride }) }
+}
+
+/// A column of the tile, and its place in the destination.
+///
+/// Its methods have the duties of [`linear`] for the rows that they are given.
+struct Run<M, R: Reader> {
     reader: R,
     out: *mut R::Item,
-    len: usize,
     combine: PhantomData<M>,
 }
 
-/// Columns of fewer bytes than the widest vector are not worth a call.
-const SHORT: usize = 64;
-
-/// The inner loop of a tree whose entries must each be written once.
+/// Combines a whole column into a slice.
 ///
 /// The `&mut` tells LLVM that the destination overlaps no operand, which spares it checks at run
 /// time. As a trait method it escapes rustc's own inliner, which would lose that fact.
-trait WriteRun: Reader {
-    unsafe fn write_run<M: Combine<Self::Item>>(&self, out: &mut [MaybeUninit<Self::Item>]);
+trait WriteSlice: Reader {
+    unsafe fn write_slice<M: Combine<Self::Item>>(&self, out: &mut [MaybeUninit<Self::Item>]);
 }
 
-impl<R: Reader> WriteRun for R {
+impl<R: Reader> WriteSlice for R {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_run<M: Combine<R::Item>>(&self, out: &mut [MaybeUninit<R::Item>]) {
+    unsafe fn write_slice<M: Combine<R::Item>>(&self, out: &mut [MaybeUninit<R::Item>]) {
         let (first, len) = (out.as_mut_ptr().cast::<R::Item>(), out.len());
         let mut i = 0;
         while i < len {
@@ -46,37 +82,30 @@ impl<R: Reader> WriteRun for R {
     }
 }
 
-impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
+impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
     /// Whether entries may be written twice, and in any order.
-    const OVERLAPS: bool = R::REPEATABLE && !M::READS && lanes_fit::<R::Item>();
+    const OVERLAPS: bool = R::REPEATABLE && !M::READS && !M::IN_PLACE && lanes_fit::<R::Item>();
+    /// Whether a group of entries fits in [`write_group`](Self::write_group)'s buffer.
+    const HAS_GROUPS: bool = matches!(size_of::<R::Item>(), 1 | 2 | 4 | 8 | 16);
 
-    /// Runs the loop, with its duties.
-    ///
-    /// Built-in functions wait on memory, and there 256-bit vectors beat 512-bit ones by a fifth.
-    /// A closure may have enough arithmetic to gain from those.
+    /// The next column, or with `usize::MAX` the one before.
     #[inline(always)]
-    unsafe fn dispatch(&self, level: Level) {
-        // SAFETY: the duties are the same.
-        unsafe {
-            if const { R::REPEATABLE } {
-                dispatch_light(level, self)
-            } else {
-                dispatch_loop(level, self)
-            }
-        }
+    fn step(&self, cols: usize, col_stride: isize) -> Self {
+        let out = self.out.wrapping_offset(col_stride.wrapping_mul(cols as isize));
+        Self { reader: self.reader.from(0, cols), out, combine: PhantomData }
     }
 
-    /// Writes `len` entries from row `start`, which must be in the column and fit in four vectors.
-    /// They are all read first, so LLVM need not prove that `out` is apart from the operands.
+    /// Writes `len` entries from row `start`, which take at most four cache lines. They are all
+    /// read first, so LLVM need not prove that `out` is apart from the operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_vectors(reader: &R, out: *mut R::Item, start: usize, len: usize) {
-        let reader = reader.from(start, 0);
-        #[repr(align(8))]
-        struct Room(#[allow(dead_code)] [u8; 4 * SHORT]);
+    unsafe fn write_group(&self, start: usize, len: usize) {
+        #[repr(align(16))]
+        struct Buffer(#[allow(dead_code)] [u8; 4 * LINE]);
 
-        let mut values = MaybeUninit::<Room>::uninit();
+        let (reader, mut values) = (self.reader.from(start, 0), MaybeUninit::<Buffer>::uninit());
         let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
-        // SAFETY: an entry that fits vectors is at most eight bytes, so `values` is aligned for it.
+        // SAFETY: groups are of entries of at most 16 bytes, so the buffer is aligned for them. It
+        // holds `len` of them, and each is written before it is read.
         unsafe {
             while k < len {
                 values.add(k).write(reader.read(k, 0));
@@ -84,173 +113,224 @@ impl<M: Combine<R::Item>, R: Reader> WriteColumn<M, R> {
             }
             k = 0;
             while k < len {
-                out.add(start + k).write(*values.add(k));
+                put::<M, _>(self.out.add(start + k), *values.add(k));
                 k += 1;
             }
         }
     }
+
+    /// Writes rows `start..end` in scalar code.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_each(&self, mut start: usize, end: usize) {
+        while start < end {
+            // SAFETY: the row is in the column.
+            unsafe { put::<M, _>(self.out.add(start), self.reader.read(start, 0)) };
+            start = opaque(start + 1);
+        }
+    }
+
+    /// Writes each of `len` rows exactly once, from the first.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_once<I: Isa>(&self, len: usize) {
+        // SAFETY: every group ends by `len`. Unless operands read it, nothing else is using `out`.
+        unsafe {
+            if const { !M::IN_PLACE && !(R::REPEATABLE && lanes_fit::<R::Item>()) } {
+                return self
+                    .reader
+                    .write_slice::<M>(slice::from_raw_parts_mut(self.out.cast(), len));
+            }
+            let mut at = 0;
+            if const { Self::HAS_GROUPS } {
+                // LLVM unrolls no more than 32 entries.
+                let group = (4 * I::BYTES / size_of::<R::Item>().max(1)).min(32);
+                while len - at >= group {
+                    self.write_group(at, group);
+                    at = opaque(at + group);
+                }
+                let vector = (group / 4).max(1);
+                while len - at >= vector {
+                    self.write_group(at, vector);
+                    at = opaque(at + vector);
+                }
+            }
+            self.write_each(at, len)
+        }
+    }
+
+    /// Whether the column is quicker to write from its end.
+    ///
+    /// An x86 core holds a load back if a store just before it has the same place in its page.
+    /// Matrices that were allocated one after another often lie so, and going forwards then takes
+    /// half as long again.
+    #[inline(always)]
+    fn runs_backwards(&self) -> bool {
+        cfg!(target_arch = "x86_64")
+            && self.reader.trailing(self.out.addr()) > 0
+            && Tuning::current().avoids_aliasing != 0
+    }
 }
 
-/// Whether a loop from `reader` to `out` is quicker from the end to the start.
-///
-/// An x86 core holds a load back if a store just before it has the same place in its page. Matrices
-/// that were allocated one after another often lie so, and going forwards then takes half as long
-/// again.
-#[inline(always)]
-fn runs_backwards<R: Reader>(reader: &R, out: *mut R::Item) -> bool {
-    cfg!(target_arch = "x86_64") && reader.trailing(out.addr()) > 0
+/// Whether `I` is a level that few CPUs stop at, which is not worth much of a user's build time.
+const fn is_rare<I: Isa>() -> bool {
+    cfg!(target_arch = "x86_64") && I::BYTES < 32
 }
 
-impl<M: Combine<R::Item>, R: Reader> Kernel for &WriteColumn<M, R> {
+/// The kernel of [`linear`], with its duties. It is passed in two registers.
+struct Linear<'a, M, R: Reader>(&'a Run<M, R>, usize);
+
+impl<M: Combine<R::Item>, R: Reader> Kernel for Linear<'_, M, R> {
     type Output = ();
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
-        let WriteColumn { reader, out, len: rows, .. } = *self;
-        let lanes = const { lanes::<R::Item>(I::BYTES) };
-        let group = 4 * lanes;
-        // SAFETY: a column of the destination is adjacent entries that nothing else is using. Each
-        // run ends by `rows`, which is at least `lanes`.
-        unsafe {
-            if const { !WriteColumn::<M, R>::OVERLAPS } {
-                return reader.write_run::<M>(slice::from_raw_parts_mut(out.cast(), rows));
+        record(Ran::Linear, Some(I::LEVEL));
+        let (run, len) = (Run::<M, R> { ..*self.0 }, self.1);
+        if const { !Run::<M, R>::OVERLAPS } {
+            // SAFETY: the duties are the same.
+            return unsafe { run.write_once::<I>(len) };
+        }
+        // The loop covers whole groups of vectors, aligned if the run is long. The ends are single
+        // vectors that overlap it, so no entry is left to scalar code.
+        let vector = const { lanes::<R::Item>(I::BYTES) };
+        let group = if const { is_rare::<I>() } { 2 * vector } else { (4 * vector).min(32) };
+        let mut end = len / group * group;
+        let (mut at, mut stop, mut step) = (0, end, group);
+        if const { !is_rare::<I>() } && len >= 8 * group {
+            let head = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
+            if head != 0 {
+                // SAFETY: the run is longer than a vector.
+                unsafe { run.write_group(0, vector) };
             }
-            // The loop covers whole, aligned groups of vectors. The ends are single vectors that
-            // overlap it, so no entry is left to scalar code.
-            let mut end = rows / group * group;
-            let (mut at, mut stop, mut step) = (0, end, group);
-            if rows >= 8 * group {
-                let head = (out.addr() / size_of::<R::Item>()).wrapping_neg() % lanes;
-                if head != 0 {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, 0, lanes);
-                }
-                end = head + (rows - head) / group * group;
-                (at, stop, step) = match runs_backwards(&reader, out) {
-                    true => (end - group, head.wrapping_sub(group), group.wrapping_neg()),
-                    false => (head, end, group),
-                };
+            end = head + (len - head) / group * group;
+            (at, stop, step) = match run.runs_backwards() {
+                true => (end - group, head.wrapping_sub(group), group.wrapping_neg()),
+                false => (head, end, group),
+            };
+        }
+        while at != stop {
+            // SAFETY: `at` steps through whole groups that end by `end`.
+            unsafe { run.write_group(at, group) };
+            at = opaque(at.wrapping_add(step));
+        }
+        while end < len {
+            // SAFETY: the vector ends by `len`, which is at least one vector.
+            unsafe { run.write_group(end.min(len - vector), vector) };
+            end += vector;
+        }
+    }
+}
+
+/// The kernel of [`lines`], with its duties.
+struct Lines<M, R: Reader> {
+    first: Run<M, R>,
+    shape: Shape,
+    col_stride: isize,
+}
+
+impl<M: Combine<R::Item>, R: Reader> Kernel for &Lines<M, R> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(self) {
+        record(Ran::Lines, Some(I::LEVEL));
+        let (Shape { rows, cols }, mut run) = (self.shape, Run::<M, R> { ..self.first });
+        let line = const { lanes::<R::Item>(LINE) };
+        if rows < line.max(4) {
+            for _ in 0..cols {
+                // SAFETY: the column is in the tile.
+                unsafe { run.write_each(0, rows) };
+                run = run.step(1, self.col_stride);
             }
-            while at != stop {
-                WriteColumn::<M, R>::write_vectors(&reader, out, at, group);
-                at = opaque(at.wrapping_add(step));
-            }
-            while end < rows {
-                let at = if end < rows - lanes { end } else { rows - lanes };
-                WriteColumn::<M, R>::write_vectors(&reader, out, at, lanes);
-                end += lanes;
+        } else if const { Run::<M, R>::OVERLAPS } {
+            // SAFETY: the columns are at least a cache line long, and may overlap.
+            unsafe { self.by_cache_lines::<I>() }
+        } else {
+            for _ in 0..cols {
+                // SAFETY: the column is in the tile.
+                unsafe { run.write_once::<I>(rows) };
+                run = run.step(1, self.col_stride);
             }
         }
     }
 }
 
-/// Writes `cols` columns from `first` on, a cache line at a time. Each has the duties of
-/// [`WriteColumn`], and its entries must be free to overlap.
-struct WriteLines<'a, M, R: Reader> {
-    first: &'a WriteColumn<M, R>,
-    cols: usize,
-    col_stride: isize,
-}
-
-impl<M: Combine<R::Item>, R: Reader> Kernel for WriteLines<'_, M, R> {
-    type Output = ();
-
-    #[inline(always)]
-    unsafe fn run<I: Isa>(self) {
-        let WriteColumn { reader, out, len: rows, .. } = *self.first;
-        let line = const { lanes::<R::Item>(SHORT) };
-        let (last, backwards) = (rows - line, runs_backwards(&reader, out));
+impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
+    /// Writes each column as aligned cache lines, with one that overlaps them at either end. Its
+    /// entries must be free to overlap, and fill at least one cache line.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn by_cache_lines<I: Isa>(&self) {
+        let (Shape { rows, cols }, line) = (self.shape, const { lanes::<R::Item>(LINE) });
+        let (last, backwards) =
+            (rows - line, const { !is_rare::<I>() } && self.first.runs_backwards());
         let (enter, leave, step) =
             if backwards { (last, 0, line.wrapping_neg()) } else { (0, last, line) };
-        let (first, next) = if backwards { (self.cols - 1, usize::MAX) } else { (0, 1) };
-        let (mut reader, mut column) =
-            (reader.from(0, first), Strided::new(out, 1, self.col_stride).from(0, first));
-        let next = opaque(next);
-        for _ in 0..self.cols {
-            let out = column.ptr;
-            // SAFETY: the column is in the tile, and each run starts between 0 and `last`.
+        let (first, next) = if backwards { (cols - 1, usize::MAX) } else { (0, 1) };
+        let (mut run, next) = (self.first.step(first, self.col_stride), opaque(next));
+        for _ in 0..cols {
+            // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
+            let skew = (run.out.addr() / size_of::<R::Item>()).wrapping_add(enter);
+            let mut at = match backwards {
+                true => last.wrapping_sub(1 + skew.wrapping_sub(1) % line),
+                false => line - skew % line,
+            };
+            // SAFETY: the column is in the tile, and each group starts between 0 and `last`.
             unsafe {
-                WriteColumn::<M, R>::write_vectors(&reader, out, enter, line);
-                // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
-                let skew = (out.addr() / size_of::<R::Item>()).wrapping_add(enter);
-                let mut at = match backwards {
-                    true => last.wrapping_sub(1 + skew.wrapping_sub(1) % line),
-                    false => line - skew % line,
-                };
+                run.write_group(enter, line);
                 while at.wrapping_sub(1) < last.saturating_sub(1) {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, at, line);
+                    run.write_group(at, line);
                     at = opaque(at.wrapping_add(step));
                 }
                 if last > 0 {
-                    WriteColumn::<M, R>::write_vectors(&reader, out, leave, line);
+                    run.write_group(leave, line);
                 }
             }
-            (reader, column) = (reader.from(0, next), column.from(0, next));
+            run = run.step(next, self.col_stride);
         }
     }
 }
 
-/// Whether a tile and its destination are each one run of entries.
-#[inline(always)]
-pub(crate) fn is_linear<R: Reader>(reader: &R, shape: Shape, col_stride: isize) -> bool {
-    shape.cols == 1 || (reader.is_linear(shape.rows) & (col_stride == shape.rows as isize))
-}
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use std::vec::Vec;
 
-/// Combines the tile that `reader` reads into `out`.
-///
-/// # Safety
-///
-/// The reader must be live and for a tile of `shape`, which is not empty. `out` must have columns
-/// of adjacent entries, be writable, and be initialised if `M` reads it.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) unsafe fn write_tile<M: Combine<R::Item>, R: Reader>(
-    reader: R,
-    shape: Shape,
-    out: Strided<R::Item>,
-    level: Level,
-) {
-    let is_linear = is_linear(&reader, shape, out.col_stride);
-    let len = if is_linear { shape.len() } else { shape.rows };
-    let column = WriteColumn::<M, R> { reader, out: out.ptr, len, combine: PhantomData };
-    // SAFETY: the duties are the same, and a linear tile may be read as one column.
-    unsafe {
-        if is_linear && len >= const { lanes::<R::Item>(SHORT) } {
-            column.dispatch(level)
-        } else {
-            write_columns(column, if is_linear { 1 } else { shape.cols }, out.col_stride, level)
-        }
-    }
-}
+    use expr_storage::Scalar;
 
-/// Writes `cols` columns, which are `col_stride` apart in the destination, from `column` on. The
-/// duties are those of [`write_tile`].
-#[inline(never)]
-unsafe fn write_columns<M: Combine<R::Item>, R: Reader>(
-    mut column: WriteColumn<M, R>,
-    cols: usize,
-    col_stride: isize,
-    level: Level,
-) {
-    // SAFETY: each column is in the tile.
-    unsafe {
-        if column.len < const { lanes::<R::Item>(SHORT) } {
-            let WriteColumn { reader, out, len, .. } = column;
-            for j in 0..cols {
-                for i in 0..len {
-                    put::<M, _>(
-                        out.offset(j as isize * col_stride).add(i),
-                        reader.read(opaque(i), j),
-                    );
+    use super::*;
+    use crate::kernels::combine::{AddTo, Assign};
+    use crate::simd::Portable512;
+    use crate::source::Columns;
+
+    /// Checks both kernels on `rows` by 3 entries, which start `skip` entries into their buffer.
+    fn check<M: Combine<T>, T: Scalar + From<u16>>(rows: usize, skip: usize) {
+        let stride = rows + 3;
+        let mut source: Vec<T> = (1..=3 * stride as u16).map(T::from).collect();
+        let reader = Columns::new(Strided::columns(source.as_mut_ptr(), stride));
+        for cols in [1, 3] {
+            let mut got = std::vec![T::one(); skip + 3 * stride];
+            let mut want = got.clone();
+            for at in (0..cols * stride).filter(|at| at % stride < rows) {
+                want[skip + at] = M::combine(T::one(), source[at]);
+            }
+            let first = Run::<M, _> { reader, out: got[skip..].as_mut_ptr(), combine: PhantomData };
+            let (shape, col_stride) = (Shape::new(rows, cols), stride as isize);
+            // SAFETY: every CPU has arrays, and both buffers hold the columns.
+            unsafe {
+                match cols == 1 && rows >= lanes::<T>(LINE) {
+                    true => Linear(&first, rows).run::<Portable512>(),
+                    false => (&Lines { first, shape, col_stride }).run::<Portable512>(),
                 }
             }
-            return;
+            assert!(got == want, "{shape} from {skip}");
         }
-        if const { WriteColumn::<M, R>::OVERLAPS } && level.is_wide() {
-            return run_wide(WriteLines { first: &column, cols, col_stride });
-        }
-        for _ in 0..cols {
-            column.dispatch(level);
-            column.reader = column.reader.from(0, 1);
-            column.out = column.out.wrapping_offset(col_stride);
+    }
+
+    #[test]
+    fn the_shapes_of_the_widest_level_cover_each_entry_and_no_other() {
+        for (rows, skip) in (1..=330).flat_map(|rows| [(rows, 0), (rows, rows % 16)]) {
+            check::<Assign, f64>(rows, skip);
+            check::<Assign, f32>(rows, skip);
+            check::<AddTo, f64>(rows, skip);
+            check::<AddTo, f32>(rows, skip);
         }
     }
 }

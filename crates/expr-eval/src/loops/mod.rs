@@ -2,7 +2,7 @@
 
 pub(crate) mod contiguous;
 pub(crate) mod fold;
-pub(crate) mod route;
+pub(crate) mod run;
 pub(crate) mod staged;
 mod streaming;
 pub(crate) mod strided;

@@ -2,12 +2,12 @@
 
 use expr_storage::{Shape, Strided};
 
-use super::contiguous::is_linear;
 use crate::kernels::stream;
+use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Kernel, run_wide};
 use crate::source::Reader;
 
-/// Streams one tile. Its duties are those of [`stream_tile`].
+/// Streams one tile. Its duties are those of [`write()`].
 struct StreamTile<R: Reader> {
     reader: R,
     shape: Shape,
@@ -20,6 +20,7 @@ impl<R: Reader> Kernel for StreamTile<R> {
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
         let Self { reader, shape, out } = self;
+        record(Ran::Streaming, Some(I::LEVEL));
         // SAFETY: each index is inside the reader's tile, and the other duties are the same.
         unsafe {
             stream::write::<I, _>(
@@ -38,12 +39,11 @@ impl<R: Reader> Kernel for StreamTile<R> {
 ///
 /// # Safety
 ///
-/// As for [`write_tile`](crate::loops::contiguous::write_tile). Streaming must [be available](stream::is_available),
-/// and a `Fence` must be dropped before anything else touches `out`.
+/// The reader must be live and have `shape`, and `out` must be writable columns of adjacent entries.
+/// Streaming must [be available](stream::is_available), and a `Fence` must be dropped before
+/// anything else touches `out`.
 #[inline]
-pub(crate) unsafe fn stream_tile<R: Reader>(reader: R, shape: Shape, out: Strided<R::Item>) {
-    let shape =
-        if is_linear(&reader, shape, out.col_stride) { Shape::new(shape.len(), 1) } else { shape };
-    // SAFETY: the duties are the same, and a linear tile may be read as one column.
+pub(super) unsafe fn write<R: Reader>(reader: R, shape: Shape, out: Strided<R::Item>) {
+    // SAFETY: streaming is available only at a wide level, and the duties are the same.
     unsafe { run_wide(StreamTile { reader, shape, out }) }
 }

@@ -6,27 +6,17 @@
 
 use core::marker::PhantomData;
 
-use expr_storage::{Entry, Rect, Shape, Strided};
+use expr_storage::{Entry, Rect, Strided};
 
-use crate::cpu::Level;
 use crate::kernels::combine::{Combine, put};
 use crate::plan::Pattern;
-use crate::runtime::LINE;
-use crate::simd::{Isa, Kernel, lanes_fit, opaque, opaque_pointer, run_wide};
-use crate::source::Source;
+use crate::runtime::trace::{Ran, record};
+use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
+use crate::source::{Source, form};
 
-/// Whether the types allow this traversal. A large tree is not worth one more copy of its loop.
+/// Whether this loop is compiled for `S`.
 pub(crate) const fn allows<S: Source>() -> bool {
-    S::LEAVES <= 8 && lanes_fit::<S::Item>()
-}
-
-/// Whether it beats staging `source`, or its result.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn suits<S: Source>(source: &S, shape: Shape, level: Level) -> bool {
-    (const { allows::<S>() }) && level.is_wide() && {
-        let lines = source.demand(shape).lines;
-        lines <= 128 || lines <= crate::cpu::cache::sizes().l1 / LINE * 3 / 4
-    }
+    form::<S>().has_strided_loop()
 }
 
 /// Its duties are those of [`write`].
@@ -42,6 +32,7 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
+        record(Ran::Strided, Some(I::LEVEL));
         // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
         unsafe {
             // The usual layouts of two operands each get a loop with no tests in it.
@@ -62,8 +53,8 @@ impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write(&self, pattern: Pattern) {
         let Self { rect: Rect { row, col, rows, cols }, out, .. } = *self;
-        // SAFETY: a source of leaves and entrywise functions is plain pointers and numbers. Its
-        // copy stays in registers. Each index is inside the rectangle.
+        // SAFETY: a source of leaves and entrywise functions is only read, and owns nothing, so a
+        // copy of it is as good, and stays in registers. Each index is inside the rectangle.
         unsafe {
             let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
             for j in 0..cols {
@@ -106,18 +97,19 @@ unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(out: Strided<T>, va
     }
 }
 
-/// Combines `rect` of a source that [`suits`] this traversal into `out`.
+/// Combines `rect` of `source` into `out`.
 ///
 /// # Safety
 ///
-/// As for [`fill`](crate::loops::staged::fill), except that `out` may have any strides, and that operands may
-/// read it entry for entry.
+/// The level must be wide, the source live and prepared, and `rect` in range. `out` may have any
+/// strides. It must be writable, except that operands may read it entry for entry, and initialised
+/// if `M` reads it.
 #[inline(always)]
 pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
     source: &S,
     rect: Rect,
     out: Strided<S::Item>,
 ) {
-    // SAFETY: `suits` has checked the level, and the duties are the same.
+    // SAFETY: the duties are the same.
     unsafe { run_wide(WriteGroups::<M, S> { source, rect, out, combine: PhantomData }) }
 }

@@ -5,50 +5,14 @@
 
 use core::marker::PhantomData;
 
-use expr_storage::{Rect, Shape, Strided};
+use expr_storage::{Rect, Strided};
 
 use super::strided;
-use crate::cpu::Level;
-use crate::cpu::cache::outgrows_cache;
 use crate::kernels::combine::{Combine, put};
 use crate::kernels::square::SIDE;
-use crate::runtime::LINE;
+use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
 use crate::source::{Reader, Source};
-
-/// Whether the types allow this traversal. A large tree is not worth one more copy of its loop.
-pub(crate) const fn allows<S: Source>() -> bool {
-    S::LEAVES <= 4 && strided::allows::<S>()
-}
-
-/// Whether it suits `source`, for a destination whose columns are adjacent entries.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn suits<S: Source>(source: &S, shape: Shape, level: Level) -> bool {
-    let can_run = (const { allows::<S>() }) && level.is_wide() && source.demand(shape).across;
-    can_run && shape.rows.min(shape.cols) >= SIDE && {
-        let bytes = shape.len().wrapping_mul(size_of::<S::Item>());
-        if strided::suits(source, shape, level) {
-            // That loop runs down one column, which the prefetcher follows better.
-            let caches = crate::cpu::cache::sizes();
-            let is_even = (shape.rows | shape.cols).is_multiple_of(SIDE);
-            let is_aligned = is_even && shape.rows.is_multiple_of(2 * SIDE);
-            (is_even || (S::Reader::REPEATABLE && shape.rows.min(shape.cols) > 4 * SIDE))
-                && bytes <= if is_aligned { caches.l2 / 3 } else { caches.l1 / 3 }
-        } else {
-            // Operands that come from main memory are quicker to stage, in long runs. So are narrow
-            // entries that need patches, as staging turns twice as many at once.
-            !outgrows_cache(bytes, true)
-                && (size_of::<S::Item>() == 8 || lines_stay(source.demand(shape).lines))
-        }
-    }
-}
-
-/// Whether the [lines](crate::plan::Demand::lines) of transposed operands stay in cache from one
-/// column of squares to the next.
-#[inline(always)]
-fn lines_stay(lines: usize) -> bool {
-    lines <= 256 || lines <= crate::cpu::cache::sizes().l2 / LINE / 8
-}
 
 /// Its duties are those of [`write`], and `rect` must hold a square. Where a side is no multiple of
 /// [`SIDE`], its last square overlaps the one before, so entries must be free to be written twice.
@@ -66,6 +30,7 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteSquares<'_, M, S> {
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
+        record(Ran::Squares, Some(I::LEVEL));
         let Self { rect: Rect { row, col, rows, cols }, out, patch, .. } = self;
         let out = Strided { row_stride: 1, ..out };
         let height = if patch == SIDE { rows } else { patch };
@@ -98,27 +63,23 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteSquares<'_, M, S> {
     }
 }
 
-/// Combines `rect` of a source that [`suits`] this traversal into `out`.
+/// Combines `rect` of `source` into `out`, in patches whose side is a multiple of a square's.
 ///
 /// # Safety
 ///
-/// As for [`strided::write`]. `out` must have a row stride of 1, and operands may read it only if it
-/// `is_shared`.
+/// As for [`strided::write`]. `out` must have a row stride of 1, and operands may read it only with
+/// `M::IN_PLACE`.
 #[inline]
 pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
     source: &S,
     rect: Rect,
     out: Strided<S::Item>,
-    is_shared: bool,
+    patch: usize,
 ) {
-    let overlaps = (const { S::Reader::REPEATABLE && !M::READS }) && !is_shared;
+    let overlaps = const { S::Reader::REPEATABLE && !M::READS && !M::IN_PLACE };
     let covered = |len: usize| if overlaps && len >= SIDE { len } else { len / SIDE * SIDE };
     let (rows, cols) = (covered(rect.rows), covered(rect.cols));
-    // Fewer columns at once are fewer streams to prefetch. But if the lines of a transposed operand
-    // would leave the cache before the next columns come, each must be used up at once.
-    let stay = lines_stay(source.demand(rect.shape()).lines);
-    let patch = if stay { SIDE } else { LINE / size_of::<S::Item>().max(1) };
-    // SAFETY: `suits` has checked the level, and the three parts divide the rectangle.
+    // SAFETY: the level is wide, and the three parts divide the rectangle.
     unsafe {
         let whole = Rect { rows, cols, ..rect };
         if rows > 0 && cols > 0 {

@@ -1,10 +1,10 @@
 //! Links each node to the two ways of computing it.
 
-use expr_core::node::RemapKind;
 use expr_core::{Band, Node};
 use expr_storage::{Strided, View, Window};
 
-use super::inline;
+use super::{Lowering, inline};
+use crate::kernels::gemm::Direct;
 use crate::source::{Entries, Source};
 
 /// A node that can be computed.
@@ -19,14 +19,16 @@ pub trait Eval: Node + Sized {
     type Direct: Entries<Item = Self::Item>;
     /// The general form.
     type Source: Source<Item = Self::Item>;
+    /// The general form under a broadcast, which computes no entry twice.
+    type Repeated: Source<Item = Self::Item>;
     /// A part of this node: a view for a view, and a `Remap` for anything else.
-    type Remapped<K: RemapKind>: Eval<Item = Self::Item>;
+    type Remapped<K: Lowering>: Eval<Item = Self::Item>;
 
     /// Whether the entries are borrowed, and so are in memory rather than in registers.
     const BORROWED: bool = false;
 
     /// What `window` shows. It may panic if the window does not fit.
-    fn remap<K: RemapKind>(self, window: Window) -> Self::Remapped<K>;
+    fn remap<K: Lowering>(self, window: Window) -> Self::Remapped<K>;
 
     /// The entries in memory, if this is a leaf that nothing is writing.
     #[inline(always)]
@@ -34,21 +36,16 @@ pub trait Eval: Node + Sized {
         None
     }
 
-    /// If this is a product of two operands in memory, writes `alpha` times it to `out`, or with
-    /// `add` adds that, and returns true. It declines a product that needs a plan.
-    ///
-    /// # Safety
-    ///
-    /// `check` must have passed. `out` must be valid to write over the shape, with distinct entries
-    /// that nothing else is using, and initialised if `add` is set.
+    /// If this is a product of two operands in memory that needs no plan, the call that writes
+    /// `alpha` times it to `out`, or with `add` adds that. `check` must have passed before it runs.
     #[inline(always)]
-    unsafe fn write_product(
+    fn as_direct_product(
         &self,
         _out: Strided<Self::Item>,
         _alpha: Self::Item,
         _add: bool,
-    ) -> bool {
-        false
+    ) -> Option<Direct<Self::Item>> {
+        None
     }
 
     /// The inline form. Products and folds are computed by this call.
@@ -69,6 +66,13 @@ pub trait Eval: Node + Sized {
     /// `check` must have passed.
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source;
 
+    /// [`lower`](Self::lower), with its duties, for a window that may show each entry many times.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed.
+    unsafe fn lower_repeated(&self, window: Window, repeated: bool) -> Self::Repeated;
+
     /// Factor `index` of the profile's chain, or this whole node if it has no chain. It is written
     /// to `slot`, and scalars that apply to a product of factors are left out.
     ///
@@ -88,15 +92,43 @@ pub trait Eval: Node + Sized {
     }
 }
 
-/// Stamps out `Remapped` and `remap` for a node that is not a view.
+/// Stamps out the parts and the broadcast of a node that is not a view.
 macro_rules! remap_by_node {
     () => {
-        type Remapped<Kind: expr_core::node::RemapKind> = expr_core::node::Remap<Kind, Self>;
+        type Repeated = $crate::nodes::broadcast::Broadcast<Self::Source>;
 
         #[inline(always)]
-        fn remap<Kind: expr_core::node::RemapKind>(self, window: Window) -> Self::Remapped<Kind> {
+        unsafe fn lower_repeated(&self, window: Window, repeated: bool) -> Self::Repeated {
+            // SAFETY: the duties are the same.
+            unsafe { $crate::nodes::broadcast::Broadcast::new(self, window, repeated) }
+        }
+
+        remap_by_node!(parts_only);
+    };
+    (cheap_to_repeat) => {
+        $crate::nodes::eval::cheap_to_repeat!();
+        remap_by_node!(parts_only);
+    };
+    (parts_only) => {
+        type Remapped<Kind: $crate::nodes::Lowering> = expr_core::node::Remap<Kind, Self>;
+
+        #[inline(always)]
+        fn remap<Kind: $crate::nodes::Lowering>(self, window: Window) -> Self::Remapped<Kind> {
             expr_core::node::Remap::new(window, self)
         }
     };
 }
-pub(crate) use remap_by_node;
+
+/// Stamps out the broadcast of a node whose entries are in memory, or that keeps them there itself.
+macro_rules! cheap_to_repeat {
+    () => {
+        type Repeated = Self::Source;
+
+        #[inline(always)]
+        unsafe fn lower_repeated(&self, window: Window, repeated: bool) -> Self::Source {
+            // SAFETY: the duties are the same.
+            unsafe { self.lower(window, repeated) }
+        }
+    };
+}
+pub(crate) use {cheap_to_repeat, remap_by_node};

@@ -76,7 +76,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
 impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<R, C, F, A> {
     type Direct = Buffer<F::Out, Const<1>, C>;
     type Source = Once<Folded<F, A::Source>>;
-    remap_by_node!();
+    remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
     unsafe fn direct(&self) -> Self::Direct {

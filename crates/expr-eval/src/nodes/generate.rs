@@ -6,9 +6,8 @@ use expr_storage::{Rect, Shape, Strided, Window};
 
 use super::eval::{Eval, remap_by_node};
 use super::lent::Lent;
-use crate::kernels::combine::Assign;
-use crate::loops::staged::fill;
-use crate::plan::Demand;
+use crate::loops::run::fill;
+use crate::plan::{Demand, Root};
 use crate::runtime::{Arena, Context};
 use crate::source::{Entries, Reader, Source, Walk};
 
@@ -66,6 +65,8 @@ impl<F: Nullary> Reader for Generated<F> {
 
 impl<F: Nullary> Source for Generated<F> {
     type Reader = Self;
+    const ROOT: Root = Root::Entrywise;
+    const IS_FUSED: bool = true;
     const LEAVES: usize = 1;
 
     #[inline(always)]
@@ -80,8 +81,8 @@ impl<F: Nullary> Source for Generated<F> {
 
     #[inline]
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
-        // SAFETY: the duties are the same, and `Assign` does not read `out`.
-        unsafe { fill::<Assign, _>(self, rect, out, cx) }
+        // SAFETY: the duties are the same.
+        unsafe { fill(self, rect, out, cx) }
     }
 
     #[inline(always)]

@@ -1,12 +1,12 @@
 //! Entries in memory.
 
-use expr_core::node::RemapKind;
 use expr_storage::{Buffer, Dim, Entry, Order, Rect, Shape, SharedView, Strided, View, Window};
 
-use super::eval::{Eval, remap_by_node};
+use super::Lowering;
+use super::eval::{Eval, cheap_to_repeat, remap_by_node};
 use crate::kernels::copy::copy;
 use crate::kernels::square::{self, Square, group};
-use crate::plan::{Demand, Pattern};
+use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context, LINE};
 use crate::simd::{Isa, opaque_pointer};
 use crate::source::{Columns, Entries, Source, Walk, stage};
@@ -38,7 +38,8 @@ impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
 
 impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     type Reader = Columns<T>;
-    const COPIES: bool = true;
+    const ROOT: Root = Root::Stored;
+    const IS_FUSED: bool = true;
     const LEAVES: usize = 1;
 
     #[inline(always)]
@@ -129,11 +130,12 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
 impl<T: Entry> Eval for View<'_, T> {
     type Direct = Leaf<T>;
     type Source = Leaf<T>;
-    type Remapped<K: RemapKind> = Self;
+    type Remapped<K: Lowering> = Self;
+    cheap_to_repeat!();
     const BORROWED: bool = true;
 
     #[inline(always)]
-    fn remap<K: RemapKind>(self, window: Window) -> Self {
+    fn remap<K: Lowering>(self, window: Window) -> Self {
         self.through(window)
     }
 
@@ -156,7 +158,7 @@ impl<T: Entry> Eval for View<'_, T> {
 impl<T: Entry, R: Dim, C: Dim, O: Order> Eval for Buffer<T, R, C, O> {
     type Direct = Leaf<T>;
     type Source = Leaf<T>;
-    remap_by_node!();
+    remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
     fn as_view(&self) -> Option<View<'_, T>> {
@@ -177,7 +179,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Eval for Buffer<T, R, C, O> {
 impl<T: Entry> Eval for SharedView<'_, T> {
     type Direct = Leaf<T>;
     type Source = Leaf<T, true>;
-    remap_by_node!();
+    remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
     unsafe fn direct(&self) -> Leaf<T> {

@@ -11,11 +11,10 @@ use super::alpha::is_moderate;
 use super::eval::{Eval, remap_by_node};
 use super::inline;
 use super::lent::Lent;
-use crate::kernels::combine::Assign;
 use crate::kernels::gemm::Operand;
 use crate::kernels::square::{Square, group};
-use crate::loops::staged::fill;
-use crate::plan::{Demand, Pattern};
+use crate::loops::run::fill;
+use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
 use crate::source::{Entries, Factors, Reader, Source, Walk, assert_same, plain_operand, same};
@@ -115,6 +114,8 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     type Reader = Mapped<T, F, A::Reader>;
     const FACTORS: usize = if matches!(F::ROLE, Role::Opaque) { 1 } else { A::FACTORS };
     const PRODUCT_SUM: bool = Self::MULTIPLIES && A::PRODUCT_SUM;
+    const ROOT: Root = Root::Entrywise;
+    const IS_FUSED: bool = A::IS_FUSED;
     const LEAVES: usize = A::LEAVES;
 
     #[inline(always)]
@@ -161,8 +162,8 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
 
     #[inline]
     unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
-        // SAFETY: the duties are the same, and `Assign` does not read `out`.
-        unsafe { fill::<Assign, _>(self, rect, out, cx) }
+        // SAFETY: the duties are the same.
+        unsafe { fill(self, rect, out, cx) }
     }
 
     #[inline]

@@ -1,6 +1,8 @@
 //! [`Eval`], and how each node of `expr-core` is computed.
 
 mod alpha;
+mod broadcast;
+mod distinct;
 mod eval;
 mod fold;
 mod gather;
@@ -18,3 +20,4 @@ mod zip;
 
 pub use eval::Eval;
 pub(crate) use fold::lower_in_memory_order;
+pub use remap::Lowering;

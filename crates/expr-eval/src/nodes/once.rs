@@ -7,18 +7,20 @@ use core::cell::Cell;
 use core::mem::MaybeUninit;
 
 use expr_core::Band;
-use expr_storage::{Axis, Entry, Rect, Shape, Strided, Window};
+use expr_storage::{Entry, Rect, Shape, Strided, Window};
 
+use super::distinct::Distinct;
 use super::leaf::Leaf;
-use crate::plan::Demand;
+use crate::plan::{Demand, Note};
 use crate::runtime::{Arena, Context};
-use crate::source::{Columns, Entries, Factors, Source, Walk, stage};
+use crate::source::{Columns, Entries, Factors, Piece, Source, Walk, stage};
 
 /// A source whose entries are dear. The methods mean what they do on [`Source`].
 pub trait Costly {
     type Item: Entry;
     const FACTORS: usize = 1;
     const PRODUCT_SUM: bool = false;
+    const IS_PRODUCT: bool = false;
 
     /// The number of operations behind each entry.
     fn depth(&self) -> usize;
@@ -60,30 +62,6 @@ pub struct Once<S: Costly> {
     kept: Cell<Option<Strided<S::Item>>>,
 }
 
-/// Narrows `range` to the `k` for which `start + step * k` is in `0..size`.
-fn narrow(range: &mut (usize, usize), start: isize, step: isize, size: usize) {
-    let (start, step, last) = (start as i128, step as i128, size as i128 - 1);
-    let (least, most) = if step > 0 { (-start, last - start) } else { (start - last, start) };
-    let (first, end) = (-(-least).div_euclid(step.abs()), most.div_euclid(step.abs()) + 1);
-    range.0 = first.clamp(range.0 as i128, range.1 as i128) as usize;
-    range.1 = end.clamp(range.0 as i128, range.1 as i128) as usize;
-}
-
-/// The indices of `window` that show an entry of `shape`.
-#[cold]
-fn clip(window: Window, shape: Shape) -> Rect {
-    let (mut rows, mut cols) = ((0, window.shape.rows), (0, window.shape.cols));
-    for (axis, size) in [(window.row, shape.rows), (window.col, shape.cols)] {
-        match (axis.per_row, axis.per_col) {
-            (0, 0) if (axis.start as usize) < size => {}
-            (0, 0) => return Rect::new(0, 0, 0, 0),
-            (step, 0) => narrow(&mut rows, axis.start, step, size),
-            (_, step) => narrow(&mut cols, axis.start, step, size),
-        }
-    }
-    Rect::new(rows.0, cols.0, rows.1 - rows.0, cols.1 - cols.0)
-}
-
 impl<S: Costly> Once<S> {
     /// Lowers a node of `shape`. `lower` gets a window that fits it and shows no entry twice.
     #[inline(always)]
@@ -93,21 +71,9 @@ impl<S: Costly> Once<S> {
         repeated: bool,
         lower: impl FnOnce(Window) -> S,
     ) -> Self {
-        let mut used =
-            if window.fits(shape) { Rect::whole(window.shape) } else { clip(window, shape) };
-        let (down, across) = (window.follows_rows(), window.follows_cols());
-        let repeated = repeated || (!down && used.rows > 1) || (!across && used.cols > 1);
-        used.rows = if down { used.rows } else { used.rows.min(1) };
-        used.cols = if across { used.cols } else { used.cols.min(1) };
-        let row = Axis::down(used.row.wrapping_neg(), down as isize);
-        let col = Axis::across(used.col.wrapping_neg(), across as isize);
-        Self {
-            inner: lower(window.through(Window::block(used))),
-            place: Window::new(row, col, window.shape),
-            shape: used.shape(),
-            repeated,
-            kept: Cell::new(None),
-        }
+        let Distinct { inner, place, repeats } = Distinct::of(window, shape);
+        let (shape, repeated) = (inner.shape, repeated || repeats);
+        Self { inner: lower(inner), place, shape, repeated, kept: Cell::new(None) }
     }
 
     #[inline(always)]
@@ -149,6 +115,7 @@ impl<S: Costly> Source for Once<S> {
     type Reader = Columns<S::Item>;
     const FACTORS: usize = S::FACTORS;
     const PRODUCT_SUM: bool = S::PRODUCT_SUM;
+    const IS_FUSED: bool = true;
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
@@ -191,13 +158,20 @@ impl<S: Costly> Source for Once<S> {
         // SAFETY: the source is live. Walking `inner` prepares it, and then it is written whole to
         // a fresh temporary.
         unsafe {
+            // A fold asks its operand for pieces of its own choosing.
+            let piece = if self.repeated { Some(Piece::columns(self.shape)) } else { walk.piece };
+            let inner = |walk: &mut Walk<'_>| {
+                walk.within(piece.filter(|_| S::IS_PRODUCT), |walk| self.inner.walk(walk))
+            };
             if !self.repeated {
-                return walk.displaced(|walk| self.inner.walk(walk));
+                return walk.displaced(inner);
             }
-            walk.ahead(|walk| self.inner.walk(walk));
+            walk.ahead(inner);
             let write = |rect, out, cx| self.inner.write(rect, out, cx);
-            let kept =
-                walk.temporary(self.shape, self.inner.depth(), "is read more than once", &write);
+            let note = |on_stack| {
+                Note::temporary::<S::Item>(self.shape, on_stack, "is read more than once")
+            };
+            let kept = walk.temporary(self.shape, self.inner.depth(), note, &write);
             self.kept.set(Some(kept.through(self.place)));
         }
     }

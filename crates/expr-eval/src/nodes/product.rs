@@ -10,10 +10,10 @@ use expr_storage::{Axis, Buffer, Dim, Rect, Scalar, Shape, Strided, Window};
 use super::eval::{Eval, remap_by_node};
 use super::inline;
 use super::once::{Costly, Once};
-use crate::kernels::gemm::{Gemm, Operand};
+use crate::kernels::gemm::{Direct, Gemm, Operand};
 use crate::plan::Note;
 use crate::runtime::Context;
-use crate::source::{Factors, Source, Walk, part};
+use crate::source::{Factors, Piece, Source, Walk, part};
 
 /// How the indices of a window run over a product.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,6 +105,7 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
 impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<T, A, B> {
     type Item = T;
     const FACTORS: usize = if Self::JOINS { A::FACTORS + B::FACTORS } else { 2 };
+    const IS_PRODUCT: bool = true;
     const PRODUCT_SUM: bool = T::KIND.class().is_float();
 
     #[inline(always)]
@@ -141,7 +142,7 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         // SAFETY: the source is live, and collecting a factor prepares it. The lifetime that is
         // erased is the one documented on `last`.
-        unsafe {
+        walk.within(None, |walk| unsafe {
             if const { Self::FACTORS > 2 } && self.form != Form::Diagonal {
                 let mut chain = Factors::new();
                 self.collect_straight(&mut chain, walk);
@@ -151,11 +152,14 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
                 self.left.walk(walk);
                 self.right.walk(walk);
             }
-        }
+        });
         if self.form == Form::Diagonal {
             walk.note(|| Note::Diagonal { len: self.sizes[0], depth: self.sizes[1] });
         } else if walk.is_noting() {
-            walk.note_product(&self.gemm());
+            let turned = |Piece { shape, out }| Piece { shape: shape.t(), out: out.t() };
+            let piece =
+                if self.form == Form::Transposed { walk.piece.map(turned) } else { walk.piece };
+            walk.note_product(&self.gemm(), piece);
         }
     }
 
@@ -175,23 +179,19 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
 {
     type Direct = Buffer<T, R, C>;
     type Source = Once<Multiplied<T, A::Source, B::Source>>;
-    remap_by_node!();
+    remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
-    unsafe fn write_product(&self, out: Strided<T>, alpha: T, add: bool) -> bool {
-        let (Some(left), Some(right)) = (self.left.as_view(), self.right.as_view()) else {
-            return false;
-        };
+    fn as_direct_product(&self, out: Strided<T>, alpha: T, add: bool) -> Option<Direct<T>> {
+        let (left, right) = (self.left.as_view()?, self.right.as_view()?);
         // Below 7x7 a call costs more than it gains, unless the left operand would need turning.
         let least = if left.raw().row_stride == 1 { 7 * 7 * 7 } else { 100 };
         if const { Self::PROFILE.inline } && Self::PROFILE.work < least {
-            return false;
+            return None;
         }
         let (Shape { rows, cols: depth }, cols) = (left.shape(), right.shape().cols);
         let (left, right) = (Operand::stored(left.raw()), Operand::stored(right.raw()));
-        let gemm = Gemm { rows, depth, cols, left, right, alpha };
-        // SAFETY: the gate has matched the shapes, and the duties are the same.
-        unsafe { gemm.run_direct(out, add, crate::plan::context::<Self>()) }
+        Gemm { rows, depth, cols, left, right, alpha }.direct(out, add)
     }
 
     #[inline(always)]

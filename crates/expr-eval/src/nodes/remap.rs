@@ -1,14 +1,15 @@
 //! Affine windows. Lowering hands them down the tree, so they have no general form of their own.
 
-use expr_core::node::{Remap, RemapKind};
+use expr_core::node::{OfColumn, Part, Remap, RemapKind, Spread, Transpose};
 use expr_core::{Band, Node};
 use expr_storage::{Rect, Strided, Window};
 
+use super::broadcast::Remembered;
 use super::eval::{Eval, remap_by_node};
 use super::inline;
 use crate::kernels::gemm::Operand;
 use crate::runtime::Context;
-use crate::source::{Entries, Source, write_entries};
+use crate::source::{Entries, Reader, Source, write_entries};
 
 /// Entries seen through a window.
 pub struct Through<A> {
@@ -69,21 +70,94 @@ pub(super) unsafe fn write_through<S: Source>(
     }
 }
 
-impl<K: RemapKind, A: Eval> Eval for Remap<K, A> {
-    type Direct = Through<A::Direct>;
-    type Source = A::Source;
-    remap_by_node!();
+/// How the operand of a kind of window is lowered. It is sealed, because `RemapKind` is.
+pub trait Lowering: RemapKind {
+    /// Its inline form.
+    type Direct<A: Eval>: Entries<Item = A::Item>;
+    /// Its general form.
+    type Source<A: Eval>: Source<Item = A::Item>;
+
+    /// [`Eval::direct`] of `inner`.
+    ///
+    /// # Safety
+    ///
+    /// The duties are the same.
+    unsafe fn direct<A: Eval>(inner: &A) -> Self::Direct<A>;
+
+    /// [`Eval::lower`] of `inner`.
+    ///
+    /// # Safety
+    ///
+    /// The duties are the same.
+    unsafe fn lower<A: Eval>(inner: &A, window: Window, repeated: bool) -> Self::Source<A>;
+}
+
+/// Stamps out the kinds of window whose operand is lowered as it is.
+macro_rules! plain_lowering {
+    ($($kind:ty),*) => {$(
+        impl Lowering for $kind {
+            type Direct<A: Eval> = A::Direct;
+            type Source<A: Eval> = A::Source;
+
+            #[inline(always)]
+            unsafe fn direct<A: Eval>(inner: &A) -> A::Direct {
+                // SAFETY: the duties are the same.
+                unsafe { inner.direct() }
+            }
+
+            #[inline(always)]
+            unsafe fn lower<A: Eval>(inner: &A, window: Window, repeated: bool) -> A::Source {
+                // SAFETY: the duties are the same.
+                unsafe { inner.lower(window, repeated) }
+            }
+        }
+    )*};
+}
+
+plain_lowering!(Part, Transpose, OfColumn);
+
+impl<const COLUMN: bool> Lowering for Spread<COLUMN> {
+    type Direct<A: Eval> = Remembered<A::Direct>;
+    type Source<A: Eval> = A::Repeated;
+
+    #[inline(always)]
+    unsafe fn direct<A: Eval>(inner: &A) -> Self::Direct<A> {
+        // SAFETY: the duties are the same.
+        Remembered::new(
+            unsafe { inner.direct() },
+            const { !<A::Source as Source>::Reader::REPEATABLE },
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn lower<A: Eval>(inner: &A, window: Window, repeated: bool) -> A::Repeated {
+        // SAFETY: the duties are the same.
+        unsafe { inner.lower_repeated(window, repeated) }
+    }
+}
+
+impl<K: Lowering, A: Eval> Eval for Remap<K, A> {
+    type Direct = Through<K::Direct<A>>;
+    type Source = K::Source<A>;
+    type Repeated = A::Repeated;
+    remap_by_node!(parts_only);
 
     #[inline(always)]
     unsafe fn direct(&self) -> Self::Direct {
         // SAFETY: the duties are the same.
-        Through { window: self.window, inner: unsafe { self.inner.direct() } }
+        Through { window: self.window, inner: unsafe { K::direct(&self.inner) } }
     }
 
     #[inline(always)]
-    unsafe fn lower(&self, window: Window, repeated: bool) -> A::Source {
+    unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
-        unsafe { self.inner.lower(self.window.through(window), repeated) }
+        unsafe { K::lower(&self.inner, self.window.through(window), repeated) }
+    }
+
+    #[inline(always)]
+    unsafe fn lower_repeated(&self, window: Window, repeated: bool) -> A::Repeated {
+        // SAFETY: the duties are the same.
+        unsafe { self.inner.lower_repeated(self.window.through(window), repeated) }
     }
 
     #[inline(always)]

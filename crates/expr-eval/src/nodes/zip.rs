@@ -9,10 +9,9 @@ use expr_storage::{Entry, Rect, Shape, Strided, Window};
 use super::alpha::negated;
 use super::eval::{Eval, remap_by_node};
 use super::lent::Lent;
-use crate::kernels::combine::Assign;
 use crate::kernels::square::{Square, group};
-use crate::loops::staged::fill;
-use crate::plan::{Demand, Pattern};
+use crate::loops::run::fill;
+use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
 use crate::source::{Entries, Reader, Source, Walk, same};
@@ -90,6 +89,8 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
 {
     type Reader = Zipped<T, F, A::Reader, B::Reader>;
     const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
+    const ROOT: Root = Root::Entrywise;
+    const IS_FUSED: bool = A::IS_FUSED && B::IS_FUSED;
     const LEAVES: usize = A::LEAVES.saturating_add(B::LEAVES);
 
     #[inline(always)]
@@ -146,8 +147,8 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
 
     #[inline]
     unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
-        // SAFETY: the duties are the same, and `Assign` does not read `out`.
-        unsafe { fill::<Assign, _>(self, rect, out, cx) }
+        // SAFETY: the duties are the same.
+        unsafe { fill(self, rect, out, cx) }
     }
 
     #[inline]

@@ -1,38 +1,18 @@
 //! Decisions about how to compute an assignment, as plain data.
+//!
+//! Nothing here is generic over a tree. A tree is summed up in [`Facts`], and [`Route::choose`]
+//! turns those into the value that the loops run and that `explain` prints.
 
+mod facts;
 mod pattern;
 mod report;
+mod route;
 mod tiling;
 
-use expr_core::Node;
-use expr_storage::Dim;
+pub use facts::Root;
+pub(crate) use facts::{Facts, Form, Target, calls_kernels, context, runs_inline};
 pub use pattern::Pattern;
 pub(crate) use report::Note;
 pub use report::{Plan, Traversal};
+pub(crate) use route::{Loop, Route, is_linear};
 pub use tiling::{Demand, Tiling};
-
-use crate::cpu::SimdLevel;
-use crate::runtime::{Context, Home};
-
-/// Whether a tree with the dimensions `R` and `C` runs as inline code.
-///
-/// Past 64 entries, a call to a loop with wider vectors pays for itself. Products gain more from
-/// staying inline, since they then need no plan at run time.
-pub(crate) const fn runs_inline<R: Dim, C: Dim, N: Node>() -> bool {
-    let most = if N::PROFILE.costly { 256 } else { 64 };
-    let small =
-        matches!((R::MAX, C::MAX), (Some(rows), Some(cols)) if rows.saturating_mul(cols) <= most);
-    small && N::PROFILE.inline
-}
-
-/// Whether a tree may hold a product that is large enough to call a vector kernel.
-pub(crate) const fn calls_kernels<N: Node>() -> bool {
-    let has_vectors = !matches!(SimdLevel::BUILD, SimdLevel::Scalar);
-    N::PROFILE.costly && (!N::PROFILE.inline || (has_vectors && N::PROFILE.work >= 100))
-}
-
-/// The settings for a tree with the dimensions `R` and `C`.
-#[inline(always)]
-pub(crate) fn context<N: Node>() -> Context {
-    Context::new(const { Home::for_sizes(N::PROFILE.bounded) })
-}

@@ -6,7 +6,9 @@ use expr_core::ShapeError;
 use expr_core::order::{MAX_FACTORS, Order};
 use expr_storage::Shape;
 
-use crate::cpu::SimdLevel;
+use super::{Loop, Route, Tiling};
+use crate::kernels::gemm::Description;
+use crate::kernels::square::SIDE;
 
 /// How an assignment goes through its entries.
 ///
@@ -22,8 +24,8 @@ pub enum Traversal {
     Linear,
     /// In one loop for each column, or for each row of a row-major destination.
     Lines,
-    /// The same, across any strides: for rows, broadcasts, some transposes that are small enough
-    /// for the cache, and an `update` in place.
+    /// The same, across any strides: for rows, broadcasts, and some transposes that are small
+    /// enough for the cache.
     Strided,
     /// In tiles. Operands that are transposed, strided or computed are turned in registers, or
     /// first copied to the stack, a tile at a time.
@@ -45,7 +47,13 @@ pub(crate) enum Note {
     },
     Product {
         sizes: [usize; 3],
-        kernel: &'static str,
+        /// The piece that `kernel` is for, if the product is computed in several.
+        piece: Option<Shape>,
+        kernel: Description,
+    },
+    Broadcast {
+        len: usize,
+        is_kept: bool,
     },
     Diagonal {
         len: usize,
@@ -92,8 +100,15 @@ impl fmt::Display for Note {
                 }
                 Ok(())
             }
-            Self::Product { sizes: [rows, depth, cols], kernel } => {
-                write!(f, "product: {rows}x{depth} by {depth}x{cols}, {kernel}")
+            Self::Product { sizes: [rows, depth, cols], piece, kernel } => {
+                write!(f, "product: {rows}x{depth} by {depth}x{cols}, ")?;
+                piece.map_or(Ok(()), |piece| write!(f, "in panels of {piece}, "))?;
+                f.write_str(kernel.method)?;
+                kernel.level.map_or(Ok(()), |level| write!(f, ", {level}"))
+            }
+            Self::Broadcast { len, is_kept } => {
+                let how = if is_kept { "once, on the stack" } else { "a tile at a time" };
+                write!(f, "broadcast: {len} entries are computed {how}")
             }
             Self::Diagonal { len, depth } => {
                 write!(f, "diagonal of a product: {len} dot products of length {depth}")
@@ -110,17 +125,23 @@ impl fmt::Display for Note {
     }
 }
 
+/// What runs.
+#[derive(Clone, Copy, Debug)]
+enum Steps {
+    Nothing,
+    Inline,
+    Route(Route),
+}
+
 /// How an expression will be computed: its loop, its products in order, and its temporaries.
 ///
 /// Print it to read it. The wording is for people and may change; the methods are for programs.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) shape: Result<Shape, ShapeError>,
-    pub(crate) traversal: Traversal,
-    pub(crate) level: SimdLevel,
-    /// The tile, and the working memory that it takes.
-    pub(crate) tile: Option<(Shape, usize)>,
-    pub(crate) streams: bool,
+    steps: Steps,
+    /// The pieces that the destination is cut into, to keep a long broadcast on the stack.
+    pub(crate) band: Option<Shape>,
     notes: [Option<Note>; 40],
     lines: usize,
     products: usize,
@@ -130,17 +151,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(
-        shape: Result<Shape, ShapeError>,
-        traversal: Traversal,
-        level: SimdLevel,
-    ) -> Self {
+    /// A plan that computes nothing, yet.
+    pub(crate) fn new(shape: Result<Shape, ShapeError>) -> Self {
         Self {
             shape,
-            traversal,
-            level,
-            tile: None,
-            streams: false,
+            steps: Steps::Nothing,
+            band: None,
             notes: [None; _],
             lines: 0,
             products: 0,
@@ -148,6 +164,14 @@ impl Plan {
             temporaries: 0,
             temporary_bytes: 0,
         }
+    }
+
+    pub(crate) fn set_inline(&mut self) {
+        self.steps = Steps::Inline;
+    }
+
+    pub(crate) fn set_route(&mut self, route: Route) {
+        self.steps = Steps::Route(route);
     }
 
     pub(crate) fn push(&mut self, note: Note) {
@@ -165,7 +189,7 @@ impl Plan {
                 self.temporaries += 1;
                 self.temporary_bytes = self.temporary_bytes.saturating_add(bytes);
             }
-            Note::Order { .. } | Note::Fold { .. } => {}
+            Note::Order { .. } | Note::Broadcast { .. } | Note::Fold { .. } => {}
         }
         if let Some(slot) = self.notes.get_mut(self.lines) {
             *slot = Some(note);
@@ -175,7 +199,24 @@ impl Plan {
 
     /// How the entries are gone through.
     pub fn traversal(&self) -> Traversal {
-        self.traversal
+        let route = match self.steps {
+            Steps::Nothing => return Traversal::Nothing,
+            Steps::Inline => return Traversal::Inline,
+            Steps::Route(route) => route,
+        };
+        match route.how {
+            Loop::Linear | Loop::Streaming { is_linear: true } => Traversal::Linear,
+            Loop::Lines | Loop::Streaming { is_linear: false } => Traversal::Lines,
+            Loop::Strided | Loop::Copy { transposes: false } => Traversal::Strided,
+            Loop::Products => Traversal::Products,
+            Loop::OwnWay { is_costly: true } | Loop::Pieces { is_costly: true } => {
+                Traversal::Panels
+            }
+            Loop::Staged { tiling, .. } | Loop::Buffered { tiling } if tiling.is_costly() => {
+                Traversal::Panels
+            }
+            _ => Traversal::Tiles,
+        }
     }
 
     /// The number of matrix products.
@@ -205,31 +246,55 @@ impl fmt::Display for Plan {
             Ok(shape) => shape,
             Err(error) => return write!(f, "no plan: {error}"),
         };
-        let how = match self.traversal {
-            Traversal::Nothing => "nothing to compute",
-            Traversal::Inline => "inline code",
-            Traversal::Linear => "one linear loop",
-            Traversal::Lines => "one loop for each line",
-            Traversal::Strided => "one strided loop for each line",
-            Traversal::Tiles => "one pass in tiles",
-            Traversal::Panels => "one pass in panels",
-            Traversal::Products => "products straight into the destination",
-        };
-        write!(f, "{shape}: {how}")?;
-        match self.tile {
-            Some((tile, 0)) => write!(f, " of {tile} (in registers)")?,
-            Some((tile, bytes)) => write!(f, " of {tile} ({bytes} bytes)")?,
-            None => {}
+        write!(f, "{shape}: ")?;
+        match self.steps {
+            Steps::Nothing => f.write_str("nothing to compute")?,
+            Steps::Inline => f.write_str("inline code")?,
+            Steps::Route(route) => route.fmt(f)?,
         }
-        if !matches!(self.traversal, Traversal::Nothing | Traversal::Inline) {
-            write!(f, ", {}", self.level)?;
-        }
-        f.write_str(if self.streams { ", streaming stores" } else { "" })?;
+        self.band.map_or(Ok(()), |band| write!(f, ", in bands of {band}"))?;
         f.write_str(if self.temporaries == 0 { ", no temporaries" } else { "" })?;
         self.notes.iter().flatten().try_for_each(|note| write!(f, "\n  {note}"))?;
         match self.lines.saturating_sub(self.notes.len()) {
             0 => Ok(()),
             more => write!(f, "\n  and {more} more steps"),
+        }
+    }
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let level = self.level.for_plain_loop().get();
+        let tiles = |f: &mut fmt::Formatter<'_>, tiling: Tiling| {
+            let kind = if tiling.is_costly() { "panels" } else { "tiles" };
+            write!(f, "one pass in {kind} of {} ({} bytes)", tiling.tile, tiling.bytes())
+        };
+        match self.how {
+            Loop::Linear => write!(f, "one linear loop, {level}"),
+            Loop::Lines => write!(f, "one loop for each line, {level}"),
+            Loop::Streaming { is_linear: true } => {
+                write!(f, "one linear loop, {level}, streaming stores")
+            }
+            Loop::Streaming { .. } => {
+                write!(f, "one loop for each line, {level}, streaming stores")
+            }
+            Loop::Strided => write!(f, "one strided loop for each line, {level}"),
+            Loop::Squares { .. } => {
+                write!(f, "one pass in tiles of {SIDE}x{SIDE} (in registers), {level}")
+            }
+            Loop::Copy { transposes: true } => f.write_str("one copy that transposes in tiles"),
+            Loop::Copy { .. } => f.write_str("one strided copy"),
+            Loop::Staged { tiling, streams } => {
+                tiles(f, tiling)?;
+                write!(f, ", {level}{}", if streams { ", streaming stores" } else { "" })
+            }
+            Loop::Buffered { tiling } => {
+                tiles(f, tiling)?;
+                f.write_str(", each finished in a buffer")
+            }
+            Loop::Pieces { .. } => f.write_str("each piece straight into the destination"),
+            Loop::OwnWay { .. } => f.write_str("the last operation writes the destination itself"),
+            Loop::Products => f.write_str("products straight into the destination"),
         }
     }
 }

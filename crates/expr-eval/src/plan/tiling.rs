@@ -2,7 +2,7 @@
 
 use expr_storage::{Rect, Shape};
 
-use crate::cpu::cache::outgrows_cache;
+use crate::cpu::Tuning;
 use crate::runtime::{
     Arena, Context, Home, LINE, PANEL_BYTES, STACK_PACK_BYTES, TILE_BYTES, with_memory, with_stack,
 };
@@ -29,6 +29,9 @@ impl Demand {
     pub const NONE: Self =
         Self { tiles: 0, bytes: 0, padding: 0, across: false, lines: 0, depth: 0 };
 
+    /// A count of `lines` that rules out every loop that reads in place.
+    pub const NEVER_IN_PLACE: usize = usize::MAX;
+
     /// One staged operand.
     #[inline(always)]
     pub const fn tile<T>() -> Self {
@@ -48,7 +51,7 @@ impl Demand {
             bytes: self.bytes + other.bytes,
             padding: self.padding + other.padding,
             across: self.across | other.across,
-            lines: self.lines + other.lines,
+            lines: self.lines.saturating_add(other.lines),
             depth: self.depth.max(other.depth),
         }
     }
@@ -124,7 +127,7 @@ impl Tiling {
         // Runs that come from memory must be long, which matters more than the level-1 cache.
         if demand.across
             && demand.depth == 0
-            && outgrows_cache(shape.len().saturating_mul(demand.bytes), true)
+            && Tuning::current().outgrows_cache(shape.len().saturating_mul(demand.bytes), true)
         {
             budget *= 2;
         }
@@ -163,9 +166,18 @@ impl Tiling {
         Self { tile, ..self }
     }
 
-    /// The same grid, with working memory for `demand`.
-    pub fn holding(self, demand: Demand) -> Self {
-        Self { demand, ..self }
+    /// Tiles with working memory for the result alone, which has the demand `result`. They leave
+    /// room for what the tree stages, which finds its own memory.
+    pub fn buffered(shape: Shape, demand: Demand, result: Demand, cx: Context) -> Self {
+        Self {
+            demand: Demand { depth: demand.depth, ..result },
+            ..Self::new(shape, demand.and(result), cx)
+        }
+    }
+
+    /// Whether a product or a fold is among the staged operands.
+    pub fn is_costly(&self) -> bool {
+        self.demand.depth > 0
     }
 
     /// The working memory that one tile takes.
@@ -176,15 +188,10 @@ impl Tiling {
 
     /// Calls `f` with each tile, down and then across.
     pub fn for_each(&self, f: &mut dyn FnMut(Rect)) {
-        let Self { shape, tile, .. } = *self;
-        let mut col = 0;
-        while col < shape.cols {
-            let (mut row, cols) = (0, tile.cols.min(shape.cols - col));
-            while row < shape.rows {
-                f(Rect::new(row, col, tile.rows.min(shape.rows - row), cols));
-                row += tile.rows;
-            }
-            col += cols;
+        let mut next = Some(Rect::whole(self.tile));
+        while let Some(tile) = next {
+            f(tile);
+            next = tile.next_tile(self.tile, self.shape);
         }
     }
 

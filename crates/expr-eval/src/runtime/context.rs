@@ -12,12 +12,10 @@ pub struct Context {
     pub home: Home,
     /// Whether large work may be shared among threads.
     pub threads: bool,
-    /// Whether the outermost loop writes past the cache.
-    pub streams: bool,
     /// How much stack a loop may take for its tiles.
     pub tile_bytes: u32,
-    /// A hint for a product that is being staged: how many bytes past each of its entries lies one
-    /// that will soon be written, or zero. While a reader is made, it is the first such address.
+    /// Lets a product that is being staged prefetch the final destination: the distance in bytes
+    /// from its tile to there, or zero. While a reader is made, it is the destination's address.
     pub ahead: usize,
 }
 
@@ -29,7 +27,6 @@ impl Context {
             level: Level::current(),
             home,
             threads: false,
-            streams: false,
             ahead: 0,
             tile_bytes: TILE_BYTES as u32,
         }

@@ -119,6 +119,7 @@ fn lend(bytes: usize, home: Home, share_scratch: bool, f: &mut dyn FnMut(Arena))
     let _ = share_scratch;
     #[cfg(feature = "alloc")]
     if let Some(mut block) = block::Block::new(bytes) {
+        block.prefer_huge_pages();
         f(block.arena());
     }
     #[cfg(not(feature = "alloc"))]
@@ -163,6 +164,11 @@ pub(super) mod block {
             let mut vec = Vec::new();
             vec.try_reserve_exact(bytes.saturating_add(LINE)).ok()?;
             Some(Self(vec))
+        }
+
+        /// For a block that is about to be written in full.
+        pub(super) fn prefer_huge_pages(&mut self) {
+            expr_storage::prefer_huge_pages(self.0.spare_capacity_mut());
         }
 
         pub(in crate::runtime) fn arena(&mut self) -> Arena {

@@ -5,6 +5,7 @@ mod memory;
 #[cfg(feature = "std")]
 mod scratch;
 mod threads;
+pub mod trace;
 
 pub use context::Context;
 pub use memory::*;

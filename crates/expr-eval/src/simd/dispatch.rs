@@ -61,17 +61,6 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
     }
 }
 
-/// Like [`dispatch_loop`], for a loop that gains nothing from more than 256 bits.
-///
-/// # Safety
-///
-/// The duties that the kernel's type lists must be met.
-#[inline(always)]
-pub unsafe fn dispatch_light<K: Kernel>(level: Level, kernel: K) -> K::Output {
-    // SAFETY: the level is checked, and the caller meets the kernel's duties.
-    unsafe { if level.is_wide() { run_wide(kernel) } else { Baseline::enter(kernel) } }
-}
-
 /// Runs a kernel that waits on loads, and so is worth compiling for one level only: AVX2 on x86-64,
 /// and the baseline elsewhere.
 ///

@@ -2,6 +2,7 @@
 
 use super::vector::sealed::Sealed;
 use super::{Bits, Kernel, Portable, Vector};
+use crate::cpu::SimdLevel;
 
 /// What a loop may know about the level that it is compiled for.
 pub trait Isa: Sealed + 'static {
@@ -9,6 +10,8 @@ pub trait Isa: Sealed + 'static {
     type F32: Bits<Lane = f32>;
     /// The widest vector of `f64`.
     type F64: Bits<Lane = f64>;
+    /// The level that it is.
+    const LEVEL: SimdLevel;
     /// The size of a vector register in bytes.
     const BYTES: usize = 8 * <Self::F64 as Vector>::LANES;
     /// The number of vector registers.
@@ -47,7 +50,7 @@ pub trait Routine {
 
 macro_rules! isa {
     (
-        $(#[$doc:meta])* $name:ident, $f32:ty, $f64:ty, $registers:expr, $fma:expr
+        $(#[$doc:meta])* $name:ident, $level:expr, $f32:ty, $f64:ty, $registers:expr, $fma:expr
         $(, $features:literal)?
     ) => {
         $(#[$doc])*
@@ -58,6 +61,7 @@ macro_rules! isa {
         impl Isa for $name {
             type F32 = $f32;
             type F64 = $f64;
+            const LEVEL: SimdLevel = $level;
             const REGISTERS: usize = $registers;
             const FMA: bool = $fma;
 
@@ -77,27 +81,34 @@ macro_rules! isa {
     };
 }
 
+/// A target with no vectors runs the baseline's code at the scalar level.
+const BASELINE: SimdLevel = if matches!(SimdLevel::BUILD, SimdLevel::Scalar) {
+    SimdLevel::Scalar
+} else {
+    SimdLevel::Baseline
+};
+
 isa!(
     /// One lane at a time.
-    Scalar, Portable<f32, 1>, Portable<f64, 1>, 16, false
+    Scalar, SimdLevel::Scalar, Portable<f32, 1>, Portable<f64, 1>, 16, false
 );
 isa!(
     /// The lanes and registers of AVX-512 in arrays, so that tests can run its shapes on any CPU.
-    Portable512, Portable<f32, 16>, Portable<f64, 8>, 32, false
+    Portable512, SimdLevel::Scalar, Portable<f32, 16>, Portable<f64, 8>, 32, false
 );
 isa!(
     /// The 128-bit vectors of the build's target.
-    Baseline, native::F32, native::F64, native::REGISTERS, native::FMA
+    Baseline, BASELINE, native::F32, native::F64, native::REGISTERS, native::FMA
 );
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX2 with FMA.
-    Avx2, super::arch::x86::F32x8, super::arch::x86::F64x4, 16, true, "avx2,fma"
+    Avx2, SimdLevel::Avx2, super::arch::x86::F32x8, super::arch::x86::F64x4, 16, true, "avx2,fma"
 );
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 isa!(
     /// AVX-512: F, DQ, BW and VL.
-    Avx512, super::arch::x86::F32x16, super::arch::x86::F64x8, 32, true,
+    Avx512, SimdLevel::Avx512, super::arch::x86::F32x16, super::arch::x86::F64x8, 32, true,
     "avx2,fma,avx512f,avx512dq,avx512bw,avx512vl"
 );
 

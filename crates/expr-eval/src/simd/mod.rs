@@ -14,7 +14,7 @@ pub use arch::portable::{Narrow, Portable};
 pub(crate) use barrier::Fence;
 pub use barrier::{opaque, opaque_pointer};
 pub use bits::Bits;
-pub use dispatch::{Kernel, dispatch, dispatch_light, dispatch_loop, run_wide};
+pub use dispatch::{Kernel, dispatch, dispatch_loop, run_wide};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
 pub use isa::{Baseline, Isa, Portable512, Routine, Scalar, Widest};

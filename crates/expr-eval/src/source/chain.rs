@@ -4,7 +4,7 @@ use expr_core::Band;
 use expr_core::order::{MAX_FACTORS, Order, Step};
 use expr_storage::{Entry, Rect, Scalar, Shape, Strided};
 
-use super::Source;
+use super::{Piece, Source};
 use crate::kernels::gemm::{Gemm, Operand};
 use crate::plan::Note;
 use crate::source::Walk;
@@ -101,13 +101,13 @@ impl<'a, T: Scalar> Factors<'a, T> {
         };
         for &step in &order.steps[..order.len - 1] {
             let product = gemm(self, step);
-            walk.note_product(&product);
             // SAFETY: the operands have the recorded shapes, and `out` is a part of a fresh temporary.
             let write = |rect, out, cx| unsafe { part(product, rect).run(out, false, cx) };
             let shape = Shape::new(product.rows, product.cols);
+            walk.note_product(&product, Some(Piece::columns(shape)));
+            let note = |on_stack| Note::temporary::<T>(shape, on_stack, "is a factor of the next");
             // SAFETY: `write` holds only operands of the source.
-            let kept: Strided<T> =
-                unsafe { walk.temporary(shape, product.depth, "is a factor of the next", &write) };
+            let kept: Strided<T> = unsafe { walk.temporary(shape, product.depth, note, &write) };
             // The result stands where its first factor stood.
             self.operands[step.first] = Some(Operand::stored(kept));
         }

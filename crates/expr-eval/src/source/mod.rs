@@ -26,12 +26,14 @@ pub(crate) use chain::part;
 use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 pub use reader::{Columns, Reader};
+pub(crate) use walk::Piece;
 pub use walk::Walk;
 
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::{Fill, Operand};
 use crate::kernels::square::{SIDE, Square, group};
-use crate::plan::{Demand, Pattern};
+use crate::plan::{Demand, Facts, Form, Pattern, Root};
+use crate::runtime::trace::Nested;
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
 
@@ -74,8 +76,10 @@ pub trait Source: Entries + Sized {
     /// Whether the type allows [`is_product_sum`](Self::is_product_sum).
     const PRODUCT_SUM: bool = false;
 
-    /// Whether [`write`](Self::write) is a plain copy.
-    const COPIES: bool = false;
+    /// What kind of node this is.
+    const ROOT: Root = Root::OwnWay;
+    /// Whether every product in it is asked for the same rectangles as the whole is.
+    const IS_FUSED: bool = false;
     /// How many leaves it has, if it is only leaves and entrywise functions.
     const LEAVES: usize = usize::MAX;
 
@@ -214,8 +218,38 @@ pub trait Source: Entries + Sized {
     }
 }
 
+/// What the planner needs to know of the type `S`.
+pub(crate) const fn form<S: Source>() -> &'static Form {
+    const {
+        &Form {
+            root: S::ROOT,
+            size: size_of::<S::Item>(),
+            result: Demand::tile::<S::Item>(),
+            leaves: S::LEAVES,
+            is_piecewise: S::PIECEWISE,
+            is_plain: S::Reader::REPEATABLE,
+        }
+    }
+}
+
+/// What the planner needs to know of `rect`. No entry is read.
+///
+/// # Safety
+///
+/// The source must be live and measured, and `rect` in range.
+#[inline(always)]
+pub(crate) unsafe fn facts<S: Source>(source: &S, rect: Rect, cx: Context) -> Facts {
+    let (shape, demand) = (rect.shape(), source.demand(rect.shape()));
+    // SAFETY: with no demand, making a reader only moves pointers.
+    let reader = || unsafe { source.reader::<false>(rect, &mut { Arena::EMPTY }, cx) };
+    let is_linear = demand.is_none() && (shape.cols == 1 || reader().is_linear(shape.rows));
+    let is_product_sum = const { S::PRODUCT_SUM } && source.is_product_sum();
+    Facts { form: const { form::<S>() }, shape, demand, is_linear, is_product_sum }
+}
+
 impl<S: Source> Fill<S::Item> for S {
     unsafe fn fill(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
+        let _nested = Nested::new();
         // SAFETY: a source becomes a `Fill` only inside its own evaluation, so it is live and
         // prepared. The caller meets the rest.
         unsafe { self.write(rect, out, cx) }
@@ -242,7 +276,7 @@ pub(crate) unsafe fn stage<S: Source>(
     arena: &mut Arena,
     cx: Context,
 ) -> Columns<S::Item> {
-    let tile = arena.take_matrix::<S::Item>(rect.shape());
+    let (tile, _nested) = (arena.take_matrix::<S::Item>(rect.shape()), Nested::new());
     let ahead = if cx.ahead == 0 { 0 } else { cx.ahead.wrapping_sub(tile.ptr.addr()) };
     // SAFETY: the tile is fresh memory of the rectangle's shape. The caller meets the rest.
     unsafe { source.write(rect, tile, Context { ahead, ..cx.nested() }) };

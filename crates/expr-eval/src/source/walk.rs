@@ -2,12 +2,14 @@
 //!
 //! The same visit serves three ends. It *measures*: how much memory the temporaries take, and
 //! whether an `update` can write in place. It *prepares*: computes those temporaries. And it takes
-//! *notes* for `explain`, which therefore cannot disagree with what runs.
+//! *notes* for `explain`.
 
 use expr_storage::{Entry, LayoutError, Rect, Scalar, Shape, Strided};
 
-use crate::kernels::gemm::Gemm;
+use crate::kernels::fixed;
+use crate::kernels::gemm::{Description, Gemm};
 use crate::plan::{Note, Plan, Traversal};
+use crate::runtime::trace::Nested;
 use crate::runtime::{Arena, Context, Home, share, with_temporaries};
 use crate::source::Source;
 
@@ -22,6 +24,21 @@ enum Timing {
     Ahead,
 }
 
+/// The first rectangle that a node will be asked to write, which decides the kernel of a product.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece {
+    pub shape: Shape,
+    /// The strides that it is written with.
+    pub out: Strided<()>,
+}
+
+impl Piece {
+    /// All of a block of working memory.
+    pub(crate) fn columns(shape: Shape) -> Self {
+        Self { shape, out: Strided::columns(core::ptr::dangling_mut(), shape.rows) }
+    }
+}
+
 /// The state of a visit.
 pub struct Walk<'a> {
     cx: Context,
@@ -34,6 +51,10 @@ pub struct Walk<'a> {
     bytes: usize,
     /// Whether writing the destination could change an entry that has yet to be read.
     pub(crate) hazard: bool,
+    /// The largest shape whose broadcasts would all fit on the stack.
+    pub(crate) band: Shape,
+    /// When taking notes, how the node being visited is written, if that is known.
+    pub(crate) piece: Option<Piece>,
 }
 
 impl<'a> Walk<'a> {
@@ -49,6 +70,8 @@ impl<'a> Walk<'a> {
             temporaries: 0,
             bytes: 0,
             hazard: false,
+            band: Shape::new(usize::MAX, usize::MAX),
+            piece: None,
         }
     }
 
@@ -61,13 +84,28 @@ impl<'a> Walk<'a> {
     pub(crate) unsafe fn measure<S: Source>(
         source: &S,
         destination: Option<(Strided<()>, Shape)>,
-        plan: Option<&'a mut Plan>,
         cx: Context,
     ) -> Self {
-        let mut walk = Self { destination, plan, ..Self::new(cx) };
+        let mut walk = Self { destination, ..Self::new(cx) };
         // SAFETY: the duties are the same.
         unsafe { source.walk(&mut walk) };
         walk
+    }
+
+    /// Adds the products, folds and temporaries of `source` to `plan`.
+    ///
+    /// # Safety
+    ///
+    /// The source must be live.
+    pub(crate) unsafe fn describe<S: Source>(
+        source: &S,
+        piece: Option<Piece>,
+        plan: &'a mut Plan,
+        cx: Context,
+    ) {
+        let piece = piece.filter(|_| S::IS_FUSED);
+        // SAFETY: the duties are the same.
+        unsafe { source.walk(&mut Self { piece, plan: Some(plan), ..Self::new(cx) }) };
     }
 
     /// Computes the temporaries of `source`, and calls `f` while they last. If there is no room
@@ -83,12 +121,23 @@ impl<'a> Walk<'a> {
         f: impl FnOnce() -> R,
     ) -> Result<R, LayoutError> {
         // SAFETY: the duties are the same.
-        let needs = unsafe { Self::measure(source, None, None, cx) };
-        if needs.temporaries == 0 {
+        unsafe { Self::measure(source, None, cx).then(source, f) }
+    }
+
+    /// The second half of [`prepare`](Self::prepare), with its duties, for a walk that has just
+    /// measured `source`.
+    #[inline(always)]
+    pub(crate) unsafe fn then<S: Source, R>(
+        self,
+        source: &S,
+        f: impl FnOnce() -> R,
+    ) -> Result<R, LayoutError> {
+        let Self { temporaries, bytes, cx, .. } = self;
+        if temporaries == 0 {
             return Ok(f());
         }
-        with_temporaries(needs.bytes, cx.home, |arena| {
-            // SAFETY: as above.
+        with_temporaries(bytes, cx.home, |arena| {
+            // SAFETY: the source is live, and the arena has the room that it was measured to need.
             unsafe { source.walk(&mut Walk { arena: Some(arena), ..Walk::new(cx) }) };
             f()
         })
@@ -108,6 +157,20 @@ impl<'a> Walk<'a> {
         self.with_timing(Timing::Displaced, f);
     }
 
+    /// Visits nodes that are written in another piece than their parent.
+    #[inline(always)]
+    pub(crate) fn within(&mut self, piece: Option<Piece>, f: impl FnOnce(&mut Self)) {
+        let outer = core::mem::replace(&mut self.piece, piece);
+        f(self);
+        self.piece = outer;
+    }
+
+    /// Whether temporaries of any size can be had.
+    #[inline(always)]
+    pub(crate) fn has_heap(&self) -> bool {
+        self.cx.home == Home::Heap
+    }
+
     /// Visits nodes that are read only to fill a temporary.
     #[inline(always)]
     pub(crate) fn ahead(&mut self, f: impl FnOnce(&mut Self)) {
@@ -125,7 +188,7 @@ impl<'a> Walk<'a> {
     }
 
     /// A temporary of `shape`, which `write` fills a rectangle at a time. When only measuring, the
-    /// result has the right strides but must not be read.
+    /// result has the right strides but must not be read. `note` is told if it is on the stack.
     ///
     /// # Safety
     ///
@@ -135,18 +198,19 @@ impl<'a> Walk<'a> {
         &mut self,
         shape: Shape,
         depth: usize,
-        reason: &'static str,
+        note: impl FnOnce(bool) -> Note,
         write: &dyn Fn(Rect, Strided<T>, Context),
     ) -> Strided<T> {
         let (len, cx) = (shape.rows.saturating_mul(shape.cols), self.cx);
         self.temporaries += 1;
         self.bytes = self.bytes.saturating_add(Arena::bytes_for::<T>(len));
-        self.note(|| Note::temporary::<T>(shape, cx.home == Home::Stack, reason));
+        self.note(|| note(cx.home == Home::Stack));
         let Some(arena) = &mut self.arena else {
             return Strided::columns(core::ptr::dangling_mut(), shape.rows);
         };
         let out = Strided::columns(arena.take(len), shape.rows);
         if len > 0 {
+            let _nested = Nested::new();
             // SAFETY: pieces write disjoint parts of the temporary, and the caller vouches that
             // `write` may be shared.
             unsafe {
@@ -176,14 +240,22 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Adds a product to the plan, if there is one.
+    /// Adds a product to the plan, if there is one. `piece` is in the product's own indices.
     #[inline(always)]
-    pub(crate) fn note_product<T: Scalar>(&mut self, gemm: &Gemm<'_, T>) {
+    pub(crate) fn note_product<T: Scalar>(&mut self, gemm: &Gemm<'_, T>, piece: Option<Piece>) {
         let (inline, cx) = (self.is_inline(), self.cx);
         self.note(|| {
-            let out = Strided::columns(core::ptr::dangling_mut(), gemm.rows);
-            let kernel = if inline { "unrolled" } else { gemm.kernel(out, cx) };
-            Note::Product { sizes: [gemm.rows, gemm.depth, gemm.cols], kernel }
+            let (sizes, whole) =
+                ([gemm.rows, gemm.depth, gemm.cols], Shape::new(gemm.rows, gemm.cols));
+            let kernel = match piece {
+                _ if inline => fixed::describe(gemm, cx),
+                Some(Piece { shape: Shape { rows, cols }, out }) => {
+                    Gemm { rows, cols, ..*gemm }.describe(out.cast(), cx)
+                }
+                None => Description { method: "in the pieces that are asked for", level: None },
+            };
+            let piece = piece.map(|piece| piece.shape).filter(|&shape| !inline && shape != whole);
+            Note::Product { sizes, piece, kernel }
         });
     }
 }

@@ -15,10 +15,10 @@ use crate::simd::{Baseline, Isa, Lane, Vector, Widest};
 /// The most vectors in a column.
 const HEIGHT: usize = 8;
 
-/// Whether a product of `L` with the sizes `S` suits this kernel.
-pub(super) const fn suits<L, S: Sizes>() -> bool {
-    let height = (S::ROWS * size_of::<L>()).div_ceil(Baseline::BYTES);
-    height <= HEIGHT && height * S::DEPTH * S::COLS <= 128
+/// Whether a product of `L` with these sizes suits this kernel.
+pub(super) const fn suits<L>([rows, depth, cols]: [usize; 3]) -> bool {
+    let height = (rows * size_of::<L>()).div_ceil(Baseline::BYTES);
+    height <= HEIGHT && height * depth * cols <= 128
 }
 
 /// Repeats `$body` with the constant `$index` from 0 up to `$count`, which is at most 16.

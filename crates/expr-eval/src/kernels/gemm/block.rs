@@ -5,6 +5,7 @@ use core::ops::Range;
 use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
+use crate::runtime::trace::{Ran, record};
 use crate::simd::opaque;
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
@@ -51,6 +52,7 @@ impl<T: Scalar> Block<T> {
     /// The block must be valid and not packed.
     #[inline(never)]
     pub unsafe fn multiply_by_entries(&self) {
+        record(Ran::ByEntries, None);
         for j in (0..self.cols).map(opaque) {
             for i in (0..self.rows).map(opaque) {
                 // SAFETY: each index is inside its operand, and `out` is read only to accumulate.

@@ -9,6 +9,7 @@ use expr_storage::{Class, Scalar};
 use super::Band;
 use super::block::{Block, Reach};
 use crate::cpu::Level;
+use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Kernel, dispatch_loop};
 
 /// Adds the product of a block to its `out`, given the bands of its operands.
@@ -18,6 +19,7 @@ use crate::simd::{Isa, Kernel, dispatch_loop};
 /// The block must be valid and not packed, with `accumulate` set.
 #[inline(never)]
 pub(super) unsafe fn multiply<T: Scalar>(block: &Block<T>, bands: (Band, Band), level: Level) {
+    record(Ran::PlainLoops, None);
     // SAFETY: the duties are the same.
     unsafe {
         if const { matches!(T::KIND.class(), Class::Integer) } {

@@ -9,13 +9,15 @@ use core::mem::MaybeUninit;
 use expr_storage::{Field, Shape, Strided};
 
 use super::block::{Block, Reach, pieces};
-use super::method::{Layout, Method, Problem, STAGE_COLUMNS, TileSize, level_for, padded};
+use super::method::{
+    Description, Layout, Method, Plan, Problem, STAGE_COLUMNS, Staged, TileSize, level_for, padded,
+};
 use super::nest::{self, Engine, Rooms};
 use super::table::{COLUMN_HEIGHT, HEIGHT, Kernels};
 use super::{Band, Data, Gemm, Operand, exact};
 use crate::cpu::Level;
 use crate::cpu::cache::prefetch;
-use crate::runtime::{Arena, Context, LINE, with_memory, with_stack};
+use crate::runtime::{Arena, Context, Home, LINE, with_memory, with_stack};
 use crate::simd::Lane;
 
 /// `f32`, `f64` or `Complex` of one: one or two lanes, side by side.
@@ -26,47 +28,62 @@ pub(super) trait Float: Field<Real: Lane> {
 
 impl<T: Field<Real: Lane>> Float for T {}
 
-/// The kernels that suit a product.
-pub(super) fn kernels<T: Float>(
-    gemm: &Gemm<'_, T>,
+/// How a product of floats is computed. [`run`](Self::run) runs it, and `explain` prints it.
+pub(super) struct Choice<'a, T: Float> {
+    /// The product, transposed if that puts its result in columns.
+    gemm: Gemm<'a, T>,
     out: Strided<T>,
     level: Level,
-) -> &'static Kernels<T::Real> {
-    let turns = out.prefers_rows(Shape::new(gemm.rows, gemm.cols));
-    let (gemm, out) = if turns { (transposed(gemm), out.t()) } else { (*gemm, out) };
-    let left = match gemm.left.data {
-        Data::Stored(left) if left.row_stride == 1 => left.col_stride,
-        Data::Stored(left) => left.row_stride,
-        Data::Lazy { .. } => 0,
-    };
-    let sizes = [gemm.rows, gemm.depth, gemm.cols];
-    Kernels::of(level_for::<T>(sizes, [left, out.col_stride], level))
+    kernels: &'static Kernels<T::Real>,
+    problem: Problem,
+    /// Set if the product is one small block, which needs no plan.
+    one_block: Option<Staged>,
 }
 
-/// Runs a product. The duties are those of [`Gemm::run`].
-pub(super) unsafe fn run<T: Float>(
-    gemm: &Gemm<'_, T>,
-    out: Strided<T>,
-    accumulate: bool,
-    cx: Context,
-    kernels: &Kernels<T::Real>,
-) {
-    // SAFETY: the transposed product writes the same entries, and the plan is made for it.
-    unsafe {
-        if out.prefers_rows(Shape::new(gemm.rows, gemm.cols)) {
-            return run(&transposed(gemm), out.t(), accumulate, cx, kernels);
+impl<'a, T: Float> Choice<'a, T> {
+    /// Chooses for a product into `out`, with the kernels that `table` gives for a level.
+    #[inline(always)]
+    pub(super) fn new(
+        gemm: &Gemm<'a, T>,
+        out: Strided<T>,
+        level: Level,
+        table: impl FnOnce(Level) -> &'static Kernels<T::Real>,
+    ) -> Self {
+        let turns = out.prefers_rows(Shape::new(gemm.rows, gemm.cols));
+        let (gemm, out) = if turns { (transposed(gemm), out.t()) } else { (*gemm, out) };
+        let left = match gemm.left.data {
+            Data::Stored(left) if left.row_stride == 1 => left.col_stride,
+            Data::Stored(left) => left.row_stride,
+            Data::Lazy { .. } => 0,
+        };
+        let level =
+            level_for::<T>([gemm.rows, gemm.depth, gemm.cols], [left, out.col_stride], level);
+        let (kernels, problem) = (table(level), Problem::new(&gemm, out));
+        let one_block = problem.one_block(tile_size::<T>(kernels));
+        Self { gemm, out, level, kernels, problem, one_block }
+    }
+
+    fn blocks(&self, home: Home) -> Plan {
+        self.problem.plan(Some(tile_size::<T>(self.kernels)), home)
+    }
+
+    /// Runs the product. The duties are those of [`Gemm::run`].
+    #[inline(always)]
+    pub(super) unsafe fn run(&self, accumulate: bool, cx: Context) {
+        let (gemm, out) = (&self.gemm, (self.out, accumulate));
+        // SAFETY: a transposed product writes the same entries, and the choice was made for it.
+        unsafe {
+            match self.one_block {
+                Some(staged) => run_one_block(gemm, out, staged, cx, self.kernels),
+                None => nest::run(gemm, |home| self.blocks(home), Some(self.kernels), out, cx),
+            }
         }
-        let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(kernels));
-        if let Some(staged) = problem.one_block(tile) {
-            return run_one_block(gemm, (out, accumulate), staged, cx, kernels);
-        }
-        nest::run(
-            gemm,
-            |home| problem.plan(Some(tile), home),
-            Some(kernels),
-            (out, accumulate),
-            cx,
-        );
+    }
+
+    /// Names the choice, for a product with no size of zero.
+    pub(super) fn describe(&self, home: Home) -> Description {
+        let method = self.one_block.map_or_else(|| self.blocks(home).method, |_| Method::Tiles);
+        method.describe(&self.problem, self.level)
     }
 }
 
@@ -76,7 +93,7 @@ pub(super) unsafe fn run<T: Float>(
 unsafe fn run_one_block<T: Float>(
     gemm: &Gemm<'_, T>,
     (out, accumulate): (Strided<T>, bool),
-    staged: [bool; 2],
+    staged: Staged,
     cx: Context,
     kernels: &Kernels<T::Real>,
 ) {
@@ -111,18 +128,6 @@ unsafe fn run_one_block<T: Float>(
     };
     let bytes = bytes(0) + bytes(1);
     with_memory(bytes, cx.home, multiply).unwrap_or_else(|| with_stack(bytes, multiply));
-}
-
-/// Names the method that [`run`] picks.
-pub(super) fn describe<T: Float>(gemm: &Gemm<'_, T>, out: Strided<T>, cx: Context) -> &'static str {
-    if out.prefers_rows(Shape::new(gemm.rows, gemm.cols)) {
-        return describe(&transposed(gemm), out.t(), cx);
-    }
-    let (problem, tile) = (Problem::new(gemm, out), tile_size::<T>(kernels(gemm, out, cx.level)));
-    match problem.one_block(tile) {
-        Some(_) => Method::Tiles.describe(&problem),
-        None => problem.plan(Some(tile), cx.home).method.describe(&problem),
-    }
 }
 
 /// The product whose result is the transpose of this one's.

@@ -7,7 +7,7 @@ use expr_storage::{Entry, Scalar, Shape, Strided};
 
 use super::block::{Block, Reach};
 use super::{Data, Gemm, Operand};
-use crate::cpu::{Level, cache};
+use crate::cpu::{Level, SimdLevel, Tuning, cache, percent};
 use crate::runtime::{Home, LINE, PACK_BYTES, STACK_PACK_BYTES};
 
 /// How a block is multiplied, and so how its left operand must lie.
@@ -19,6 +19,8 @@ pub(super) enum Method {
     Packed,
     /// Dot products of rows and columns.
     Dots,
+    /// One entry at a time, for a product too small to repay the call of a kernel.
+    Entries,
     /// Plain loops down the columns of the left operand.
     ExactColumns,
     /// Plain loops along the rows of the left operand.
@@ -26,6 +28,9 @@ pub(super) enum Method {
     /// Plain loops, where the left operand is one diagonal.
     Diagonal,
 }
+
+/// Whether the left and the right operand are copied to working memory, or read in place.
+pub(super) type Staged = [bool; 2];
 
 /// The method and the block sizes of one product.
 #[derive(Clone, Copy, Debug)]
@@ -118,8 +123,6 @@ pub(super) struct Problem {
     banded: bool,
 }
 
-/// The least depth at which a flat product is computed as dot products.
-const FLAT_DEPTH: usize = 128;
 /// Bands of up to this many diagonals are cheaper in plain loops than in tiles.
 const NARROW_BAND: isize = 2;
 /// The columns of a left operand that are staged at a time, on their way to being packed.
@@ -128,8 +131,12 @@ pub(super) const STAGE_COLUMNS: usize = 16;
 pub(super) const DIAGONAL_SIDE: usize = 8;
 /// The longest side of a product that may go without a plan. It is a power of two.
 pub(crate) const DIRECT_SIDE: usize = 4096;
+
 /// The most bytes of a left operand that tiles read in place, however often they pass over it.
-pub(super) const SMALL_BYTES: usize = 48 << 10;
+#[inline(always)]
+pub(super) fn in_place_bytes() -> usize {
+    Tuning::current().in_place_kib << 10
+}
 
 /// The distance between the columns of a staged block of `rows` entries of `size` bytes. Long
 /// columns start on cache lines, an odd number apart, so that they spread over every cache set.
@@ -156,7 +163,7 @@ fn even(total: usize, most: usize, unit: usize) -> usize {
 /// it is large enough to repay turning them for dot products.
 #[inline(always)]
 fn is_flat([rows, depth, cols]: [usize; 3], size: usize, bytes: usize) -> bool {
-    depth >= FLAT_DEPTH && cols >= 32 && rows <= bytes / 2 / size
+    cols >= 32 && rows <= bytes / 2 / size && depth >= Tuning::current().flat_depth
 }
 
 /// The level for a product of `T` whose result is in columns. `strides` are those between the
@@ -173,7 +180,7 @@ pub(super) fn level_for<T>(
     if rows == 1 {
         level
     } else if rows <= 32 / size_of::<T>() {
-        if depth < FLAT_DEPTH { level.narrowed() } else { level }
+        if depth < Tuning::current().flat_depth { level.narrowed() } else { level }
     } else if cols <= 3 {
         level.for_stride(bytes(left))
     } else if depth == 1 {
@@ -214,7 +221,7 @@ pub(super) fn direct<T: Scalar>(
         true => (cols, rows, right.t(), left.t(), out.t()),
         false => (rows, cols, left, right, out),
     };
-    let small = |entries: usize| entries * size_of::<T>() <= SMALL_BYTES;
+    let small = |entries: usize| entries * size_of::<T>() <= in_place_bytes();
     let tiles = left.row_stride == 1 && out.row_stride == 1 && (rows > 1 || depth < 8 && cols < 8);
     let fits = || {
         small(rows * depth)
@@ -224,7 +231,9 @@ pub(super) fn direct<T: Scalar>(
                 small(depth * cols)
             }
     };
-    let method = if tiles && (cols == 1 || fits()) {
+    let method = if (rows | depth | cols) < 4 && rows * cols <= 4 {
+        Method::Entries
+    } else if tiles && (cols == 1 || fits()) {
         Method::Tiles
     } else if left.col_stride == 1 && right.row_stride == 1 && (cols == 1 || rows * cols <= 16) {
         Method::Dots
@@ -258,30 +267,31 @@ impl Problem {
 
     /// Plans the product, with register tiles of the given size or else in plain loops.
     pub fn plan(&self, tile: Option<TileSize>, home: Home) -> Plan {
-        let mut plan = match tile {
+        let (mut plan, staged) = match tile {
             Some(tile) if !self.narrow_band => self.with_tiles(tile),
             _ => self.with_loops(),
         };
         let bytes = if home == Home::Heap { PACK_BYTES } else { STACK_PACK_BYTES };
-        self.fit(&mut plan, bytes - 3 * LINE, tile.map_or(1, |tile| tile.rows));
+        self.fit(&mut plan, staged, bytes - 3 * LINE, tile.map_or(1, |tile| tile.rows));
         plan
     }
 
-    /// A plan with the given blocks, whose rooms only say yet which operands are staged.
-    fn blocks(&self, method: Method, sizes: [usize; 3], [left, right]: [bool; 2]) -> Plan {
-        Plan {
+    /// A plan with the given blocks, and no working memory yet: [`fit`](Self::fit) sizes that.
+    fn blocks(&self, method: Method, sizes: [usize; 3], staged: Staged) -> (Plan, Staged) {
+        let plan = Plan {
             method,
             slab: self.rows,
             rows: sizes[0].clamp(1, self.rows),
             depth: sizes[1].clamp(1, self.depth),
             cols: sizes[2].clamp(1, self.cols),
-            left_room: usize::from(left),
-            right_room: usize::from(right),
+            left_room: 0,
+            right_room: 0,
             stage_room: 0,
-        }
+        };
+        (plan, staged)
     }
 
-    fn with_loops(&self) -> Plan {
+    fn with_loops(&self) -> (Plan, Staged) {
         let Self { rows, cols, size, left, right, .. } = *self;
         let (l1, l2) = (cache::sizes().l1 / size, cache::sizes().l2 / size);
         let run = l1 / 16;
@@ -317,7 +327,7 @@ impl Problem {
     /// If the product is one small block for register tiles, which needs no plan, says which of
     /// its operands must be staged.
     #[inline(always)]
-    pub fn one_block(&self, tile: TileSize) -> Option<[bool; 2]> {
+    pub fn one_block(&self, tile: TileSize) -> Option<Staged> {
         let Self { rows, depth, cols, size, left, right, .. } = *self;
         let small = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < 256
             && (rows + cols) * depth * size <= STACK_PACK_BYTES - 2 * LINE;
@@ -325,9 +335,9 @@ impl Problem {
             .then_some([!(left.stored && left.columns), !right.stored])
     }
 
-    fn with_tiles(&self, tile: TileSize) -> Plan {
+    fn with_tiles(&self, tile: TileSize) -> (Plan, Staged) {
         let Self { rows, depth, cols, size, left, right, .. } = *self;
-        let caches = cache::sizes();
+        let (caches, tuning) = (cache::sizes(), Tuning::current());
         let (l1, l2) = (caches.l1 >> size.ilog2(), caches.l2 >> size.ilog2());
         let entries = rows.saturating_mul(depth);
 
@@ -344,7 +354,8 @@ impl Problem {
         let in_place = left.stored && left.columns;
         // A large second cache feeds the tiles in place for longer than packing takes to pay off.
         let most = if in_place && left.aligned && !left.aliased { caches.l2 / 10 } else { 0 };
-        let small = entries.saturating_mul(size) <= SMALL_BYTES.max(most.min(3 * SMALL_BYTES));
+        let small =
+            entries.saturating_mul(size) <= most.clamp(in_place_bytes(), 3 * in_place_bytes());
         let thin = cols <= 4 * tile.cols;
         if cols == 1 && in_place && tile.real && self.out_columns && !self.banded {
             // The result stays in the first cache.
@@ -357,12 +368,12 @@ impl Problem {
             let depth = even(depth, if left.aliased { 8 } else { streams }, 8);
             let room = if in_place { l2 / 8 } else { l1 / 2 };
             let rows = even(rows, room / depth, tile.rows);
-            let mut plan =
+            let (mut plan, staged) =
                 self.blocks(Method::Tiles, [rows, depth, cols], [!in_place, stage_right]);
             if !stage_right {
                 plan.slab = rows * (l2 / 4 / (rows * cols)).max(1);
             }
-            return plan;
+            return (plan, staged);
         }
 
         // A panel of the right operand stays in the first cache while strips of the left come by
@@ -371,14 +382,18 @@ impl Problem {
             32
         } else if left.stored && right.stored && !self.banded {
             // A complex block has a merge to repay, so its panel may fill the cache.
-            let panel = if tile.real { l1 / 2 } else { l1 };
+            let panel = percent(l1, tuning.panel_percent) * if tile.real { 1 } else { 2 };
             (panel / tile.cols).clamp(192, 512)
         } else {
             // Less depth leaves room for the long columns that a lazy operand fills fastest.
             (l1 / 4 / tile.cols).clamp(128, 256)
         };
         let depth = even(depth, most_depth, 8);
-        let rows = even(rows, (l2 * 3 / 8 / depth).min(l2 / 64).min(tile.most_rows), tile.rows);
+        let rows = even(
+            rows,
+            (percent(l2, tuning.block_percent) / depth).min(l2 / 64).min(tile.most_rows),
+            tile.rows,
+        );
         let cols = even(cols, (caches.l3 / 4 / size / depth).max(256), tile.cols);
         let reused = !(small || thin || depth <= 8);
         let packs = reused && self.out_columns && self.rows > tile.rows;
@@ -387,15 +402,17 @@ impl Problem {
     }
 
     /// Sets the rooms, and shrinks the blocks until they fit in `bytes` or hold one entry each.
-    fn fit(&self, plan: &mut Plan, bytes: usize, unit: usize) {
-        let (stage_left, stage_right, size) = (plan.left_room > 0, plan.right_room > 0, self.size);
+    fn fit(&self, plan: &mut Plan, staged: Staged, bytes: usize, unit: usize) {
+        let ([stage_left, stage_right], size) = (staged, self.size);
         loop {
             let Plan { method, rows, depth, cols, .. } = *plan;
             if stage_left {
                 (plan.left_room, plan.stage_room) = match method {
                     Method::Dots | Method::ExactRows => (padded(depth, size) * rows, 0),
                     Method::Diagonal => (rows, DIAGONAL_SIDE * DIAGONAL_SIDE),
-                    Method::Tiles | Method::ExactColumns => (padded(rows, size) * depth, 0),
+                    Method::Tiles | Method::Entries | Method::ExactColumns => {
+                        (padded(rows, size) * depth, 0)
+                    }
                     Method::Packed => {
                         let stage = depth.min(STAGE_COLUMNS);
                         let rows = padded(rows + unit, size);
@@ -431,10 +448,23 @@ impl Problem {
     }
 }
 
+/// What `explain` says of a product: its method, and the level of its vector kernels if it has any.
+#[derive(Clone, Copy, Debug)]
+pub struct Description {
+    pub method: &'static str,
+    pub level: Option<SimdLevel>,
+}
+
 impl Method {
-    /// A few words on the method, for `explain`.
-    pub fn describe(self, problem: &Problem) -> &'static str {
+    /// The method for `explain`, given the level that its vector kernels would have.
+    pub fn describe(self, problem: &Problem, level: Level) -> Description {
+        let has_vectors = matches!(self, Self::Tiles | Self::Packed | Self::Dots);
+        Description { method: self.name(problem), level: has_vectors.then_some(level.get()) }
+    }
+
+    fn name(self, problem: &Problem) -> &'static str {
         match self {
+            Self::Entries => "entry by entry",
             Self::Diagonal => "scaled rows",
             Self::ExactColumns | Self::ExactRows if problem.banded => "plain loops in the band",
             Self::ExactColumns | Self::ExactRows => "plain loops in blocks",

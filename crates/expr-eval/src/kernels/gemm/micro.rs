@@ -15,6 +15,7 @@ use expr_storage::Strided;
 use super::block::Block;
 use crate::cpu::cache::{prefetch, prefetch_far};
 use crate::runtime::LINE;
+use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Lane, Routine, Vector, opaque, opaque_pointer};
 
 /// Covers a block with tiles of `HEIGHT` vectors by `WIDTH` columns, down each panel of columns in
@@ -31,6 +32,7 @@ impl<T: Lane, const HEIGHT: usize, const WIDTH: usize> Routine for Tile<T, HEIGH
 
     #[inline(always)]
     unsafe fn run<I: Isa>(block: &Block<T>) {
+        record(if block.packed { Ran::PackedTiles } else { Ran::RegisterTiles }, Some(I::LEVEL));
         // SAFETY: the duties are the same.
         unsafe { tiles::<T, T::Vector<I>, HEIGHT, WIDTH>(block) }
     }
@@ -55,12 +57,13 @@ unsafe fn tiles<T: Lane, V: Vector<Lane = T>, const HEIGHT: usize, const WIDTH: 
     let (mut panel, mut column) = (block.right.ptr, block.out.ptr);
     let Strided { row_stride: down, col_stride: across, .. } = block.right;
     let out_stride = block.out.col_stride;
-    // A shallow product in a panel fetches where the panel is bound, in its place.
+    // At small depth, prefetch the final destination, not the scratch panel.
     let is_deep = block.depth >= PREFETCH_DEPTH;
     let ahead = if is_deep { 0 } else { block.ahead };
     let prefetches = ahead != 0 || (is_deep && (block.packed || block.cols > PREFETCH_COLS));
-    // SAFETY: no size is zero. A tile covers `rows` rows from `strip` and `out`. Each vector starts at a multiple
-    // of `LANES` below `last`, or at `last`, so it ends inside them. A lone vector is masked.
+    // SAFETY: no size is zero. A tile covers `rows` rows from `strip` and `out`. Each vector starts
+    // at a multiple of `LANES` below `last`, or at `last`, so it ends inside them. A lone vector is
+    // masked.
     unsafe {
         assert_unchecked(block.depth > 0 && block.rows > 0 && block.cols >= WIDTH);
         for _ in 0..block.cols / WIDTH {
@@ -212,35 +215,32 @@ unsafe fn load<V: Vector, const HEIGHT: usize>(from: *const V::Lane, rows: usize
     unsafe { if const { HEIGHT == 1 } { V::load_first(from, rows) } else { V::load(from) } }
 }
 
-/// Multiplies by one column: adds a few columns of `left` at a time to the whole of `out`, so that
+/// Multiplies by one column: adds `GROUP` columns of `left` at a time to the whole of `out`, so that
 /// `left` is read in long runs.
 ///
 /// Its duties: the block is valid and not packed, with one column. `left` and `out` have adjacent
 /// rows.
-pub(super) struct Columns<T>(PhantomData<T>);
+pub(super) struct Columns<T, const GROUP: usize>(PhantomData<T>);
 
-impl<T: Lane> Routine for Columns<T> {
+impl<T: Lane, const GROUP: usize> Routine for Columns<T, GROUP> {
     type Job = Block<T>;
 
     #[inline(always)]
     unsafe fn run<I: Isa>(block: &Block<T>) {
-        /// With `out`, this many streams fit in a cache set of eight ways.
-        const GROUP: usize = 6;
-        /// Vectors that take a line at once need not find it in cache again.
-        const WHOLE_LINES: usize = 16;
+        record(Ran::RegisterTiles, Some(I::LEVEL));
         let (lanes, out) = (T::Vector::<I>::LANES, block.out.ptr);
         let (whole, short) = (block.rows & !(lanes - 1), block.rows % lanes);
         // SAFETY: each group lies inside the depth, and the short vector holds the last rows.
         unsafe {
             // The rows after the last whole vector stay in a register.
             let (mut tail, mut k) = (T::Vector::<I>::splat(T::zero()), 0);
-            while const { I::BYTES > 32 } && k + WHOLE_LINES <= block.depth {
-                add_columns::<_, WHOLE_LINES>(block, k, &mut tail);
-                k += WHOLE_LINES;
-            }
             while k + GROUP <= block.depth {
                 add_columns::<_, GROUP>(block, k, &mut tail);
                 k += GROUP;
+            }
+            while const { GROUP > 6 } && k + 4 <= block.depth {
+                add_columns::<_, 4>(block, k, &mut tail);
+                k += 4;
             }
             while k < block.depth {
                 add_columns::<_, 1>(block, k, &mut tail);
@@ -311,6 +311,7 @@ impl<T: Lane, const ROWS: usize, const COLS: usize, const CHAINS: usize> Routine
 
     #[inline(always)]
     unsafe fn run<I: Isa>(block: &Block<T>) {
+        record(Ran::Dots, Some(I::LEVEL));
         // SAFETY: the duties are the same.
         unsafe { dots::<T, T::Vector<I>, ROWS, COLS, CHAINS>(block) }
     }

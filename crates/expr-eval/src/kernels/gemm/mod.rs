@@ -1,7 +1,7 @@
 //! Matrix products of run-time size.
 //!
-//! `plan` picks a method and block sizes, and `nest` walks the blocks. Floats hand each block to
-//! the vector kernels through `float` and `tiles`. Other scalars use the plain loops in `exact`.
+//! `method` picks a method and block sizes, and `nest` walks the blocks. Floats hand each block to
+//! the micro-kernels through `float` and `table`. Other scalars use the plain loops in `exact`.
 
 mod block;
 mod diagonal;
@@ -15,12 +15,12 @@ mod table;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 
-use expr_storage::{Class, Scalar, Strided};
+use expr_storage::{Class, Entry, Scalar, Strided};
 use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
 use self::block::Block;
-pub(crate) use self::method::DIRECT_SIDE;
+pub(crate) use self::method::{DIRECT_SIDE, Description};
 use self::method::{Method, Problem};
 use self::table::Kernels;
 use crate::cpu::Level;
@@ -55,31 +55,18 @@ impl<T: Scalar> Gemm<'_, T> {
     pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
         // SAFETY: the duties are the same.
         unsafe {
-            if !self.run_direct(out, accumulate, cx) {
+            match self.direct(out, accumulate) {
+                Some(direct) => direct.run(cx),
                 // Passing a copy lets `self` stay in registers on the other path.
-                (Self::routines().run)(&{ *self }, out, accumulate, cx);
+                None => (Self::routines().run)(&{ *self }, out, accumulate, cx),
             }
         }
     }
 
-    /// Does what [`run`](Self::run) does and returns true, if the product needs no plan.
-    ///
-    /// # Safety
-    ///
-    /// As for `run`.
+    /// The product as one call of a kernel, if it needs no plan. No memory is read.
     #[inline(always)]
-    pub unsafe fn run_direct(&self, out: Strided<T>, accumulate: bool, cx: Context) -> bool {
-        let Some((method, block)) = method::direct(self, out, accumulate) else { return false };
-        let mut block = Block { ahead: cx.ahead, ..block };
-        let block = &raw mut block;
-        // SAFETY: `direct` gives a valid block that suits the method, for `f32` and `f64` alone.
-        unsafe {
-            match T::KIND.class() {
-                Class::F32 => run_block_f32(&mut *block.cast(), method, cx.level),
-                _ => run_block_f64(&mut *block.cast(), method, cx.level),
-            }
-        }
-        true
+    pub fn direct(&self, out: Strided<T>, accumulate: bool) -> Option<Direct<T>> {
+        method::direct(self, out, accumulate).map(|(method, block)| Direct { method, block })
     }
 
     /// Writes entries `(k, k)` of a square product to the adjacent entries at `out`, and computes
@@ -94,12 +81,11 @@ impl<T: Scalar> Gemm<'_, T> {
         unsafe { diagonal::run(self, out, cx) }
     }
 
-    /// A few words for `explain` on the kernel that [`run`](Self::run) picks for a destination with
-    /// these strides. No memory is read.
-    pub fn kernel(&self, out: Strided<T>, cx: Context) -> &'static str {
-        match method::direct(self, out, false) {
-            Some((method, _)) => method.describe(&Problem::new(self, out)),
-            None if self.is_empty() => "zeros",
+    /// What [`run`](Self::run) does for a destination with these strides. No memory is read.
+    pub fn describe(&self, out: Strided<T>, cx: Context) -> Description {
+        match self.direct(out, false) {
+            Some(direct) => direct.describe(cx.level),
+            None if self.is_empty() => Description { method: "zeros", level: None },
             None => (Self::routines().describe)(self, out, cx),
         }
     }
@@ -127,6 +113,49 @@ impl<T: Scalar> Gemm<'_, T> {
     }
 }
 
+/// A product of `f32` or `f64` that lies just as a kernel needs.
+pub struct Direct<T> {
+    method: Method,
+    block: Block<T>,
+}
+
+impl<T> Direct<T> {
+    /// Computes it.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Gemm::run`], with the arguments that it was made from.
+    #[inline(always)]
+    pub unsafe fn run(self, cx: Context) {
+        let mut block = Block { ahead: cx.ahead, ..self.block };
+        let block = &raw mut block;
+        // SAFETY: `direct` gives a valid block that suits the method, for `f32` and `f64` alone.
+        unsafe {
+            if const { size_of::<T>() == size_of::<f32>() } {
+                run_block_f32(&mut *block.cast(), self.method, cx.level)
+            } else {
+                run_block_f64(&mut *block.cast(), self.method, cx.level)
+            }
+        }
+    }
+
+    /// The length of its sums.
+    pub fn depth(&self) -> usize {
+        self.block.depth
+    }
+
+    /// What [`run`](Self::run) does.
+    pub fn describe(&self, level: Level) -> Description
+    where
+        T: Entry,
+    {
+        let Block { rows, depth, cols, left, right, out, alpha, .. } = self.block;
+        let (left, right) = (Operand::stored(left), Operand::stored(right));
+        let problem = Problem::new(&Gemm { rows, depth, cols, left, right, alpha }, out);
+        self.method.describe(&problem, method::level_for_block(&self.block, self.method, level))
+    }
+}
+
 #[inline(never)]
 unsafe fn run_block_f32(block: &mut Block<f32>, method: Method, level: Level) {
     // SAFETY: the caller vouches for the block.
@@ -143,7 +172,7 @@ unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
 #[allow(clippy::type_complexity)]
 struct Routines<T> {
     run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
-    describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> &'static str,
+    describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> Description,
 }
 
 static F32: Routines<f32> = Routines::FLOAT;
@@ -155,9 +184,11 @@ impl<T: float::Float> Routines<T> {
     const FLOAT: Self = Self {
         // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
         run: |gemm, out, accumulate, cx| unsafe {
-            float::run(gemm, out, accumulate, cx, float::kernels(gemm, out, cx.level));
+            float::Choice::new(gemm, out, cx.level, Kernels::of).run(accumulate, cx);
         },
-        describe: float::describe,
+        describe: |gemm, out, cx| {
+            float::Choice::new(gemm, out, cx.level, Kernels::of).describe(cx.home)
+        },
     };
 }
 
@@ -170,7 +201,7 @@ impl<T: Scalar> Routines<T> {
         },
         describe: |gemm, out, cx| {
             let problem = Problem::new(gemm, out);
-            problem.plan(None, cx.home).method.describe(&problem)
+            problem.plan(None, cx.home).method.describe(&problem, cx.level)
         },
     };
 }

@@ -7,9 +7,9 @@ use core::ops::Range;
 use expr_storage::Strided;
 
 use super::block::Block;
-use super::method::{Method, SMALL_BYTES};
+use super::method::{Method, in_place_bytes};
 use super::micro::{Columns, Dots, Pack, Tile};
-use crate::cpu::{Level, SimdLevel};
+use crate::cpu::{Level, SimdLevel, Tuning};
 use crate::simd::{self, Isa, Lane, Vector};
 
 /// The most vectors in a packed strip.
@@ -39,8 +39,8 @@ pub(super) struct Kernels<T> {
     wide: [Option<(usize, Run<T>)>; TALLEST],
     /// Tiles of dot products: 1x2, 2x2, 3x2 and 4x2, and then 8x1, 2x1 and 1x1.
     dots: [Run<T>; 7],
-    /// The kernel for one column of a large block.
-    long_columns: Run<T>,
+    /// The kernels for one column of a large block, which read 4, 6, 8 and 16 columns at once.
+    long_columns: [Run<T>; 4],
     pack: unsafe fn(&Pack<T>),
 }
 
@@ -114,14 +114,29 @@ impl<T: Lane> Kernels<T> {
         }
         let (pair, one): (Run<T>, Run<T>) =
             (I::call::<Dots<T, 2, 1, 2>>, I::call::<Dots<T, 1, 1, 4>>);
+        let six: Run<T> = I::call::<Columns<T, 6>>;
         Self {
             shift: T::Vector::<I>::LANES.ilog2(),
             tallest,
             columns: match lean {
-                true => [I::call::<Columns<T>>; COLUMN_HEIGHT],
+                true => [six; COLUMN_HEIGHT],
                 false => tiles!(1 x 1, 2 x 1, 3 x 1, 4 x 1, 5 x 1, 6 x 1, 7 x 1, 8 x 1),
             },
-            long_columns: I::call::<Columns<T>>,
+            long_columns: match (lean, I::REGISTERS >= 32) {
+                (true, _) => [six; 4],
+                (_, false) => [
+                    I::call::<Columns<T, 4>>,
+                    six,
+                    I::call::<Columns<T, 8>>,
+                    I::call::<Columns<T, 8>>,
+                ],
+                _ => [
+                    I::call::<Columns<T, 4>>,
+                    six,
+                    I::call::<Columns<T, 8>>,
+                    I::call::<Columns<T, 16>>,
+                ],
+            },
             narrow,
             whole,
             wide,
@@ -167,12 +182,10 @@ impl<T: Lane> Kernels<T> {
     pub unsafe fn run(&self, block: &mut Block<T>, method: Method) {
         // SAFETY: the duties are the same.
         unsafe {
-            if (block.rows | block.depth | block.cols) < 4 && block.rows * block.cols <= 4 {
-                block.multiply_by_entries()
-            } else if method == Method::Dots {
-                self.multiply_by_dots(block)
-            } else {
-                self.multiply(block)
+            match method {
+                Method::Entries => block.multiply_by_entries(),
+                Method::Dots => self.multiply_by_dots(block),
+                _ => self.multiply(block),
             }
         }
     }
@@ -203,12 +216,18 @@ impl<T: Lane> Kernels<T> {
         let column = cols == 1 && !packed;
         // With a depth of one, a tile has too little to do between setting up and storing.
         let shallow = depth == 1 && !packed && rows >> self.shift >= 32;
-        if shallow || (column && rows * depth * size_of::<T>() > SMALL_BYTES) {
+        if shallow || (column && rows * depth * size_of::<T>() > in_place_bytes()) {
+            let kernel = self.long_columns[match Tuning::current().matvec_columns {
+                ..=4 => 0,
+                5..=6 => 1,
+                7..=8 => 2,
+                _ => 3,
+            }];
             block.cols = 1;
             for j in 0..cols {
                 (block.right.ptr, block.out.ptr) = (right.at(0, j), out.at(0, j));
                 // SAFETY: the duties are the same, for one column of the block.
-                unsafe { (self.long_columns)(block) };
+                unsafe { kernel(block) };
             }
             return;
         }

@@ -213,8 +213,9 @@ fn at_each_level<T: Scalar>() -> Vec<Runner<T>> {
 
 fn at_each_width<T: float::Float>() -> Vec<Runner<T>> {
     // SAFETY: the duties are the same.
-    let portable = |gemm: &Gemm<'_, T>, out, accumulate, cx| unsafe {
-        float::run(gemm, out, accumulate, cx, Kernels::portable_512());
+    let portable = |gemm: &Gemm<'_, T>, out, accumulate, cx: Context| unsafe {
+        float::Choice::<T>::new(gemm, out, cx.level, |_| Kernels::portable_512())
+            .run(accumulate, cx);
     };
     let mut runners = at_each_level();
     runners.push((portable, Level::current()));

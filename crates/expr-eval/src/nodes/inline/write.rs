@@ -4,6 +4,7 @@ use expr_storage::{Buffer, Dim, Order, Rect, Shape, Strided, Vacant};
 
 use crate::kernels::combine::{Combine, put};
 use crate::nodes::Eval;
+use crate::runtime::trace::{Ran, record};
 use crate::source::{Entries, write_entries};
 
 /// Combines `node` into `out`.
@@ -36,6 +37,7 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
         }
     }
 
+    record(Ran::Inline, None);
     // SAFETY: the duties are the same.
     unsafe {
         if const { matches!((R::FIXED, C::FIXED), (Some(rows), Some(cols)) if rows * cols <= 64) } {
@@ -74,6 +76,7 @@ pub(crate) unsafe fn write_fresh<R: Dim, C: Dim, O: Order, N: Eval>(
     node: &N,
     buffer: &mut Vacant<N::Item, R, C, O>,
 ) {
+    record(Ran::Inline, None);
     // SAFETY: the duties are the same, and linear entries of one shape are runs of one length.
     unsafe {
         let (entries, shape, out) = (node.direct(), buffer.shape(), buffer.strided());

@@ -1,0 +1,83 @@
+//! Assigns a tree that reads its own destination.
+
+use expr_core::ShapeError;
+use expr_storage::{ColMajor, Dim, Dyn, LayoutError, Shape, SharedView, Strided, ViewMut, Window};
+
+use super::assign::check_for;
+use super::evaluate::evaluate;
+use super::pass::{Memory, Mode, Run, pass};
+use crate::kernels::combine::{Assign, Update};
+use crate::kernels::copy::copy;
+use crate::nodes::Eval;
+use crate::plan::{context, runs_inline};
+use crate::runtime::{Arena, Home, with_temporaries};
+use crate::source::Walk;
+
+/// Assigns to `out` the tree that `build` makes from it.
+#[inline(always)]
+pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+    out: ViewMut<'a, N::Item>,
+    build: impl FnOnce(SharedView<'a, N::Item>) -> N,
+) -> Result<(), E> {
+    let out = out.into_shared();
+    let node = build(out);
+    let (shape, out) = (check_for::<Assign, R, C, N>(&node, out.shape())?, out.raw());
+    // SAFETY: the gate has passed, and only handles on this thread reach `out`. It is written
+    // through raw pointers, either from a finished value or in place where there is no hazard.
+    unsafe {
+        if const { !runs_inline::<R, C, N>() } && needs_temporary::<R, C, N>(&node, shape, out) {
+            through_temporary::<R, C, N, E>(node, shape, out)
+        } else {
+            Ok(pass::<Update, R, C, N, _>(node, shape, (out, Memory::Existing), Run(Mode::SERIAL))?)
+        }
+    }
+}
+
+/// Whether writing `node` over `out` could change an entry that it has yet to read. Inline code
+/// finishes the value in registers first.
+///
+/// # Safety
+///
+/// The gate must have passed with `shape`.
+#[inline(always)]
+pub(super) unsafe fn needs_temporary<R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) -> bool {
+    // SAFETY: the duties are the same, and the source is live while it is measured.
+    (const { !runs_inline::<R, C, N>() })
+        && !shape.is_empty()
+        && unsafe {
+            let source = node.lower(Window::whole(shape), false);
+            Walk::measure(&source, Some((out.cast(), shape)), context::<N>()).hazard
+        }
+}
+
+/// Computes all of `node`, and then copies it to `out`. Only this call takes stack for the result.
+///
+/// # Safety
+///
+/// As for [`pass`], except that the tree may be using `out` in any way.
+#[inline(never)]
+unsafe fn through_temporary<R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+    node: N,
+    shape: Shape,
+    out: Strided<N::Item>,
+) -> Result<(), E> {
+    // SAFETY: it is given only a finished temporary of `shape`, which lies apart from `out`.
+    let finish = |value| unsafe { copy(value, out, shape, context::<N>().level) };
+    if const { R::MAX.is_some() && C::MAX.is_some() } {
+        with_temporaries(Arena::bytes_for::<N::Item>(shape.len()), Home::Stack, |mut arena| {
+            let value = arena.take_matrix(shape);
+            // SAFETY: the gate has passed, and the temporary is fresh memory of that shape.
+            unsafe {
+                pass::<Assign, R, C, N, _>(node, shape, (value, Memory::Fresh), Run(Mode::SERIAL))
+            }
+            .map(|()| finish(value))
+        })??;
+    } else {
+        finish(evaluate::<Dyn, C, ColMajor, N, E>(node, Mode::SERIAL)?.view().raw());
+    }
+    Ok(())
+}
