@@ -1,7 +1,7 @@
 use exprmat::ErrorKind;
 use exprmat::prelude::*;
 use exprmat_tests::count_allocations;
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, array, s};
+use ndarray::{Array2, ArrayRef1, ArrayRef2, ArrayView2, ArrayViewMut2, array, s};
 
 use crate::layouts::{Layout, addresses, data};
 
@@ -61,6 +61,21 @@ fn writes_reach_the_other_side_and_leave_the_gaps_alone() {
     let mut m = dmatrix![1, 2; 3, 4];
     ArrayViewMut2::from(&mut m).row_mut(0).fill(0);
     assert_eq!(ArrayView2::from(&m), array![[0, 0], [3, 4]]);
+}
+
+#[test]
+fn the_reference_type_converts() {
+    fn double(from: &ArrayRef2<i32>, to: &mut ArrayRef2<i32>) {
+        MatrixMut::from(to).assign(MatrixRef::from(from) * 2);
+    }
+    fn negate(from: &ArrayRef1<i32>, to: &mut ArrayRef1<i32>) {
+        MatrixMut::from(to).assign(-MatrixRef::from(from));
+    }
+    let (a, mut out) = (array![[1, 2], [3, 4]], Array2::zeros((2, 2)));
+    double(&a.slice(s![..;-1, ..]), &mut out);
+    assert_eq!(out, array![[6, 8], [2, 4]]);
+    negate(&a.row(0), &mut out.column_mut(1));
+    assert_eq!(out, array![[6, -1], [2, -2]]);
 }
 
 #[test]

@@ -109,7 +109,8 @@ fn their_parts<T, R: Matched, C: Matched, RS: na::Dim, CS: na::Dim>(
     let allows = |fixed: Option<usize>, stride| fixed.is_none_or(|fixed| fixed == stride);
     if !(allows(RS::try_to_usize(), down) && allows(CS::try_to_usize(), across)) {
         let message = "the strides are not those that this type of nalgebra view fixes; \
-                       `DMatrixView<T, Dyn, Dyn>` takes any";
+                       copy the entries with `eval` first. `DMatrixView<T, Dyn, Dyn>` takes any, \
+                       but nalgebra's products overrun memory unless the row stride is 1";
         return Err(Error::plain(ErrorKind::Layout, message));
     }
     let strides = (RS::from_usize(down), CS::from_usize(across));
@@ -118,6 +119,22 @@ fn their_parts<T, R: Matched, C: Matched, RS: na::Dim, CS: na::Dim>(
 
 /// It is an error if the type asked for fixes other sizes or strides, or if a stride is negative or
 /// the row stride is zero, which nalgebra cannot express.
+///
+/// # Warning
+///
+/// In nalgebra 0.35, a product or an `axpy` with a view whose row stride is not 1 can read and write
+/// out of bounds. `m.t()` as a `DMatrixView<T, Dyn, Dyn>` is such a view. Ask for a type that fixes
+/// the row stride at 1, as `DMatrixView<T>` does, and copy what it refuses:
+///
+/// ```
+/// use exprmat::prelude::*;
+/// use nalgebra as na;
+///
+/// let (m, v) = (dmatrix![1.0, 2.0; 3.0, 4.0], na::dvector![1.0, 1.0]);
+/// assert!(na::DMatrixView::<f64>::try_from(m.t()).is_err());
+/// assert_eq!(na::DMatrixView::from(&m.t().eval()) * &v, na::dvector![4.0, 6.0]);
+/// assert_eq!(na::DMatrixView::from(&m).tr_mul(&v), na::dvector![4.0, 6.0]);
+/// ```
 impl<'a, T: Entry, R: Dim, C: Dim, R2: Matched, C2: Matched, RS: na::Dim, CS: na::Dim>
     TryFrom<MatrixRef<'a, T, R, C>> for na::MatrixView<'a, T, R2, C2, RS, CS>
 {
@@ -131,7 +148,8 @@ impl<'a, T: Entry, R: Dim, C: Dim, R2: Matched, C2: Matched, RS: na::Dim, CS: na
     }
 }
 
-/// It is an error where it is for a [`MatrixRef`].
+/// It is an error where it is for a [`MatrixRef`], and the same warning holds: in nalgebra 0.35,
+/// arithmetic on a view whose row stride is not 1 can go out of bounds.
 impl<'a, T: Entry, R: Dim, C: Dim, R2: Matched, C2: Matched, RS: na::Dim, CS: na::Dim>
     TryFrom<MatrixMut<'a, T, R, C>> for na::MatrixViewMut<'a, T, R2, C2, RS, CS>
 {

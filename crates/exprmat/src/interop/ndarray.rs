@@ -4,8 +4,8 @@
 
 use expr_storage::{Dim, Dyn, Entry, Order, Shape, Strided, View, ViewMut};
 use ndarray::{
-    Array2, ArrayBase, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, Data, DataMut,
-    Ix1, Ix2, RawData, ShapeBuilder, StrideShape,
+    Array2, ArrayBase, ArrayRef, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, Data,
+    DataMut, Ix1, Ix2, RawData, ShapeBuilder, StrideShape,
 };
 
 use crate::{Error, ErrorKind, Lazy, Matrix, MatrixMut, MatrixRef, U1};
@@ -62,6 +62,18 @@ macro_rules! from_borrowed {
             for MatrixMut<'a, T, Dyn, $cols>
         {
             fn from(array: &'a mut ArrayBase<S, $index>) -> Self {
+                array.view_mut().into()
+            }
+        }
+
+        impl<'a, T: Entry> From<&'a ArrayRef<T, $index>> for MatrixRef<'a, T, Dyn, $cols> {
+            fn from(array: &'a ArrayRef<T, $index>) -> Self {
+                array.view().into()
+            }
+        }
+
+        impl<'a, T: Entry> From<&'a mut ArrayRef<T, $index>> for MatrixMut<'a, T, Dyn, $cols> {
+            fn from(array: &'a mut ArrayRef<T, $index>) -> Self {
                 array.view_mut().into()
             }
         }
