@@ -1,7 +1,8 @@
 //! Lazy matrix expressions that fuse into one SIMD loop.
 //!
-//! Operators build an unevaluated tree. An assignment checks its shapes, and then runs it in one
-//! pass with no temporaries, on the widest vectors that the CPU has.
+//! Operators build an unevaluated tree. An assignment checks its shapes, and then runs its
+//! entrywise work in one pass with no temporaries, on the widest vectors that the CPU has. Products
+//! use scratch memory and sometimes a temporary, which [`explain`](Expr::explain) shows.
 //!
 //! ```
 //! use exprmat::prelude::*;
@@ -35,7 +36,8 @@
 //!
 //! | In place of | Write |
 //! | --- | --- |
-//! | `c = &a + &b` | `c.assign(&a + &b)`, or `let c = (&a + &b).eval()` |
+//! | `c = &a + &b` | `c.assign(&a + &b)`, `let c = (&a + &b).eval()`, or `c = (&a + &b).into()` |
+//! | `v.view()` of a vector, for a `MatrixRef<'_, f64>` | `v.into_dyn()` |
 //! | `c.assign(&c * &a)`, `c *= &a` | `c.update(\|c\| c * &a)` |
 //! | `&a + &b == c`, `(&a + &b)[(0, 1)]`, `(&a + &b).iter()` | The same, with `(&a + &b).eval()` |
 //! | `let s: f64 = v.t() * &v` | `(v.t() * &v).to_scalar()` |

@@ -69,7 +69,7 @@ fixed_rows!(0 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26
 
 macro_rules! components {
     ($($name:ident $k:literal),*) => {$(
-        #[doc = concat!("Entry ", $k, " of a row or a column. Panics if there is none.")]
+        #[doc = concat!("Entry ", $k, " of a row or a column. Panics if there is none, which even a fixed size shows only at run time.")]
         #[inline(always)]
         #[track_caller]
         fn $name(self) -> Self::Scalar {

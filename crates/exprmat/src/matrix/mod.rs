@@ -81,7 +81,8 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
         self.buffer.as_mut_slice()
     }
 
-    /// Borrows the whole matrix.
+    /// Borrows the whole matrix. The view keeps `R` and `C`, so that of a vector or a fixed size is
+    /// not a `MatrixRef<'_, T>`. [`into_dyn`](crate::Expr::into_dyn) gives one.
     #[inline(always)]
     pub fn view(&self) -> MatrixRef<'_, T, R, C> {
         Lazy::new(self.buffer.view())

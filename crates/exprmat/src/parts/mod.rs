@@ -18,7 +18,8 @@ macro_rules! for_each_part {
             /// The `rows` by `cols` block whose first entry is `(i, j)`.
             block block_mut into_block [] (i: usize, j: usize, rows: usize, cols: usize) -> PartOf<$r>, PartOf<$c> [],
                 |shape| windows::block(shape, (i, rows), (j, cols));
-            /// The block of the fixed size `ROWS` by `COLS` whose first entry is `(i, j)`.
+            /// The block of the fixed size `ROWS` by `COLS` whose first entry is `(i, j)`. One that
+            /// cannot fit compiles, even in a fixed size, and panics at run time.
             fixed_block fixed_block_mut into_fixed_block [const ROWS: usize, const COLS: usize] (i: usize, j: usize) -> Const<ROWS>, Const<COLS> [],
                 |shape| windows::block(shape, (i, ROWS), (j, COLS));
             /// Row `i`.
