@@ -55,6 +55,18 @@ pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
     npy_with(&format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': {shape}, }}"), data)
 }
 
+/// Runs the test of this name alone in a new process, with `variable` set.
+#[cfg(target_os = "linux")]
+pub fn child(
+    test: &str,
+    variable: &str,
+    value: impl AsRef<std::ffi::OsStr>,
+) -> std::process::Command {
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    command.args([test, "--test-threads=1"]).env(variable, value);
+    command
+}
+
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }

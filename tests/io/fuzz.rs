@@ -104,6 +104,8 @@ fn options(random: &mut Random) -> ReadOptions {
         5 => options.columns(random.below(4)..),
         6 => options.comments(false).skip_blank_lines(true),
         7 => options.max_line_bytes(random.below(60)),
+        8 | 9 => options.missing_as_nan(true),
+        10 => options.columns_named([random.pick(&["c", "v", "x", "2"])]),
         _ => options,
     }
 }
@@ -113,6 +115,12 @@ fn check<T: Element>(bytes: &[u8], random: &mut Random, folder: &Folder) -> bool
     let options = options(random);
     let (result, peak) = with_peak(|| options.read_from::<T>(bytes));
     assert!(peak < ALLOWANCE + 64 * bytes.len(), "{peak} bytes were allocated");
+    if let (Ok(all), Ok((m, names))) =
+        (options.column_names_from(bytes), options.read_from_with_names::<T>(bytes))
+    {
+        assert_eq!(m.shape(), result.as_ref().unwrap().shape());
+        assert!(names.is_empty() || names.len() == m.ncols(), "{names:?} of {all:?}");
+    }
     if random.one_in(16) {
         let by_path = options.read::<T>(folder.with("case", bytes));
         let show = |result: &Result<_, _>| {
@@ -170,6 +178,8 @@ fn tables() {
         b"2 2\n1 2\n3 4\n# exprmat shape: 2x2\n",
         b"sep=\t\nname\tv\nAl\t1\nBo\t2\n",
         b"x\n1\n2\n3\n",
+        b",c,v\n0,NA,2\n,,\n2,3,\n",
+        b"# name: x\n# type: int8 matrix\n# ndims: 2\n 1 2\n 3\n 4\n",
         b"(1+2j) 3-4i\n(5,6) 1'000\n",
     ];
     fuzz(samples, sometimes_utf16);

@@ -20,6 +20,59 @@ fn orders_and_dimensions() {
 }
 
 #[test]
+fn no_dimensions_is_one_entry() {
+    for fortran in [false, true] {
+        let file = npy("<f8", fortran, "()", &doubles(&[2.5]));
+        assert_reads(&auto(), &file, &[[2.5]]);
+        let folder = Folder::new();
+        assert_eq!(exprmat::io::read::<f64>(folder.with("m.npy", file)).unwrap(), matrix![2.5]);
+    }
+}
+
+#[test]
+fn one_letter_codes_and_names_of_types() {
+    let (long, word) = (size_of::<std::ffi::c_long>(), size_of::<usize>());
+    let types = [
+        ("? bool", 'b', 1),
+        ("b int8", 'i', 1),
+        ("h int16", 'i', 2),
+        ("i int32", 'i', 4),
+        ("q int64", 'i', 8),
+        ("l", 'i', long),
+        ("n p int", 'i', word),
+        ("B uint8", 'u', 1),
+        ("H uint16", 'u', 2),
+        ("I uint32", 'u', 4),
+        ("Q uint64", 'u', 8),
+        ("L", 'u', long),
+        ("N P uint", 'u', word),
+        ("e float16 half", 'f', 2),
+        ("f float32 single", 'f', 4),
+        ("d float64 double float", 'f', 8),
+        ("F complex64", 'c', 8),
+        ("D complex128 complex", 'c', 16),
+    ];
+    for (codes, kind, size) in types {
+        // The top bit is set in either byte order, so a wrong sign shows.
+        let data = Vec::from_iter((0..size).map(|k| 0xc0 + k as u8));
+        let value = |descr: String| {
+            let file = npy(&descr, false, "(1,)", &data);
+            match kind {
+                'i' => format!("{:?}", read::<i64>(file).unwrap()),
+                'u' => format!("{:?}", read::<u64>(file).unwrap()),
+                _ => format!("{:?}", read::<Complex<f64>>(file).unwrap()),
+            }
+        };
+        for code in codes.split(' ') {
+            for order in if code.len() == 1 { &["", "<", ">"][..] } else { &[""] } {
+                let expected = value(format!("{order}{kind}{size}"));
+                assert_eq!(value(format!("{order}{code}")), expected, "{order}{code}");
+            }
+        }
+    }
+}
+
+#[test]
 fn versions_and_spellings_of_the_header() {
     let dictionary = "{\"shape\":(1L,2L),'fortran_order':False,'descr':'i1'}";
     assert_reads(&auto(), npy_with(dictionary, &[1, 255]), &[[1, -1]]);
@@ -124,7 +177,8 @@ fn damaged_and_unsupported_files() {
         ),
         (npy("<f8", false, "(2, 2)", &[0; 33]), "expected 32 bytes"),
         (npy("<f8", false, "(1, 1, 1)", &[0; 8]), "one or two dimensions, found 3"),
-        (npy("<f8", false, "()", &[0; 8]), "one or two dimensions, found 0"),
+        (npy("<f8", false, "()", &[]), "expected 8 bytes"),
+        (npy("<g", false, "(1,)", &[0; 16]), "float64"),
         (npy("<f8", false, "(-1, 2)", &[]), "expected a size"),
         (npy("|O", false, "(1,)", &[0; 8]), "numeric type, found \"|O\""),
         (npy("<M8[s]", false, "(1,)", &[0; 8]), "numeric type"),

@@ -73,3 +73,30 @@ fn tables_with_text_need_an_option() {
     let m = auto().skip_rows(59).read::<f64>(&longley).unwrap();
     assert_eq!((m.shape(), m[(0, 0)]), ((16, 7), 60323.0));
 }
+
+#[test]
+#[ignore = "needs the reference files in EXPRMAT_DATA"]
+fn exports_of_pandas_r_and_octave() {
+    let export = |name: &str| data("exports").join(name);
+    let bytes = |name| std::fs::read(export(name)).unwrap();
+    let phrases = ["line 1, column 1", "row labels", "`columns`"];
+    assert_error(auto().read::<f64>(export("pandas_default.csv")), ErrorKind::Ambiguous, &phrases);
+    for name in ["pandas_default.csv", "r_write_table.txt"] {
+        assert_reads(&auto().columns(1..), bytes(name), &[[1.5, 2.25, 3.0], [4.0, 5.5, 6.0]]);
+    }
+    for (name, cause) in [
+        ("octave_sparse.txt", "sparse matrix"),
+        ("octave_identity.txt", "diagonal matrix"),
+        ("octave_range.txt", "double_range"),
+    ] {
+        assert_error(auto().read::<f64>(export(name)), ErrorKind::Malformed, &[cause]);
+    }
+    let (holes, nan) = (auto().missing_as_nan(true), f64::NAN);
+    assert_reads(&holes, bytes("pandas_missing_row.csv"), &[[1.5, 2.0], [nan, nan], [3.0, 4.5]]);
+    assert_reads(&holes, bytes("pandas_missing_column.csv"), &[[1.5, 2.0, nan], [3.0, 4.0, nan]]);
+    assert_reads(&holes, bytes("r_na.csv"), &[[1.5, nan, 3.0], [4.0, 5.5, 6.0]]);
+
+    let wine = auto().columns_named(["pH", "fixed acidity"]);
+    let m = wine.read::<f64>(data("tables/winequality-red.csv")).unwrap();
+    assert_eq!((m.shape(), m[(0, 0)], m[(0, 1)]), ((1599, 2), 3.51, 7.4));
+}

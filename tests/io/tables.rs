@@ -110,6 +110,7 @@ fn encodings() {
         assert_reads(&auto(), utf16(&text, u16::to_be_bytes), M);
     }
     assert_reads(&auto(), "\u{feff}1.5,-2,3\n\u{feff}4,0.25,600\n", M);
+    assert_reads(&auto(), b"gr\xf6\xdfe\n\xe2\x88\x921\n", &[[-1]]);
     assert_reads(&auto(), b"gr\xf6\xdfe \x80;b\n1\xa0234,5;2\n", &[[1234.5, 2.0]]);
 }
 

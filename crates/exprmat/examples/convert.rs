@@ -26,6 +26,8 @@ The extension of OUTPUT picks its format. `-` is standard input, or CSV on stand
   --decimal-mark point|comma
   --skip-rows N
   --columns I,J,K | I..              counted from 0
+  --columns-named A,B,C
+  --missing-as-nan yes|no
   --skip-blank-lines yes|no
   --comments yes|no
   --max-line-bytes N
@@ -111,6 +113,8 @@ impl Job {
                 let columns: Result<Vec<_>, _> = value.split(',').map(str::parse).collect();
                 self.reading = reading.columns(columns?);
             }
+            "columns-named" => self.reading = reading.columns_named(value.split(',')),
+            "missing-as-nan" => self.reading = reading.missing_as_nan(choose(value, ANSWERS)?),
             "skip-blank-lines" => self.reading = reading.skip_blank_lines(choose(value, ANSWERS)?),
             "comments" => self.reading = reading.comments(choose(value, ANSWERS)?),
             "max-line-bytes" => self.reading = reading.max_line_bytes(value.parse()?),

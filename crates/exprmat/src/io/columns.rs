@@ -26,7 +26,7 @@ pub enum Choice {
 impl Choice {
     pub const ALL: Self = Self::From(0);
 
-    fn listed(columns: impl IntoIterator<Item = usize>) -> Self {
+    pub(super) fn listed(columns: impl IntoIterator<Item = usize>) -> Self {
         let mut picks: Vec<_> = columns.into_iter().zip(0..).collect();
         picks.sort_unstable();
         Self::Listed(picks)
@@ -52,6 +52,16 @@ impl Choice {
             Self::From(first) => *first,
             Self::Listed(picks) => picks.first().map_or(0, |pick| pick.0),
         }
+    }
+
+    /// Each column that is taken from `width`, with its place in the matrix.
+    #[inline]
+    pub(super) fn picks(&self, width: usize) -> impl Iterator<Item = (usize, usize)> {
+        let (range, listed) = match self {
+            Self::From(first) => (*first..width, &[][..]),
+            Self::Listed(picks) => (0..0, &picks[..]),
+        };
+        range.zip(0..).chain(listed.iter().copied())
     }
 
     /// How many are taken from `width` columns. It is an error to ask for one that is not there.

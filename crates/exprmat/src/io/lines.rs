@@ -4,7 +4,6 @@
 //! the source may be a pipe, so those lines can be kept and read again.
 
 use std::format;
-use std::io::Read;
 use std::prelude::rust_2024::*;
 
 use super::decode::Decoder;
@@ -29,9 +28,9 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     #[inline]
-    pub fn new(source: &'a mut dyn Read, limit: usize) -> Self {
+    pub fn new(decoder: Decoder<'a>, limit: usize) -> Self {
         Self {
-            decoder: Decoder::new(source),
+            decoder,
             buffer: String::new(),
             complete: false,
             start: 0,

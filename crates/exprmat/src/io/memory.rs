@@ -10,7 +10,7 @@ use super::problem::{Problem, Result};
 use crate::{MatrixMut, MatrixRef};
 
 #[inline]
-pub(super) fn exhausted(bytes: u128) -> Problem {
+fn exhausted(bytes: u128) -> Problem {
     Problem::too_large(format!("cannot allocate {bytes} bytes"))
 }
 
@@ -25,6 +25,12 @@ pub(super) fn reserve<T>(values: &mut Vec<T>, extra: usize) -> Result<()> {
     values
         .try_reserve_exact(extra)
         .map_err(|_| exhausted((values.len() as u128 + extra as u128) * size_of::<T>() as u128))
+}
+
+/// Makes room for `extra` more bytes.
+#[inline]
+pub(super) fn reserve_text(text: &mut String, extra: usize) -> Result<()> {
+    text.try_reserve(extra).map_err(|_| exhausted(text.len() as u128 + extra as u128))
 }
 
 #[inline]

@@ -51,7 +51,11 @@ use crate::{DMatrix, Error, IntoExpr};
 /// Reads a text table, a Matrix Market file or a `.npy` file. The contents show which it is.
 ///
 /// A table may have a title, a header, comments, quotes and decimal commas. Floating-point values
-/// are rounded to `T`. [`ReadOptions`] takes part of a table, or settles an ambiguous one.
+/// are rounded to `T`. [`ReadOptions`] takes columns by index or by name, reads missing values, or
+/// settles an ambiguous table.
+///
+/// Rows of only empty cells, and a separator at the end of every row, are passed over. If they are
+/// missing values, set [`missing_as_nan`](ReadOptions::missing_as_nan).
 ///
 /// # Errors
 ///
@@ -81,6 +85,10 @@ pub fn read_from<T: Element>(reader: impl Read) -> Result<DMatrix<T>, Error> {
 ///
 /// Any other extension is an error, as is an expression whose shapes disagree. The data goes to a
 /// temporary file that is then renamed, so after an error any old file is as it was.
+///
+/// On Unix the file keeps its owner, mode, extended attributes, hard links and Linux ACL. Where a
+/// rename cannot keep them, or the folder is read-only, the finished data is copied into the old
+/// file, which a crash could interrupt. `/dev/stdout` and its kin are appended to.
 pub fn write<T: Element>(
     path: impl AsRef<Path>,
     matrix: impl IntoExpr<Scalar = T>,

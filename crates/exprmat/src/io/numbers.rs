@@ -9,7 +9,7 @@ use std::prelude::rust_2024::*;
 use super::element::{Part, whole_number};
 use super::problem::{Place, Problem, Result, quote};
 use super::spelling::{self, Marked};
-use super::{DecimalMark, Element};
+use super::{DecimalMark, Element, memory};
 use crate::ErrorKind;
 
 pub(super) struct Numbers {
@@ -21,13 +21,20 @@ pub(super) struct Numbers {
     first: Option<(DecimalMark, Place, String)>,
     /// Whether the mark is known for certain.
     settled: Option<DecimalMark>,
+    missing_as_nan: bool,
     scratch: String,
 }
 
 impl Numbers {
     #[inline]
     pub fn new(given: Option<DecimalMark>, doubt_points: bool) -> Self {
-        Self { given, doubt_points, first: None, settled: given, scratch: String::new() }
+        let scratch = String::new();
+        Self { given, doubt_points, first: None, settled: given, missing_as_nan: false, scratch }
+    }
+
+    #[inline]
+    pub fn missing_as_nan(self, missing_as_nan: bool) -> Self {
+        Self { missing_as_nan, ..self }
     }
 
     /// Reads a cell, which may be complex.
@@ -50,6 +57,7 @@ impl Numbers {
 
     /// Reads a number that the file declares to be an integer, and so must not be rounded.
     pub fn integer<T: Element>(&mut self, text: &str, place: Place) -> Result<T::Part> {
+        self.make_room(text)?;
         let value = text.parse().ok().or_else(|| {
             spelling::real(text, self.given, &mut self.scratch)?
                 .filter(|m| m.could_group)
@@ -69,7 +77,17 @@ impl Numbers {
         if nothing_to_learn { P::from_plain(text) } else { None }
     }
 
+    /// Rewriting `text` adds at most a sign and the letter of an exponent.
+    #[inline]
+    fn make_room(&mut self, text: &str) -> Result<()> {
+        self.scratch.clear();
+        memory::reserve_text(&mut self.scratch, text.len() + 2)
+    }
+
     fn unusual_element<T: Element>(&mut self, cell: &str, place: Place) -> Result<T> {
+        if self.missing_as_nan && spelling::is_missing(cell) {
+            return missing(place);
+        }
         let text = spelling::bare(cell);
         // To an accountant `(1,5)` is negative, so it is a pair only where a pair is expected.
         let pair = spelling::pair(text).filter(|_| T::IS_COMPLEX).map(|(re, im)| (re, im, false));
@@ -99,6 +117,7 @@ impl Numbers {
         cell: &str,
         place: Place,
     ) -> Result<T::Part> {
+        self.make_room(text)?;
         // Judged by its digits, as rounding could make a small part zero.
         if !T::IS_COMPLEX
             && spelling::real(text, self.given, &mut self.scratch).is_some()
@@ -117,6 +136,7 @@ impl Numbers {
         cell: &str,
         place: Place,
     ) -> Result<T::Part> {
+        self.make_room(text)?;
         let mut spelled = spelling::real(text, self.given, &mut self.scratch);
         if spelled.is_none() && self.given.is_none() {
             spelled = self.with_both_marks(text);
@@ -193,6 +213,10 @@ impl Numbers {
             )),
             None if numeric => Problem::ambiguous(format!("{found} has its digits in groups"))
                 .hint("set `decimal_mark` to read it as one number"),
+            _ if cell.contains(char::REPLACEMENT_CHARACTER) => {
+                Problem::malformed(format!("expected a number, found {found}"))
+                    .hint("a character is damaged, or the file is cut short inside it")
+            }
             _ => Problem::malformed(format!("expected a number, found {found}")),
         }
     }
@@ -222,6 +246,14 @@ fn name(mark: DecimalMark) -> &'static str {
         DecimalMark::Point => "point",
         DecimalMark::Comma => "comma",
     }
+}
+
+/// The value of a missing cell.
+pub(super) fn missing<T: Element>(place: Place) -> Result<T> {
+    let nan = Part::from_float(f64::NAN).ok_or_else(|| {
+        unfit::<T>("the NaN of a missing value").hint("read the file as `f64`").at_place(place)
+    })?;
+    Ok(T::join_parts(nan, Part::ZERO))
 }
 
 pub(super) fn unfit<T: Element>(value: &str) -> Problem {

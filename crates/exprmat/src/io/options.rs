@@ -93,6 +93,11 @@ pub struct ReadOptions {
     pub(super) decimal_mark: Option<DecimalMark>,
     pub(super) skip_rows: Option<usize>,
     pub(super) columns: Choice,
+    /// Whether the caller set `columns`, even if to all of them.
+    pub(super) chose_columns: bool,
+    /// Takes the place of `columns`.
+    pub(super) names: Option<Vec<String>>,
+    pub(super) missing_as_nan: bool,
     pub(super) skip_blank_lines: bool,
     pub(super) comments: Option<bool>,
     pub(super) max_line_bytes: usize,
@@ -116,6 +121,9 @@ impl ReadOptions {
             decimal_mark: None,
             skip_rows: None,
             columns: Choice::ALL,
+            chose_columns: false,
+            names: None,
+            missing_as_nan: false,
             skip_blank_lines: false,
             comments: None,
             max_line_bytes: DEFAULT_MAX_LINE_BYTES,
@@ -149,9 +157,52 @@ impl ReadOptions {
     }
 
     /// Takes only these columns of a table, counted from zero, in the order given: `1..`, `0..4` or
-    /// `[2, 0]`. The others may hold text or nothing.
+    /// `[2, 0]`. The others may hold text or nothing. A column of row labels counts, whether or not
+    /// the header has a cell above it.
     pub fn columns(self, columns: impl Columns) -> Self {
-        Self { columns: columns.into_choice(), ..self }
+        Self { columns: columns.into_choice(), chose_columns: true, names: None, ..self }
+    }
+
+    /// Takes only the columns of a table that have these names, in the order given. The others may
+    /// hold text or nothing. Of this and [`columns`](Self::columns), the later call counts.
+    ///
+    /// Names match exactly, without their quotes and the spaces around them. They stand in one row
+    /// of the header, or in a comment above the data, and may be numbers. Reading is an error if a
+    /// name is absent or heads two columns.
+    ///
+    /// ```
+    /// use exprmat::io::ReadOptions;
+    /// use exprmat::prelude::*;
+    ///
+    /// let text = "city,low,high\nOslo,-7,22\nLima,15,27\n".as_bytes();
+    /// let m = ReadOptions::new().columns_named(["high", "low"]).read_from::<i32>(text)?;
+    /// assert_eq!(m, dmatrix![22, -7; 27, 15]);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    pub fn columns_named(self, names: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let names = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        Self { columns: Choice::ALL, chose_columns: true, names: Some(names), ..self }
+    }
+
+    /// Reads an empty cell of a table, or a marker such as `NA`, `#N/A` or `null`, as NaN. Unset,
+    /// these are errors.
+    ///
+    /// A row of empty cells is then a row of NaN, and so is a blank line inside a single column. A
+    /// separator at the end of every row makes a column of NaN, unless the header has no name for
+    /// it. A missing value in a matrix of integers is an error.
+    ///
+    /// ```
+    /// use exprmat::io::ReadOptions;
+    /// use exprmat::prelude::*;
+    ///
+    /// let text = "a,b\n1.5,NA\n,\n3,4\n".as_bytes();
+    /// let m = ReadOptions::new().missing_as_nan(true).read_from::<f64>(text)?;
+    /// assert_eq!((m.shape(), m.array().is_nan().count()), ((3, 2), 3));
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    #[inline]
+    pub fn missing_as_nan(self, as_nan: bool) -> Self {
+        Self { missing_as_nan: as_nan, ..self }
     }
 
     /// Passes over blank lines inside a single column, where they could be missing values. Wider

@@ -89,7 +89,11 @@ impl Problem {
 impl From<io::Error> for Problem {
     #[inline]
     fn from(error: io::Error) -> Self {
-        let mut problem = Self::new(ErrorKind::Io, error.to_string());
+        let kind = match error.kind() {
+            io::ErrorKind::OutOfMemory => ErrorKind::TooLarge,
+            _ => ErrorKind::Io,
+        };
+        let mut problem = Self::new(kind, error.to_string());
         problem.0.source = Some(error);
         problem
     }

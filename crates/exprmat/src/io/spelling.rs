@@ -15,6 +15,25 @@ pub(super) struct Marked {
     pub could_group: bool,
 }
 
+/// Where a number is rewritten. `()` serves to only check it, with no allocation.
+pub(super) trait Sink {
+    fn clear(&mut self) {}
+    fn push_str(&mut self, _: &str) {}
+}
+
+impl Sink for () {}
+
+impl Sink for String {
+    #[inline]
+    fn clear(&mut self) {
+        String::clear(self);
+    }
+    #[inline]
+    fn push_str(&mut self, text: &str) {
+        String::push_str(self, text);
+    }
+}
+
 /// Strips the spaces, visible or not, that surround a cell.
 #[inline]
 pub(super) fn trim(text: &str) -> &str {
@@ -38,9 +57,9 @@ fn split_sign(text: &str) -> (bool, &str) {
 #[inline]
 fn non_finite(text: &str) -> Option<&'static str> {
     let is = |names: &[&str]| names.iter().any(|name| text.eq_ignore_ascii_case(name));
-    if is(&["inf", "infinity", "∞", "1.#inf"]) {
+    if is(&["inf", "infinity", "∞", "1.#inf", "inf16", "inf32"]) {
         Some("inf")
-    } else if is(&["nan", "nan(ind)", "nan(snan)", "1.#qnan", "1.#ind"]) {
+    } else if is(&["nan", "nan(ind)", "nan(snan)", "1.#qnan", "1.#ind", "nan16", "nan32"]) {
         Some("nan")
     } else {
         None
@@ -53,12 +72,12 @@ fn non_finite(text: &str) -> Option<&'static str> {
 pub(super) fn real(
     text: &str,
     mark: Option<DecimalMark>,
-    out: &mut String,
+    out: &mut impl Sink,
 ) -> Option<Option<Marked>> {
     out.clear();
     let (negative, unsigned) = split_sign(text);
     if negative {
-        out.push('-');
+        out.push_str("-");
     }
     if let Some(name) = non_finite(unsigned) {
         out.push_str(name);
@@ -89,7 +108,7 @@ pub(super) fn real(
     let mut fraction = "";
     if found.is_some() {
         (fraction, rest) = split_digits(&rest[1..]);
-        out.push('.');
+        out.push_str(".");
         out.push_str(fraction);
     }
     if whole.len() + fraction.len() == 0 || found.zip(mark).is_some_and(|(a, b)| a != b) {
@@ -102,7 +121,12 @@ pub(super) fn real(
         let bare = whole.len() <= 1
             && fraction.len() >= 3
             && matches!(rest.as_bytes(), [b'+' | b'-', b'1'..=b'3', _, _]);
-        let exponent = if bare { rest } else { rest.strip_prefix(['e', 'E', 'd', 'D'])? };
+        let exponent = match rest.strip_prefix('f') {
+            // Julia writes a `Float32` as 1.5f-3, and always with the point.
+            Some(exponent) if !fraction.is_empty() => exponent,
+            _ if bare => rest,
+            _ => rest.strip_prefix(['e', 'E', 'd', 'D'])?,
+        };
         let (negative, digits) = split_sign(exponent);
         if digits.is_empty() || !split_digits(digits).1.is_empty() {
             return None;
@@ -125,15 +149,20 @@ fn groups(c: char, mark: Option<DecimalMark>) -> bool {
     }
 }
 
-/// The real and imaginary parts of `1+2j`, `(1+2j)`, `1 - 2i` or `2j`, as yet unchecked. The flag
-/// says that the imaginary part is to be negated.
+/// The real and imaginary parts of `1+2j`, `(1+2j)`, `1 - 2i`, `1 + 2im` or `2j`, as yet unchecked.
+/// The flag says that the imaginary part is to be negated.
 #[inline]
 pub(super) fn complex(text: &str) -> Option<(&str, &str, bool)> {
-    let text = in_brackets(text).unwrap_or(text).strip_suffix(['i', 'j', 'I', 'J'])?;
+    let text = in_brackets(text).unwrap_or(text);
+    let text = match text.strip_suffix("im") {
+        // Julia writes `Inf*im`.
+        Some(text) => text.strip_suffix('*').unwrap_or(text),
+        None => text.strip_suffix(['i', 'j', 'I', 'J'])?,
+    };
     let bytes = text.as_bytes();
-    let joint = (1..bytes.len()).find(|&k| {
-        matches!(bytes[k], b'+' | b'-') && !matches!(bytes[k - 1], b'e' | b'E' | b'd' | b'D')
-    });
+    let in_exponent =
+        |k: usize| matches!(bytes[..k], [.., b'e' | b'E' | b'd' | b'D'] | [.., b'0'..=b'9', b'f']);
+    let joint = (1..bytes.len()).find(|&k| matches!(bytes[k], b'+' | b'-') && !in_exponent(k));
     Some(match joint {
         Some(k) => (trim(&text[..k]), trim(&text[k + 1..]), bytes[k] == b'-'),
         None => ("0", text, false),
@@ -151,10 +180,21 @@ fn in_brackets(text: &str) -> Option<&str> {
     text.strip_prefix('(')?.strip_suffix(')')
 }
 
-/// Strips spaces, and the single quotes that some programs use in place of double ones.
+/// The value in `np.float64(1.5)`, which is how NumPy prints a scalar inside a list.
+#[inline]
+fn in_numpy_scalar(text: &str) -> Option<&str> {
+    const TYPES: &[&str] = &["float", "int", "uint", "complex", "longdouble", "clongdouble"];
+    let call = text.strip_prefix("np.").or_else(|| text.strip_prefix("numpy."))?;
+    let (name, value) = call.strip_suffix(')')?.split_once('(')?;
+    TYPES.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit())).then_some(value)
+}
+
+/// Strips spaces, the name of a NumPy type, and the single quotes that some programs use in place
+/// of double ones.
 #[inline]
 pub(super) fn bare(text: &str) -> &str {
     let text = trim(text);
+    let text = in_numpy_scalar(text).unwrap_or(text);
     text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
 }
 
@@ -162,8 +202,7 @@ pub(super) fn bare(text: &str) -> &str {
 #[inline]
 pub(super) fn is_number_with(text: &str, mark: Option<DecimalMark>) -> bool {
     let text = bare(text);
-    let mut scratch = String::new();
-    let mut is_real = |text| real(text, mark, &mut scratch).is_some();
+    let is_real = |text| real(text, mark, &mut ()).is_some();
     is_real(text)
         || complex(text).is_some_and(|(re, im, _)| is_real(re) && is_real(im))
         || pair(text).is_some_and(|(re, im)| is_real(re) && is_real(im))
@@ -182,6 +221,40 @@ pub(super) fn is_number(text: &str) -> bool {
     text.parse::<f64>().is_ok()
         || is_number_with(text, None)
         || (!text.contains(' ') && is_number_with_some_mark(text))
+}
+
+/// Whether a cell is empty, or is a word that programs write for a missing value. A lone dash is
+/// not one, as spreadsheets also write it for zero.
+#[inline]
+pub(super) fn is_missing(cell: &str) -> bool {
+    const MARKERS: &[&str] = &[
+        "", "na", "n/a", "n.a.", "<na>", "null", "none", "nil", "nothing", "missing", "\\n", "?",
+        "--", ".", "..",
+    ];
+    let cell = bare(cell);
+    MARKERS.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+        || cell.strip_prefix('#').is_some_and(is_not_available)
+}
+
+/// Whether this follows the `#` of Excel's `#N/A` in one of its languages.
+#[inline]
+pub(super) fn is_not_available(code: &str) -> bool {
+    const CODES: &[&str] = &[
+        "N/A",
+        "NA",
+        "N.A.",
+        "NV",
+        "N/D",
+        "N/B",
+        "I/T",
+        "Н/Д",
+        "PUUTTUU!",
+        "SAKNAS",
+        "YOK",
+        "HIÁNYZIK",
+        "NENÍ_K_DISPOZICI",
+    ];
+    CODES.iter().any(|name| code.eq_ignore_ascii_case(name))
 }
 
 /// A count or an index: digits and nothing else.

@@ -11,7 +11,7 @@ use std::str::SplitAsciiWhitespace;
 
 use self::banner::{Banner, Field, Symmetry, after_tag};
 use self::fill::{Entry, Filler};
-use super::chunks::{CHUNK, flush_if_full};
+use super::chunks::{flush_if_full, text_buffer};
 use super::element::Part;
 use super::lines::Lines;
 use super::memory::{self, Dense};
@@ -41,9 +41,9 @@ pub(super) fn has_banner(lines: &mut Lines<'_>) -> Result<bool> {
 /// A comment that only mentions the format is not a banner.
 #[inline]
 fn is_banner(line: &str) -> bool {
-    let first_word = |rest: &str| rest.split_whitespace().next().map(str::to_ascii_lowercase);
     after_tag(line).is_some_and(|rest| {
-        trim(line).starts_with("%%M") || first_word(rest).is_some_and(|word| word == "matrix")
+        let first_word = rest.split_whitespace().next().unwrap_or("");
+        trim(line).starts_with("%%M") || first_word.eq_ignore_ascii_case("matrix")
     })
 }
 
@@ -228,7 +228,7 @@ pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -
         'u' if size_of::<T>() == 8 && entries().any(beyond_i64) => "unsigned-integer",
         _ => "integer",
     };
-    let mut text = String::with_capacity(CHUNK);
+    let mut text = text_buffer()?;
     if len == 0 {
         // SciPy reads an empty matrix only in coordinate form.
         _ = writeln!(text, "%%MatrixMarket matrix coordinate {field} general\n{rows} {cols} 0");

@@ -1,5 +1,6 @@
 //! NumPy's numeric types, and the conversion of their bytes into elements.
 
+use std::ffi::c_long;
 use std::format;
 use std::prelude::rust_2024::*;
 
@@ -20,15 +21,15 @@ pub(super) struct Dtype {
 impl Dtype {
     #[inline]
     pub fn parse(descr: &str) -> Result<Self> {
-        let code = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
+        let code = sized_code(descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr));
         let (letter, part_size) = match code {
-            "b1" | "?" => ('b', 1),
+            "b1" => ('b', 1),
             "i1" | "i2" | "i4" | "i8" | "u1" | "u2" | "u4" | "u8" | "f2" | "f4" | "f8" => {
                 (char::from(code.as_bytes()[0]), usize::from(code.as_bytes()[1] - b'0'))
             }
             "c8" => ('f', 4),
             "c16" => ('f', 8),
-            "f12" | "f16" | "c24" | "c32" => {
+            "f12" | "f16" | "c24" | "c32" | "g" | "G" | "longdouble" | "clongdouble" => {
                 let message =
                     format!("the layout of {} depends on the machine that wrote it", quote(descr));
                 return Err(Problem::malformed(message).hint("save it as float64 or complex128"));
@@ -117,6 +118,36 @@ impl Dtype {
                 T::join_parts(narrow(re).map_err(|p| (k, p))?, narrow(im).map_err(|p| (k, p))?);
         }
         Ok(())
+    }
+}
+
+/// Turns a one-letter code or a name into the kind and size that NumPy itself writes.
+#[inline]
+fn sized_code(code: &str) -> &str {
+    // As in NumPy, these follow the machine that reads. If the writer's differed, so does the
+    // length of the data, which is checked.
+    let signed = |size| if size == 8 { "i8" } else { "i4" };
+    let unsigned = |size| if size == 8 { "u8" } else { "u4" };
+    match code {
+        "?" | "bool" => "b1",
+        "b" | "int8" => "i1",
+        "h" | "int16" => "i2",
+        "i" | "int32" => "i4",
+        "q" | "int64" => "i8",
+        "B" | "uint8" => "u1",
+        "H" | "uint16" => "u2",
+        "I" | "uint32" => "u4",
+        "Q" | "uint64" => "u8",
+        "l" => signed(size_of::<c_long>()),
+        "L" => unsigned(size_of::<c_long>()),
+        "n" | "p" | "int" => signed(size_of::<usize>()),
+        "N" | "P" | "uint" => unsigned(size_of::<usize>()),
+        "e" | "float16" | "half" => "f2",
+        "f" | "float32" | "single" => "f4",
+        "d" | "float64" | "double" | "float" => "f8",
+        "F" | "complex64" => "c8",
+        "D" | "complex128" | "complex" => "c16",
+        _ => code,
     }
 }
 

@@ -50,7 +50,10 @@ pub(super) fn read(source: &mut dyn Read) -> Result<Header> {
         let message = format!("expected a .npy header of at most {MAX_LEN} bytes, found {len}");
         return Err(Problem::malformed(message));
     }
-    parse(&String::from_utf8_lossy(&take(len)?), (8 + width + len).into())
+    let mut bytes = take(len)?;
+    // Only the name of a field may be other than ASCII. Masking it saves a copy.
+    bytes.iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
+    parse(&String::from_utf8_lossy(&bytes), (8 + width + len).into())
 }
 
 #[inline]
@@ -133,15 +136,16 @@ impl<'a> Parser<'a> {
         Dtype::parse(self.string()?)
     }
 
-    /// One dimension gives a column.
+    /// One dimension gives a column, and none a single entry.
     #[inline]
     fn shape(&mut self) -> Result<(usize, usize)> {
         self.expect("(")?;
-        let mut sizes = Vec::new();
+        let (mut sizes, mut count) = ([1, 1], 0);
         while !self.eat(")") {
             let after = self.rest.trim_start_matches(|c: char| c.is_ascii_digit());
             let digits = &self.rest[..self.rest.len() - after.len()];
-            sizes.push(digits.parse().map_err(|_| self.unexpected("a size"))?);
+            sizes[count.min(1)] = digits.parse().map_err(|_| self.unexpected("a size"))?;
+            count += 1;
             // Python 2 marked long integers.
             self.rest = after.strip_prefix('L').unwrap_or(after);
             if !self.eat(",") {
@@ -149,14 +153,11 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        match sizes[..] {
-            [rows] => Ok((rows, 1)),
-            [rows, cols] => Ok((rows, cols)),
-            _ => {
-                let message = format!("expected one or two dimensions, found {}", sizes.len());
-                Err(Problem::malformed(message))
-            }
+        if count > 2 {
+            let message = format!("expected one or two dimensions, found {count}");
+            return Err(Problem::malformed(message));
         }
+        Ok(sizes.into())
     }
 }
 

@@ -102,6 +102,8 @@ impl Data {
         }
         let (mut raw, step) = (std::mem::take(&mut self.raw), CHUNK / dtype.size());
         for (first, out) in (first..).step_by(step).zip(out.chunks_mut(step)) {
+            let extra = (out.len() * dtype.size()).saturating_sub(raw.len());
+            memory::reserve(&mut raw, extra)?;
             raw.resize(out.len() * dtype.size(), 0);
             self.fill_bytes(source, first, &mut raw)?;
             dtype
@@ -185,7 +187,8 @@ pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -
     let (rows, cols) = matrix.shape();
     // A vector is in both orders, and more programs read C order.
     out.write_all(&header::encode(&Dtype::descr::<T>(), rows > 1 && cols > 1, rows, cols))?;
-    let mut buffer = Vec::with_capacity(CHUNK / size_of::<T>());
+    let mut buffer = Vec::new();
+    memory::reserve(&mut buffer, CHUNK / size_of::<T>())?;
     for j in 0..if rows == 0 { 0 } else { cols } {
         for i in 0..rows {
             buffer.push(matrix[(i, j)]);

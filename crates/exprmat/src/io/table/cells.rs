@@ -1,7 +1,7 @@
 //! Splits one line of a table into cells, and tells comments from data.
 
 use crate::io::Separator;
-use crate::io::spelling::{is_number, trim};
+use crate::io::spelling::{is_not_available, is_number, trim};
 
 /// The cells of a line, without their quotes and the blanks around them.
 pub(super) struct Cells<'a> {
@@ -31,6 +31,15 @@ impl<'a> Cells<'a> {
         let separator = self.separator.byte();
         let also = if self.separator == Separator::Whitespace { b'\t' } else { separator };
         text.bytes().position(|b| b == separator || b == also).unwrap_or(text.len())
+    }
+
+    /// Where a cell ends that starts with `1` and goes on ` + `. The spaces in `1 + 2i` separate
+    /// nothing.
+    #[cold]
+    fn complex_end(&self, text: &str, real_end: usize) -> usize {
+        let imaginary = text[real_end + 3..].trim_start_matches(' ');
+        let end = text.len() - imaginary.len() + self.span(imaginary);
+        if is_number(&text[..end]) { end } else { real_end }
     }
 
     /// Takes the cell at the start of `text`, which is a quote.
@@ -71,7 +80,12 @@ impl<'a> Iterator for Cells<'a> {
             None if self.separator == Separator::Whitespace => None,
             Some(b'"') => Some(self.quoted(text)),
             _ => {
-                let end = self.span(text);
+                let mut end = self.span(text);
+                if self.separator == Separator::Whitespace
+                    && let [b' ', b'+' | b'-', b' ', ..] = text.as_bytes()[end..]
+                {
+                    end = self.complex_end(text, end);
+                }
                 self.rest = text.get(end + 1..);
                 Some(text[..end].trim_ascii_end())
             }
@@ -128,10 +142,8 @@ pub(super) fn starts_with_sheet_error(text: &str) -> bool {
         return code.len() > 2 && next.is_some_and(is_number);
     }
     let shouted = code.len() > 2 && !code.chars().any(char::is_lowercase);
-    let not_available = ["NV", "NA", "N.A.", "SAKNAS", "YOK", "HIÁNYZIK", "NENÍ_K_DISPOZICI"];
     (shouted && (code.ends_with(['!', '?']) || (code.chars().count() == 3 && code.contains('/'))))
-        || not_available.iter().any(|name| code.eq_ignore_ascii_case(name))
-        || code.eq_ignore_ascii_case("n/a")
+        || is_not_available(code)
 }
 
 /// Whether the whole line is a comment, or the fence around a table copied from Markdown.

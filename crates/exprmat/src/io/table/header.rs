@@ -7,10 +7,11 @@
 use std::format;
 
 use super::cells::{Cells, Survey, starts_with_sheet_error};
+use super::labels::header_of_numbers;
 use super::records::Records;
 use super::sniff::Layout;
 use crate::io::problem::{Problem, Result, quote};
-use crate::io::spelling::{is_number, trim};
+use crate::io::spelling::{self, is_missing, is_number, trim};
 use crate::io::{ReadOptions, Separator};
 
 /// Group names, column names and units.
@@ -24,6 +25,11 @@ pub(super) struct Header {
     pub line: u64,
     pub survey: Survey,
     pub quoted: bool,
+    pub indented: bool,
+    /// The greatest `width` of this line and those above it.
+    pub widest: usize,
+    /// A line of names that leaves the first cell empty, if no other fills it.
+    pub empty_corner: Option<u64>,
 }
 
 pub(super) struct Start {
@@ -40,24 +46,36 @@ enum Verdict {
     TitleOr(Problem),
 }
 
-/// Advances `records` to the first row of data.
+/// Advances `records` to the first row of data. `named` is a line that is known to hold names.
 #[inline]
 pub(super) fn skip(
     records: &mut Records<'_, '_>,
     layout: &Layout,
     options: &ReadOptions,
+    named: Option<u64>,
 ) -> Result<Start> {
-    let (mut header, mut header_rows, mut unless_title) = (None, 0, None);
+    let (mut header, mut header_rows, mut unless_title) = (None::<Header>, 0, None);
+    let mut corner_named = false;
     while records.advance()? {
         let line = Line::new(records, layout, options);
         if records.gap.is_some() && (line.single || line.spaced) {
             header_rows = 0;
         }
-        match line.judge(header_rows) {
+        if trim(line.text).strip_suffix(" *").is_some_and(is_number) {
+            let message =
+                format!("expected a row, found the scale factor {}", quote(trim(line.text)));
+            return Err(Problem::malformed(message)
+                .hint("save the matrix itself, and not its display")
+                .at(line.number, 1));
+        }
+        corner_named &= records.gap.is_none();
+        let known = named.is_some_and(|named| line.number <= named);
+        match if known { Verdict::Text } else { line.judge(header_rows) } {
             Verdict::Data => {
                 unless_title.map_or(Ok(()), Err)?;
-                check_unnamed_corner(line.survey, layout.typical, header, options)
-                    .map_err(|problem| problem.at(line.number, 1))?;
+                if header.is_none() && line.may_name_by_number() {
+                    return Err(header_of_numbers().at(line.number, 1));
+                }
                 return Ok(Start { found: true, header });
             }
             Verdict::TitleOr(problem) => {
@@ -70,12 +88,25 @@ pub(super) fn skip(
                 );
             }
             Verdict::Text => {
-                if line.full {
+                let empty_corner = line.has_empty_corner();
+                if line.full || known || (empty_corner && line.survey.texts + 1 >= layout.widest) {
                     unless_title = None;
+                }
+                if line.full {
                     header_rows += usize::from(line.fits || line.single);
                 }
-                let quoted = line.text.starts_with('"');
-                header = Some(Header { line: line.number, survey: line.survey, quoted });
+                corner_named |= line.full && !empty_corner;
+                let empty_corner = header
+                    .and_then(|above| above.empty_corner)
+                    .or(empty_corner.then_some(line.number));
+                header = Some(Header {
+                    line: line.number,
+                    survey: line.survey,
+                    quoted: line.text.starts_with('"'),
+                    indented: line.text.starts_with(' '),
+                    widest: header.map_or(0, |above| above.widest).max(line.survey.width),
+                    empty_corner: empty_corner.filter(|_| !corner_named),
+                });
                 records.quoted_gap = None;
             }
         }
@@ -123,7 +154,9 @@ impl<'a> Line<'a> {
     #[inline]
     fn judge(&self, header_rows: usize) -> Verdict {
         let below_header = header_rows > 0;
-        if self.survey.numbers == 0 {
+        if self.lacks_only_values(below_header) {
+            Verdict::Data
+        } else if self.survey.numbers == 0 {
             self.judge_text(header_rows)
         } else if self.single && self.spaced {
             // One column has no separator, so `Sensor 1` is one cell.
@@ -144,6 +177,46 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// Whether the line is a row but for missing values, which could pass for a title or names.
+    #[inline]
+    fn lacks_only_values(&self, below_header: bool) -> bool {
+        let Self { options, layout, .. } = self;
+        if self.survey.cells != layout.typical.cells {
+            return false;
+        }
+        if !options.missing_as_nan {
+            let filled = self.survey.texts == self.survey.cells && !self.single;
+            return (below_header || filled) && self.cells().all(is_missing);
+        }
+        let is_value = |cell: &str| is_missing(cell) || is_number(cell);
+        self.cells().all(is_value) || (options.skip_rows.is_some() && self.only_labels_are_text())
+    }
+
+    #[inline]
+    fn only_labels_are_text(&self) -> bool {
+        self.has_label() && self.taken().all(|cell| is_missing(cell) || is_number(cell))
+    }
+
+    /// Whether a line of names has none for the first column. pandas calls that `Unnamed: 0` when
+    /// it reads and writes the file again.
+    #[inline]
+    fn has_empty_corner(&self) -> bool {
+        let first = self.cells().next().map(spelling::bare);
+        self.survey.cells >= self.layout.typical.width && matches!(first, Some("" | "Unnamed: 0"))
+    }
+
+    /// Whether the first line is like `,0,1,2` above rows that start with a label or an index,
+    /// which is how pandas writes numbered columns.
+    #[inline]
+    fn may_name_by_number(&self) -> bool {
+        let has_corner = |survey: Survey| survey.starts_with_number || survey.starts_with_text;
+        let counts =
+            || self.cells().skip(1).zip(0..).all(|(name, k)| spelling::size(name) == Some(k));
+        self.options.skip_rows.is_none()
+            && !has_corner(self.survey)
+            && ((has_corner(self.layout.typical) && !self.options.columns.takes(0)) || counts())
+    }
+
     #[inline]
     fn judge_text(&self, header_rows: usize) -> Verdict {
         if self.layout.typical.numbers == 0 {
@@ -152,7 +225,8 @@ impl<'a> Line<'a> {
         let below_header = header_rows > 0;
         let empty = self.taken().next().is_none();
         let strict = below_header || self.single;
-        let values = !empty && self.taken().all(|cell| is_missing(cell) || is_spoilt(cell, strict));
+        let values =
+            !empty && self.taken().all(|cell| is_placeholder(cell) || is_spoilt(cell, strict));
         let too_many = self.full && header_rows >= MAX_HEADER_ROWS && (self.single || !self.spaced);
         let is_data = match below_header {
             true => {
@@ -209,26 +283,6 @@ fn may_be_title(survey: Survey, typical: Survey, options: &ReadOptions) -> bool 
     survey.starts_with_text && (narrower || (typical.starts_with_number && !vouched_for))
 }
 
-/// Refuses `,0,1,2` above rows that start with a label or an index, which is how pandas writes
-/// numbered columns.
-#[inline]
-fn check_unnamed_corner(
-    survey: Survey,
-    typical: Survey,
-    header: Option<Header>,
-    options: &ReadOptions,
-) -> Result<()> {
-    let has_corner = |survey: Survey| survey.starts_with_number || survey.starts_with_text;
-    if header.is_some() || options.skip_rows.is_some() || options.columns.takes(0) {
-        return Ok(());
-    }
-    if has_corner(survey) || !has_corner(typical) {
-        return Ok(());
-    }
-    Err(Problem::ambiguous("a first line with an empty first cell could be a header of numbers")
-        .hint("set `skip_rows`, to 0 if the line is data"))
-}
-
 /// Whether a word and a number are more like the value `about 5` or `max 2.5` than the name
 /// `Sensor 1`.
 #[inline]
@@ -248,15 +302,45 @@ fn is_all_figures(text: &str) -> bool {
     text.contains(char::is_numeric) && !text.contains(is_letter)
 }
 
+/// Whether a cell stands where a value should be.
 #[inline]
-fn is_missing(cell: &str) -> bool {
-    const MARKERS: &[&str] = &[
-        "na", "n/a", "n.a.", "<na>", "n.d.", "null", "none", "nil", "missing", "\\n", "?", "-",
-        "--", "–", "—", ".", "..", "true", "false",
-    ];
-    MARKERS.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+fn is_placeholder(cell: &str) -> bool {
+    const WORDS: &[&str] = &["n.d.", "-", "–", "—", "true", "false"];
+    // Julia's `nothing` is as likely a name, unless the whole line is missing.
+    (is_missing(cell) && !cell.eq_ignore_ascii_case("nothing"))
+        || WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
         || starts_with_sheet_error(cell)
         || cell.bytes().all(|b| b == b'*')
+        || is_printed_object(cell)
+}
+
+/// Whether a cell is a value as Python, Julia or Rust prints it with its type, such as
+/// `tensor(1.5)`. Any other word makes a name, such as `x(1)`.
+#[inline]
+fn is_printed_object(cell: &str) -> bool {
+    const TYPES: &[&str] = &[
+        "array",
+        "Array",
+        "tensor",
+        "tf.Tensor",
+        "Decimal",
+        "Fraction",
+        "mpf",
+        "mpc",
+        "complex",
+        "Float16",
+        "Float32",
+        "Float64",
+        "Some",
+        "Ok",
+    ];
+    let cell = cell.trim_matches(['[', ']']);
+    let wrapped = cell.split_once('(').is_some_and(|(name, value)| {
+        let value = value.trim_start_matches(['[', '\'', '-', '.']);
+        (TYPES.contains(&name) || name.starts_with("np."))
+            && value.starts_with(|c: char| c.is_ascii_digit())
+    });
+    wrapped || matches!(cell, "np.True_" | "np.False_" | "np.nan" | "np.inf")
 }
 
 /// Whether a cell is a number with something wrong: `$5`, `(3)` or `1.2.3`, and if `strict` also

@@ -3,6 +3,7 @@
 use std::format;
 
 use super::cells::{Cells, Survey, is_comment, without_comment};
+use super::octave::Notes;
 use super::sniff::Layout;
 use super::write::parse_shape_note;
 use crate::io::lines::Lines;
@@ -23,15 +24,40 @@ pub(super) struct Records<'a, 'r> {
     pub gap: Option<u64>,
     /// The first line passed over that was `""`, which is how a lone missing value is written.
     pub quoted_gap: Option<u64>,
+    /// What `gap` is made of.
+    pub passed: Passed,
     /// The shape given by a comment from our writer.
     pub noted_shape: Option<(usize, usize)>,
+    pub octave: Notes,
+    /// Whether `advance` stops at comments too.
+    pub with_comments: bool,
+}
+
+/// The lines with no value between two rows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Passed {
+    pub blank: usize,
+    /// Rows of empty cells, such as `,,` or `""`.
+    pub empty: usize,
+    /// Whether one was a line of `#`.
+    pub ruled: bool,
 }
 
 impl<'a, 'r> Records<'a, 'r> {
     #[inline]
     pub fn new(lines: &'a mut Lines<'r>, layout: &'a Layout, options: &ReadOptions) -> Self {
-        let comments = options.comments;
-        Self { lines, layout, comments, len: 0, gap: None, quoted_gap: None, noted_shape: None }
+        Self {
+            lines,
+            layout,
+            comments: options.comments,
+            len: 0,
+            gap: None,
+            quoted_gap: None,
+            passed: Passed::default(),
+            noted_shape: None,
+            octave: Notes::default(),
+            with_comments: false,
+        }
     }
 
     #[inline]
@@ -49,12 +75,17 @@ impl<'a, 'r> Records<'a, 'r> {
         Cells::new(self.text(), self.layout.separator)
     }
 
+    #[inline]
+    pub fn is_comment(&self) -> bool {
+        self.comments != Some(false) && is_comment(self.lines.text())
+    }
+
     /// Moves to the next row that has something in a cell.
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
-        self.gap = None;
+        (self.gap, self.passed) = (None, Passed::default());
         while self.lines.advance()? {
-            if self.lines.number() <= self.layout.body_after {
+            if self.line() <= self.layout.body_after && !self.is_comment() {
                 continue;
             }
             let text = self.lines.text();
@@ -72,16 +103,23 @@ impl<'a, 'r> Records<'a, 'r> {
     /// Says whether the current line starts a row, and if so finds where the row ends.
     #[inline]
     fn examine(&mut self) -> Result<bool> {
-        let comments = self.comments != Some(false);
-        if comments && is_comment(self.lines.text()) {
+        self.octave.see(self.lines.text(), self.lines.number())?;
+        if self.is_comment() {
+            if self.with_comments {
+                return Ok(true);
+            }
+            if self.line() <= self.layout.body_after {
+                return Ok(false);
+            }
             self.noted_shape = parse_shape_note(self.lines.text()).or(self.noted_shape);
             // Excel shows a number that is too wide for its column like this.
             if self.len > 2 && self.text().bytes().all(|b| b == b'#') {
                 self.gap = self.gap.or(Some(self.line()));
+                self.passed.ruled = true;
             }
             return self.check_comment().map(|()| false);
         }
-        if comments {
+        if self.comments != Some(false) {
             self.len = without_comment(self.lines.text()).len();
         }
         if self.text().contains('"') {
@@ -91,8 +129,13 @@ impl<'a, 'r> Records<'a, 'r> {
             return Ok(true);
         }
         self.gap = self.gap.or(Some(self.line()));
-        if self.text().contains('"') {
+        let (cells, quoted) = (self.cells().count(), self.text().contains('"'));
+        if quoted {
             self.quoted_gap = self.quoted_gap.or(Some(self.line()));
+        }
+        match cells == self.layout.typical.cells && (cells > 1 || quoted) {
+            true => self.passed.empty += 1,
+            false => self.passed.blank += 1,
         }
         Ok(false)
     }

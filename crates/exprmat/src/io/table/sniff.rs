@@ -40,6 +40,8 @@ pub(super) struct Layout {
     pub body_after: u64,
     /// A line that is typical of the data, to compare the lines above the data with.
     pub typical: Survey,
+    /// The greatest `width` among the lines like `typical`, which may lack its last values.
+    pub widest: usize,
 }
 
 struct Vote {
@@ -96,8 +98,10 @@ pub(super) fn layout(lines: &mut Lines<'_>, options: &ReadOptions) -> Result<Lay
         Some(vote) => (vote.separator, vote.survey),
         None => (stated.unwrap_or(Separator::Whitespace), Survey::default()),
     };
+    let alike = votes.iter().filter(|vote| vote.survey.cells == typical.cells);
+    let widest = alike.map(|vote| vote.survey.width).max().unwrap_or(0);
     lines.release();
-    Ok(Layout { separator, stated: stated.is_some(), size, body_after, typical })
+    Ok(Layout { separator, stated: stated.is_some(), size, body_after, typical, widest })
 }
 
 /// The first line of several numbers and nothing else, or failing that the last line of the

@@ -10,7 +10,7 @@ use std::io::Write;
 use std::prelude::rust_2024::*;
 
 use crate::MatrixRef;
-use crate::io::chunks::{CHUNK, flush_if_full};
+use crate::io::chunks::{flush_if_full, text_buffer};
 use crate::io::options::DEFAULT_MAX_LINE_BYTES;
 use crate::io::problem::{Problem, Result};
 use crate::io::{Element, Separator, spelling};
@@ -31,11 +31,10 @@ pub(in crate::io) fn write<T: Element>(
 ) -> Result<()> {
     let (rows, cols) = matrix.shape();
     let empty = rows == 0 || cols == 0;
-    let mut text = String::with_capacity(CHUNK);
+    let mut text = text_buffer()?;
     if sized {
         _ = writeln!(text, "{rows} {cols}");
     }
-    let mut scratch = String::new();
     for i in 0..if empty { 0 } else { rows } {
         let mut line_bytes = 0;
         for j in 0..cols {
@@ -43,7 +42,7 @@ pub(in crate::io) fn write<T: Element>(
             push_element(&mut text, matrix[(i, j)]);
             if separator == Separator::Semicolon {
                 // Among semicolons `1.125` could be a thousand and more, and `1.1250` cannot.
-                pad_if_groupable(&mut text, start, &mut scratch);
+                pad_if_groupable(&mut text, start);
             }
             text.push(if j + 1 < cols { char::from(separator.byte()) } else { '\n' });
             line_bytes += text.len() - start;
@@ -91,12 +90,12 @@ fn push_element<T: Element>(text: &mut String, value: T) {
 /// Adds a zero to each part of the number at `start` whose point could be taken to group
 /// thousands.
 #[inline]
-fn pad_if_groupable(text: &mut String, start: usize, scratch: &mut String) {
+fn pad_if_groupable(text: &mut String, start: usize) {
     let cell = &text[start..];
     let parts = spelling::complex(cell).map_or([cell, ""], |(re, im, _)| [re, im]);
     let ends = [start + parts[0].len(), text.len() - 1];
     let groupable = parts.map(|part| {
-        spelling::real(part, None, scratch).flatten().is_some_and(|marked| marked.could_group)
+        spelling::real(part, None, &mut ()).flatten().is_some_and(|marked| marked.could_group)
     });
     for k in [1, 0] {
         if groupable[k] {
