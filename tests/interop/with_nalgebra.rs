@@ -61,8 +61,8 @@ fn sizes_and_strides_that_the_type_fixes_are_checked() {
 /// nalgebra's own product overruns memory if a row stride is not 1, so the manual gives these.
 #[test]
 fn a_transpose_reaches_their_product_with_a_row_stride_of_one() {
-    let (m, v) = (dmatrix![1, 2, 3; 4, 5, 6], na::dvector![1, -2]);
-    let expected = na::dvector![-7, -8, -9];
+    let (m, v) = (dmatrix![1, 2, 3; 4, 5, 6], na::DVector::from_vec(vec![1, -2]));
+    let expected = na::DVector::from_vec(vec![-7, -8, -9]);
     assert_eq!(na::DMatrixView::from(&m).tr_mul(&v), expected);
     assert_eq!(na::DMatrixView::from(&m.t().eval()) * &v, expected);
     assert!(na::DMatrixView::<i32>::try_from(m.t()).is_err());

@@ -130,10 +130,12 @@ fn their_parts<T, R: Matched, C: Matched, RS: na::Dim, CS: na::Dim>(
 /// use exprmat::prelude::*;
 /// use nalgebra as na;
 ///
-/// let (m, v) = (dmatrix![1.0, 2.0; 3.0, 4.0], na::dvector![1.0, 1.0]);
+/// let (m, v) = (dmatrix![1.0, 2.0; 3.0, 4.0], na::Vector2::new(1.0, 1.0));
 /// assert!(na::DMatrixView::<f64>::try_from(m.t()).is_err());
-/// assert_eq!(na::DMatrixView::from(&m.t().eval()) * &v, na::dvector![4.0, 6.0]);
-/// assert_eq!(na::DMatrixView::from(&m).tr_mul(&v), na::dvector![4.0, 6.0]);
+/// let copy = m.t().eval();
+/// let lent: na::MatrixView2<f64> = copy.view().try_into()?;
+/// assert_eq!(lent * v, na::Vector2::new(4.0, 6.0));
+/// # Ok::<(), exprmat::Error>(())
 /// ```
 impl<'a, T: Entry, R: Dim, C: Dim, R2: Matched, C2: Matched, RS: na::Dim, CS: na::Dim>
     TryFrom<MatrixRef<'a, T, R, C>> for na::MatrixView<'a, T, R2, C2, RS, CS>
