@@ -8,12 +8,12 @@
 //! The guard works on squares. They leave the range of the scalar long before a cofactor does, so
 //! the same comparison refuses overflow, underflow and NaN.
 
+use expr_eval::blocks::Factor;
 use expr_eval::cofactors::{Expansion, expand};
 use expr_storage::{Dim, Field, Real, View};
 
-use super::blocking::Factor;
-use super::pivots::real;
-use super::square::are_finite;
+use super::support::finite::are_finite;
+use super::support::scalars::real;
 use crate::Matrix;
 
 /// The square of the most by which the determinant may fall short of its bound.

@@ -4,30 +4,27 @@
 //! entries has. Results keep the fixed sizes of their operands, and fixed or bounded sizes never
 //! allocate.
 
-mod blocking;
-mod bunch_kaufman;
 mod cholesky;
 mod closed_form;
-mod condition;
-mod determinant;
-mod elimination;
-mod error;
-mod factors;
+mod decompose;
 mod ldlt;
 mod lu;
-mod orthogonal;
-mod packed;
-mod panel;
-mod pivots;
+mod qr;
 mod solve;
-mod square;
-mod substitution;
+mod spectral;
+mod support;
 mod triangular;
 
 pub use cholesky::Cholesky;
-pub(crate) use error::SolveError;
+pub use decompose::Decompose;
 pub use ldlt::Ldlt;
 pub use lu::Lu;
-pub use orthogonal::*;
+pub use qr::pivoted::PivotedQr;
+pub use qr::{Qr, QrFactors};
 pub use solve::Solve;
+#[cfg(feature = "spectral")]
+pub use spectral::general::{Eigen, Spectral};
+pub use spectral::svd::{Svd, SvdFactors};
+pub use spectral::symmetric::SymmetricEigen;
+pub(crate) use support::error::SolveError;
 pub use triangular::Triangle;

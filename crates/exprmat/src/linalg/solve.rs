@@ -4,20 +4,23 @@ use expr_core::Node;
 use expr_storage::{Dim, Field, SameDim, View, ViewMut};
 use num_traits::{Float, One};
 
-use super::blocking::is_small;
-use super::condition::one_norm;
-use super::factors::{FACTOR, SOLVE, Solution, check_sides, right_side, solved};
-use super::pivots::real;
-use super::square::{Square, are_finite, with_square};
-use super::substitution::System;
-use super::{Cholesky, Ldlt, Lu, SolveError, Triangle, closed_form};
+use super::cholesky::Cholesky;
+use super::closed_form;
+use super::ldlt::Ldlt;
+use super::lu::Lu;
+use super::support::condition::one_norm;
+use super::support::error::{FACTOR, SOLVE, SolveError};
+use super::support::finite::are_finite;
+use super::support::operands::{Side, Solution, check_sides, right_side, solved, with_square};
+use super::support::scalars::real;
+use super::support::sizes::is_small;
+use super::support::square::Square;
+use super::triangular::Triangle;
+use super::triangular::substitution::System;
 use crate::error::OrPanic;
-use crate::lazy::{Both, node};
+use crate::lazy::node;
+use crate::reduce::RealOf;
 use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
-
-/// The side of a square operand.
-type Side<E> = Both<<E as IntoExpr>::Rows, <E as IntoExpr>::Cols>;
-type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
 
 const DETERMINANT: &str = "take the determinant of";
 
@@ -197,7 +200,7 @@ pub trait Solve: Expr<Scalar: Field> {
     /// through. Panics if the operand is not square. See
     /// [`try_log_determinant`](Self::try_log_determinant).
     #[track_caller]
-    fn log_determinant(self) -> (Self::Scalar, RealOf<Self>)
+    fn log_determinant(self) -> (Self::Scalar, RealOf<Self::Scalar>)
     where
         Self::Rows: SameDim<Self::Cols>,
     {
@@ -205,7 +208,7 @@ pub trait Solve: Expr<Scalar: Field> {
     }
 
     /// [`log_determinant`](Self::log_determinant), with an error in place of a panic.
-    fn try_log_determinant(self) -> Result<(Self::Scalar, RealOf<Self>), Error>
+    fn try_log_determinant(self) -> Result<(Self::Scalar, RealOf<Self::Scalar>), Error>
     where
         Self::Rows: SameDim<Self::Cols>,
     {
@@ -219,7 +222,7 @@ pub trait Solve: Expr<Scalar: Field> {
     ///
     /// It may fall short, but seldom by more than a factor of 3. It is infinite for a singular
     /// matrix, and 1 for an empty one.
-    fn condition_estimate(self) -> Result<RealOf<Self>, Error>
+    fn condition_estimate(self) -> Result<RealOf<Self::Scalar>, Error>
     where
         Self::Rows: SameDim<Self::Cols>,
     {

@@ -1,0 +1,95 @@
+//! The Cholesky factorisation.
+
+mod elimination;
+
+use core::fmt;
+
+use expr_storage::{Dim, Dyn, Field, View, ViewMut};
+
+use self::elimination::{factor_any, factor_small};
+use super::support::determinant::{log_product, product};
+use super::support::error::{FACTOR, SolveError};
+use super::support::finite::{CHECK_FIRST, is_finite_self_adjoint};
+use super::support::methods::solving_methods;
+use super::support::sizes::{home, is_small};
+use super::support::square::Square;
+use super::triangular::Triangle;
+use super::triangular::substitution::System;
+use crate::{Error, Matrix};
+
+/// The factors `A = L * Lᴴ` of a positive definite matrix of side `D`, from
+/// [`cholesky`](crate::linalg::Solve::cholesky).
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let cholesky = matrix![4.0, 2.0; 2.0, 5.0].cholesky()?;
+/// assert_eq!(cholesky.l(), matrix![2.0, 0.0; 1.0, 2.0]);
+/// assert_eq!(cholesky.solve(vector![8.0, 12.0]), vector![1.0, 2.0]);
+/// # Ok::<(), exprmat::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Cholesky<T: Field, D: Dim = Dyn> {
+    /// `L` on and below the diagonal, and anything above it.
+    factors: Square<T, D>,
+}
+
+impl<T: Field, D: Dim> Cholesky<T, D> {
+    /// Factors the matrix that has the lower triangle of the square `a`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn new(a: View<'_, T>) -> Result<Self, Error> {
+        if a.shape().rows >= CHECK_FIRST && !is_finite_self_adjoint(a) {
+            return Err(SolveError::NonFinite { verb: FACTOR }.into());
+        }
+        let mut factors = Square::<T, D>::copy_of(a, true)?;
+        let (n, height) = (factors.side(), factors.height());
+        let outcome = if const { is_small::<D>() } {
+            factor_small::<T, D>(factors.padded_mut(), n)
+        } else {
+            factor_any(factors.padded_mut(), height, a, const { home::<D>() })
+        };
+        match outcome {
+            Ok(()) => Ok(Self { factors }),
+            Err(pivot) => Err(refusal(a, pivot).into()),
+        }
+    }
+
+    solving_methods!(self_adjoint);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
+        System::new(self.factors.view(), Triangle::LOWER).solve::<D>(b.reborrow());
+        System::new(self.factors.view(), Triangle::LOWER.adjoint()).solve::<D>(b);
+    }
+
+    /// The determinant of `a`, which is real.
+    pub fn determinant(&self) -> T::Real {
+        let root = product(self.factors.diagonal().map(T::real_part));
+        root * root
+    }
+
+    /// The natural logarithm of the determinant, whose sign is always positive.
+    pub fn log_determinant(&self) -> T::Real {
+        let (_, half) = log_product(self.factors.diagonal());
+        half + half
+    }
+
+    /// The factor `L`, which is lower triangular with a positive diagonal.
+    pub fn l(&self) -> Matrix<T, D, D> {
+        self.factors.build(|i, j| if i >= j { self.factors.at(i, j) } else { T::zero() })
+    }
+}
+
+impl<T: Field, D: Dim> fmt::Debug for Cholesky<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cholesky").field("l", &self.l()).finish()
+    }
+}
+
+/// Why `a` failed at `pivot`. An infinity or a NaN anywhere in its triangle fails some pivot.
+#[cold]
+fn refusal<T: Field>(a: View<'_, T>, pivot: usize) -> SolveError {
+    match is_finite_self_adjoint(a) {
+        true => SolveError::Indefinite { verb: FACTOR, pivot },
+        false => SolveError::NonFinite { verb: FACTOR },
+    }
+}

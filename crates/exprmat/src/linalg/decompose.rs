@@ -1,0 +1,163 @@
+//! The methods that start a decomposition.
+
+use expr_storage::{Field, SameDim};
+
+use super::qr::Qr;
+use super::qr::pivoted::{PivotedQr, Pivots};
+#[cfg(feature = "spectral")]
+use super::spectral::general;
+#[cfg(feature = "spectral")]
+use super::spectral::general::Eigen;
+#[cfg(feature = "spectral")]
+use super::spectral::general::Spectral;
+use super::spectral::svd::Svd;
+use super::spectral::symmetric;
+use super::spectral::symmetric::SymmetricEigen;
+use super::support::error::SOLVE;
+use super::support::finite::check_finite;
+use super::support::operands::{Side, finite_right_side, square_copy};
+use crate::error::OrPanic;
+use crate::lazy::PartOf;
+use crate::reduce::RealOf;
+use crate::{Error, Expr, IntoExpr, Matrix, U1};
+#[cfg(feature = "spectral")]
+use num_complex::Complex;
+
+/// QR, least squares, the SVD and eigenvalues, for any operand of real or complex entries.
+pub trait Decompose: Expr<Scalar: Field> {
+    /// The thin QR factorisation, for any shape. A NaN passes through to the factors.
+    ///
+    /// Panics if run-time sizes inside the operand disagree. See [`try_qr`](Self::try_qr).
+    #[inline]
+    #[track_caller]
+    fn qr(self) -> Qr<Self::Scalar, Self::Rows, Self::Cols> {
+        Qr::new(self.try_eval().or_panic())
+    }
+
+    /// [`qr`](Self::qr), with an error in place of a panic.
+    #[inline]
+    fn try_qr(self) -> Result<Qr<Self::Scalar, Self::Rows, Self::Cols>, Error> {
+        Ok(Qr::new(self.try_eval()?))
+    }
+
+    /// The thin QR factorisation with column pivots, which shows the rank. A NaN passes through.
+    ///
+    /// Panics if run-time sizes inside the operand disagree. See
+    /// [`try_pivoted_qr`](Self::try_pivoted_qr).
+    #[track_caller]
+    fn pivoted_qr(self) -> PivotedQr<Self::Scalar, Self::Rows, Self::Cols> {
+        self.try_pivoted_qr().or_panic()
+    }
+
+    /// [`pivoted_qr`](Self::pivoted_qr), with an error in place of a panic.
+    fn try_pivoted_qr(self) -> Result<PivotedQr<Self::Scalar, Self::Rows, Self::Cols>, Error> {
+        Ok(PivotedQr::new(self.try_eval()?, Pivots::LongestLive))
+    }
+
+    /// The `x` that minimises the norm of `self * x - b`, for any shape and rank. `b` is a vector
+    /// or a matrix.
+    ///
+    /// The [rank](Self::rank) is judged with the columns scaled to a norm of one, so their units do
+    /// not matter. If many `x` fit equally well, the result is the shortest, with no scaling. It is
+    /// an error if an operand or the result is not finite.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let a = matrix![1.0, 1.0; 2.0, 2.0; 3.0, 3.0];
+    /// let x = a.least_squares(vector![2.0, 4.0, 6.0])?;
+    /// assert!((x - vector![1.0, 1.0]).norm() < 1e-14);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    fn least_squares<B: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        b: B,
+    ) -> Result<Matrix<Self::Scalar, Self::Cols, B::Cols>, Error>
+    where
+        Self::Rows: SameDim<B::Rows>,
+    {
+        let a = self.try_eval()?;
+        let b = finite_right_side(a.shape(), b)?;
+        if a.is_empty() {
+            return Matrix::try_from_shape_fn(a.ncols(), b.ncols(), |_, _| num_traits::zero());
+        }
+        check_finite(SOLVE, a.as_slice())?;
+        PivotedQr::new(a, Pivots::Scaled).solve_owned(b)
+    }
+
+    /// The number of independent columns, as [`least_squares`](Self::least_squares) judges it.
+    ///
+    /// A column counts unless all but `(min(m, n) + 4 * sqrt(max(m, n))) * EPSILON` of its norm
+    /// lies in the span of those that do. So a tiny column counts, unless it is zero. To compare
+    /// with the largest singular value instead, use [`Svd::rank`]. It is an error if an entry is
+    /// not finite.
+    fn rank(self) -> Result<usize, Error> {
+        let (a, verb) = (self.try_eval()?, "find the rank of");
+        if a.is_empty() {
+            return Ok(0);
+        }
+        check_finite(verb, a.as_slice())?;
+        let qr = PivotedQr::new(a, Pivots::Scaled);
+        qr.check(verb)?;
+        Ok(qr.rank())
+    }
+
+    /// The thin singular value decomposition. It is an error if an entry is not finite.
+    fn svd(self) -> Result<Svd<Self::Scalar, Self::Rows, Self::Cols>, Error> {
+        Svd::new(self.try_eval()?, true)
+    }
+
+    /// The singular values alone, from the largest down. This is faster than [`svd`](Self::svd).
+    fn singular_values(
+        self,
+    ) -> Result<Matrix<RealOf<Self::Scalar>, PartOf<Self::Cols>, U1>, Error> {
+        Ok(Svd::new(self.try_eval()?, false)?.values)
+    }
+
+    /// The Moore-Penrose pseudo-inverse, with the default [tolerance](Svd::with_tolerance).
+    fn pseudo_inverse(self) -> Result<Matrix<Self::Scalar, Self::Cols, Self::Rows>, Error> {
+        self.svd()?.pseudo_inverse()
+    }
+
+    /// The eigenvalues and eigenvectors of a symmetric or Hermitian matrix.
+    ///
+    /// Only the lower triangle is read, and only the real parts of the diagonal. It is an error if
+    /// the matrix is not square, or if one of those entries is not finite.
+    fn symmetric_eigen(self) -> Result<SymmetricEigen<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        SymmetricEigen::new(square_copy(self)?)
+    }
+
+    /// The values alone of [`symmetric_eigen`](Self::symmetric_eigen), from the least up.
+    fn symmetric_eigenvalues(self) -> Result<Matrix<RealOf<Self::Scalar>, Side<Self>, U1>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        symmetric::values(square_copy(self)?, &mut [])
+    }
+
+    /// The eigenvalues of any square matrix, by rising real part and then by rising imaginary part.
+    ///
+    /// It is an error if an entry is not finite. It allocates, at fixed sizes too.
+    #[cfg(feature = "spectral")]
+    fn eigenvalues(self) -> Result<Matrix<Complex<RealOf<Self::Scalar>>, Side<Self>, U1>, Error>
+    where
+        Self::Scalar: Field<Real: Spectral>,
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        general::values(square_copy(self)?, &mut [])
+    }
+
+    /// The [`eigenvalues`](Self::eigenvalues) of any square matrix, with their eigenvectors.
+    #[cfg(feature = "spectral")]
+    fn eigen(self) -> Result<Eigen<RealOf<Self::Scalar>, Side<Self>>, Error>
+    where
+        Self::Scalar: Field<Real: Spectral>,
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        Eigen::new(square_copy(self)?)
+    }
+}
+
+impl<E: Expr<Scalar: Field>> Decompose for E {}

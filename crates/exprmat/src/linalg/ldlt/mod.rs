@@ -1,0 +1,136 @@
+//! The factorisation of a self-adjoint matrix that need not be definite.
+
+mod bunch_kaufman;
+
+use core::fmt;
+
+use expr_storage::{Dim, Dyn, Field, View, ViewMut};
+
+use self::bunch_kaufman::{Elimination, Pair};
+use super::support::blocks::entry;
+use super::support::determinant::{log_product, product};
+use super::support::error::{FACTOR, SolveError};
+use super::support::finite::is_finite_self_adjoint;
+use super::support::methods::solving_methods;
+use super::support::permutation::{order, swap_rows};
+use super::support::square::{Square, mirrored};
+use super::triangular::Triangle;
+use super::triangular::substitution::System;
+use crate::{Error, Matrix, U1, U2};
+
+/// The Bunch-Kaufman factors `P * A * Pᵀ = L * D * Lᴴ` of a regular self-adjoint matrix, from
+/// [`ldlt`](crate::linalg::Solve::ldlt). The factor `D` is diagonal but for some 2x2 blocks.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let ldlt = matrix![0.0, 1.0; 1.0, 0.0].ldlt()?;
+/// assert_eq!(ldlt.solve(vector![2.0, 3.0]), vector![3.0, 2.0]);
+/// assert_eq!(ldlt.determinant(), -1.0);
+/// # Ok::<(), exprmat::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Ldlt<T: Field, D: Dim = Dyn> {
+    /// `L` below the diagonal, the diagonal of `D` on it, and anything above it.
+    factors: Square<T, D>,
+    /// The entries below the diagonal of `D`. A block starts at each one that is not zero.
+    below: Matrix<T, D, U1>,
+    /// Step `k` swapped row and column `k` with this one.
+    swaps: Matrix<usize, D, U1>,
+}
+
+impl<T: Field, D: Dim> Ldlt<T, D> {
+    /// Factors the matrix that has the lower triangle of the square `a`.
+    pub(super) fn new(a: View<'_, T>) -> Result<Self, Error> {
+        if !is_finite_self_adjoint(a) {
+            return Err(SolveError::NonFinite { verb: FACTOR }.into());
+        }
+        let mut factors = Square::<T, D>::copy_of(a, true)?;
+        let (n, height) = (factors.side(), factors.height());
+        let mut below = Matrix::try_from_shape_fn(n, 1, |_, _| T::zero())?;
+        let mut swaps = Matrix::try_from_shape_fn(n, 1, |_, _| 0)?;
+        let mut work = Matrix::<T, D, U2>::try_from_shape_fn(n, 2, |_, _| T::zero())?;
+        Elimination::new(factors.padded_mut(), height, n).run::<D>(
+            swaps.as_mut_slice(),
+            below.as_mut_slice(),
+            work.as_mut_slice(),
+        )?;
+        Ok(Self { factors, below, swaps })
+    }
+
+    solving_methods!(self_adjoint);
+
+    /// The 2x2 block of `D` that holds index `k`, if there is one, and the place of `k` in it.
+    fn pair(&self, k: usize) -> Option<(Pair<T>, usize)> {
+        let below = self.below.as_slice();
+        let first = (k.saturating_sub(1)..=k).find(|&first| !below[first].is_zero())?;
+        let diagonal = |k| self.factors.at(k, k);
+        Some((Pair::new(diagonal(first), below[first], diagonal(first + 1)), k - first))
+    }
+
+    fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
+        let lower = Triangle::LOWER.unit();
+        swap_rows(&mut b, self.swaps.as_slice(), false);
+        System::new(self.factors.view(), lower).solve::<D>(b.reborrow());
+        for (k, pivot) in self.factors.diagonal().enumerate() {
+            let pair = self.pair(k);
+            for j in 0..b.shape().cols {
+                let x = *entry(&mut b, k, j);
+                match pair {
+                    None => *entry(&mut b, k, j) = x.over_real(pivot.real_part()),
+                    Some((pair, 0)) => {
+                        let y = *entry(&mut b, k + 1, j);
+                        (*entry(&mut b, k, j), *entry(&mut b, k + 1, j)) = pair.solve(x, y);
+                    }
+                    Some(_) => break,
+                }
+            }
+        }
+        System::new(self.factors.view(), lower.adjoint()).solve::<D>(b.reborrow());
+        swap_rows(&mut b, self.swaps.as_slice(), true);
+    }
+
+    /// Numbers whose product is the determinant.
+    fn pivots(&self) -> impl Iterator<Item = T::Real> + Clone {
+        self.factors.diagonal().enumerate().map(|(k, pivot)| {
+            self.pair(k).map_or(pivot.real_part(), |(pair, place)| pair.determinant()[place])
+        })
+    }
+
+    /// The determinant of `a`, which is real.
+    pub fn determinant(&self) -> T::Real {
+        product(self.pivots())
+    }
+
+    /// The sign of the determinant, and the natural logarithm of its modulus.
+    pub fn log_determinant(&self) -> (T::Real, T::Real) {
+        log_product(self.pivots())
+    }
+
+    /// The factor `L`, which is lower triangular with ones on its diagonal.
+    pub fn l(&self) -> Matrix<T, D, D> {
+        self.factors.unit_lower()
+    }
+
+    /// The factor `D`, which has blocks of one or two rows on its diagonal.
+    pub fn d(&self) -> Matrix<T, D, D> {
+        mirrored(self.factors.build(|i, j| match i.checked_sub(j) {
+            Some(0) => self.factors.at(i, j),
+            Some(1) => self.below.as_slice()[j],
+            _ => T::zero(),
+        }))
+    }
+
+    /// The order `p` of the rows and columns: entry `(i, j)` of `L * D * Lᴴ` is entry
+    /// `(p[i], p[j])` of `a`.
+    pub fn permutation(&self) -> Matrix<usize, D, U1> {
+        order(self.swaps.as_slice())
+    }
+}
+
+impl<T: Field, D: Dim> fmt::Debug for Ldlt<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Ldlt");
+        fields.field("l", &self.l()).field("d", &self.d());
+        fields.field("permutation", &self.permutation().as_slice()).finish()
+    }
+}

@@ -1,0 +1,50 @@
+//! Judges the pivots of a finished LU factorisation.
+
+use expr_storage::{Field, View};
+use num_traits::{Float, Zero};
+
+use crate::linalg::support::error::SolveError;
+use crate::linalg::support::finite::is_finite;
+use crate::linalg::support::pivots::{is_lost, tolerance};
+use crate::linalg::support::scalars::magnitude;
+
+/// Whether pivot `column.len() - 1`, the last of this column of `U`, is finite and surely not lost
+/// to rounding. No entry of `L` is much above 1, so the column alone bounds the error.
+#[inline(always)]
+pub(super) fn is_clear<T: Field>(column: &[T], n: usize) -> bool {
+    let (runs, odd) = column.as_chunks::<4>();
+    let mut sums = [T::Real::zero(); 4];
+    for run in runs {
+        for i in 0..4 {
+            sums[i] = sums[i] + magnitude(run[i]);
+        }
+    }
+    let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    let sum = odd.iter().fold(sum, |sum, &entry| sum + magnitude(entry));
+    let least = T::Real::min_positive_value();
+    magnitude(column[column.len() - 1]) > tolerance::<T::Real>(4 * n) * sum + least
+}
+
+/// Refuses the `factors` of `a` if a pivot is lost or is not finite. An infinity or a NaN anywhere
+/// in `a` reaches some pivot.
+#[inline(never)]
+pub(super) fn check_pivots<T: Field>(
+    a: View<'_, T>,
+    factors: &[T],
+    height: usize,
+    verb: &'static str,
+) -> Result<(), SolveError> {
+    let n = a.shape().rows;
+    for k in (0..n).filter(|&k| !is_clear(&factors[k * height..][..=k], n)) {
+        let pivot = factors[k + k * height];
+        let error = if !pivot.has_finite_parts() {
+            SolveError::Overflow { verb }
+        } else if is_lost(pivot.modulus(), (factors, height, n), (k, k), k) {
+            SolveError::Singular { verb, pivot: k }
+        } else {
+            continue;
+        };
+        return Err(if is_finite(a) { error } else { SolveError::NonFinite { verb } });
+    }
+    Ok(())
+}

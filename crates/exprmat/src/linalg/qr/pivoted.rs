@@ -1,0 +1,225 @@
+//! The QR factorisation with column pivots, and least squares of any rank.
+
+use expr_storage::{Dim, Dyn, Field, SameDim};
+use num_traits::{Float, Zero};
+
+use super::householder::Direction;
+use super::pivoting::{Column, Rule};
+use super::{Qr, QrFactors, pivoting};
+use crate::linalg::support::error::{SOLVE, SolveError};
+use crate::linalg::support::finite::check_result;
+use crate::linalg::support::matrices::zeros;
+use crate::linalg::support::operands::{finite_right_side, in_place};
+use crate::linalg::support::pivots::rounding;
+use crate::linalg::support::sizes::home_of;
+use crate::linalg::triangular;
+use crate::linalg::triangular::Triangle;
+use crate::sealed::Sealed;
+use crate::{Error, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
+
+/// The factorisation `a * p = q * r`, where `p` reorders the columns so that the rank shows.
+///
+/// Each step takes the column of which most is left, but a column goes last once rounding is all
+/// that is left of it. So the first [`rank`](Self::rank) entries of the diagonal of `r` fall in
+/// size, and the rows after them are negligible. The factors are thin, as those of [`Qr`] are.
+///
+/// ```
+/// # use exprmat::prelude::*;
+/// let a = matrix![1.0, 2.0, 3.0; 4.0, 5.0, 6.0; 7.0, 8.0, 9.0];
+/// let qr = a.pivoted_qr();
+/// assert_eq!((qr.rank(), qr.permutation()), (2, vector![2, 0, 1]));
+/// assert!((qr.q() * qr.r() - a * qr.p()).norm() < 1e-13);
+/// ```
+#[derive(Clone, Debug)]
+pub struct PivotedQr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
+    pub(in crate::linalg) qr: Qr<T, R, C>,
+    pub(in crate::linalg) columns: Matrix<Column<T::Real>, C, U1>,
+    rank: usize,
+}
+
+/// Which column is the next pivot.
+pub(in crate::linalg) enum Pivots<'a> {
+    /// The longest. Unless the slice is empty, rows are pivoted too, and it is swapped to match.
+    Longest(&'a mut [usize]),
+    /// The longest that is not lost to rounding.
+    LongestLive,
+    /// The longest, had all started with a norm of one.
+    Scaled,
+}
+
+impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
+    pub(in crate::linalg) fn new(mut factors: Matrix<T, R, C>, pivots: Pivots<'_>) -> Self {
+        let (rows, cols) = factors.shape();
+        let mut taus = zeros(cols, 1);
+        let mut columns = Matrix::from_shape_fn(cols, 1, |j, _| Column::new(j, Zero::zero()));
+        let (relative, tolerance, row_order) = match pivots {
+            Pivots::Longest(row_order) => (false, Zero::zero(), row_order),
+            Pivots::LongestLive => (false, rounding(rows, cols), &mut [][..]),
+            Pivots::Scaled => (true, rounding(rows, cols), &mut [][..]),
+        };
+        let rank = pivoting::factor(
+            factors.view_mut().into_dyn_mut(),
+            &mut taus.as_mut_slice()[..rows.min(cols)],
+            columns.as_mut_slice(),
+            row_order,
+            Rule { tolerance, relative },
+            home_of::<R, C>(),
+        );
+        Self { qr: Qr { factors, taus }, columns, rank }
+    }
+
+    /// The number of columns that are independent of those before them, to within rounding. It
+    /// means nothing unless the matrix was finite.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// For each column of `q * r`, the index of that column in `a`.
+    pub fn permutation(&self) -> Matrix<usize, C, U1> {
+        Matrix::from_shape_fn(self.columns.len(), 1, |k, _| self.columns[k].origin)
+    }
+
+    /// The permutation, as a matrix.
+    pub fn p(&self) -> Matrix<T, C, C> {
+        let mut p = zeros(self.columns.len(), self.columns.len());
+        self.columns.iter().enumerate().for_each(|(k, column)| p[(column.origin, k)] = T::one());
+        p
+    }
+
+    /// The square matrix whose first columns are `q`. Those after the first [`rank`](Self::rank)
+    /// span what is orthogonal to the columns of `a`.
+    pub fn full_q(&self) -> Matrix<T, R, R> {
+        self.qr.full_q()
+    }
+
+    /// The `x` that minimises the norm of `a * x - b`, and the shortest if there are many.
+    ///
+    /// It is an error if `a`, `b` or `x` is not finite. If the rank is below the number of
+    /// columns, each call factors `r` again, so pass right sides together.
+    pub fn solve<B: IntoExpr<Scalar = T>>(&self, b: B) -> Result<Matrix<T, C, B::Cols>, Error>
+    where
+        R: SameDim<B::Rows>,
+    {
+        self.solve_owned(finite_right_side::<R, B>(self.qr.factors.shape(), b)?)
+    }
+
+    /// [`solve`](Self::solve) in the memory of `b`, whose first `a.ncols()` rows become `x`.
+    ///
+    /// It has the errors of [`Qr::solve_in_place`], and also refuses a rank below the number of
+    /// columns.
+    pub fn solve_in_place<B: PartsMut<Scalar = T>>(&self, b: &mut B) -> Result<(), Error>
+    where
+        R: SameDim<B::Rows>,
+    {
+        in_place(self.qr.factors.shape(), b)?;
+        self.check(SOLVE)?;
+        let (rank, needed) = (self.rank, self.columns.len());
+        if rank < needed {
+            Err(SolveError::RankDeficient { verb: SOLVE, rank, needed })?;
+        }
+        self.qr.solve_in_place(b)?;
+        let mut order = self.permutation();
+        for k in 0..needed {
+            while order[k] != k {
+                let place = order[k];
+                b.swap_rows(k, place);
+                order.as_mut_slice().swap(k, place);
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a matrix that was not finite, or has a column whose norm or pivot is not.
+    pub(in crate::linalg) fn check(&self, verb: &'static str) -> Result<(), Error> {
+        if self.columns.iter().any(|column| column.norm.is_nan()) {
+            Err(SolveError::NonFinite { verb })?;
+        }
+        self.columns.iter().try_for_each(|column| check_result(verb, &[column.norm]))?;
+        (0..self.qr.count()).try_for_each(|k| check_result(verb, &[self.qr.factors[(k, k)]]))
+    }
+
+    pub(in crate::linalg) fn solve_owned<K: Dim>(
+        &self,
+        mut b: Matrix<T, R, K>,
+    ) -> Result<Matrix<T, C, K>, Error> {
+        self.check(SOLVE)?;
+        let (cols, rank) = (self.columns.len(), self.rank);
+        let mut x = Matrix::try_from_shape_fn(cols, b.ncols(), |_, _| T::zero())?;
+        if x.is_empty() {
+            return Ok(x);
+        }
+        self.qr.apply(Direction::Adjoint, b.view_mut().into_dyn_mut());
+        if rank == cols {
+            self.substitute(Triangle::UPPER, b.rows_mut(..rank));
+            for j in 0..b.ncols() {
+                (0..cols).for_each(|k| x[(self.columns[k].origin, j)] = b[(k, j)]);
+            }
+        } else {
+            self.shortest_solution(&b, &mut x)?;
+        }
+        check_result(SOLVE, x.as_slice())?;
+        Ok(x)
+    }
+
+    /// Solves with the corner of `r` that is as high as `b`.
+    fn substitute<M: Dim, K: Dim>(&self, triangle: Triangle, b: MatrixMut<'_, T, M, K>) {
+        triangular::solve_in_place(self.qr.factors.top_left(b.nrows(), b.nrows()), triangle, b);
+    }
+
+    /// Finds the shortest `x` that the first `rank` rows of `r` take to those of `c`, from the QR
+    /// factorisation of their adjoint.
+    ///
+    /// The rows of that adjoint differ in scale as the columns of `a` do. Reflectors keep each
+    /// row's own accuracy only if both rows and columns are pivoted.
+    fn shortest_solution<K: Dim>(
+        &self,
+        c: &Matrix<T, R, K>,
+        x: &mut Matrix<T, C, K>,
+    ) -> Result<(), Error> {
+        let ((rows, cols), rank, columns) = (self.qr.factors.shape(), self.rank, &self.columns);
+        // Rounding in a long dependent column must not pass for a share in a short one.
+        let tolerance = rounding::<T::Real>(rows, cols);
+        let adjoint = Matrix::<T, C, R::Part>::from_shape_fn(cols, rank, |j, k| {
+            let entry = self.qr.factors[(k, j)];
+            let is_noise = j >= rank && entry.modulus() <= tolerance * columns[j].norm;
+            if j < k || is_noise { T::zero() } else { entry.conjugate() }
+        });
+        let mut order = self.permutation();
+        let second = PivotedQr::new(adjoint, Pivots::Longest(order.as_mut_slice()));
+        second.check(SOLVE).map_err(|_| SolveError::Overflow { verb: SOLVE })?;
+        let mut y = Matrix::<T, C, K>::from_shape_fn(cols, c.ncols(), |k, j| {
+            if k < rank { c[(second.columns[k].origin, j)] } else { T::zero() }
+        });
+        second.substitute(Triangle::UPPER.adjoint(), y.rows_mut(..rank));
+        second.qr.apply(Direction::Plain, y.view_mut().into_dyn_mut());
+        for j in 0..c.ncols() {
+            (0..cols).for_each(|i| x[(order[i], j)] = y[(i, j)]);
+        }
+        Ok(())
+    }
+}
+
+/// # The factors of a square type
+impl<T: Field, D: Dim> PivotedQr<T, D, D> {
+    /// The factor with orthonormal columns. A `Dyn` matrix need not be square.
+    pub fn q(&self) -> Matrix<T, D, D> {
+        self.qr.q()
+    }
+
+    /// The upper triangular factor.
+    pub fn r(&self) -> Matrix<T, D, D> {
+        self.qr.r()
+    }
+}
+
+impl<T: Field, R: Dim, C: Dim> Sealed for PivotedQr<T, R, C> {}
+
+impl<T: Field, R: Dim, C: Dim> QrFactors<T, R, C> for PivotedQr<T, R, C> {
+    fn q(&self) -> Matrix<T, R, C::Part> {
+        self.qr.q()
+    }
+
+    fn r(&self) -> Matrix<T, R::Part, C> {
+        self.qr.r()
+    }
+}

@@ -1,0 +1,204 @@
+//! The one place that calls faer. It gets finite entries near one in size, and no empty matrix.
+//!
+//! All of this is generic, so a program compiles only the methods and scalars that it uses.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::any::Any;
+
+use expr_storage::{Class, Dim, Field, Real};
+use faer::diag::DiagMut;
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+use faer::linalg::evd::{self, ComputeEigenvectors};
+use faer::linalg::svd::{self, ComputeSvdVectors};
+use faer::traits::{ComplexField, RealField};
+use faer::{MatMut, MatRef, Par};
+use num_complex::Complex;
+
+use crate::Error;
+use crate::linalg::support::error::{DECOMPOSE, SolveError};
+
+/// The shortest side that is handed over.
+const LARGE: usize = 32;
+
+/// Whether faer may have a matrix of this type: one of a built-in scalar, that is on the heap and
+/// can be large.
+pub(super) const fn takes<T: Field, R: Dim, C: Dim>() -> bool {
+    T::KIND.class().is_float()
+        && matches!((R::MAX, C::MAX), (None, None | Some(LARGE..)) | (Some(LARGE..), None))
+}
+
+pub(super) fn is_large(rows: usize, cols: usize) -> bool {
+    rows.min(cols) >= LARGE
+}
+
+/// `value`, whose type must be `To`.
+fn retype<From: Any, To: Any + Copy>(value: From) -> To {
+    *<dyn Any>::downcast_ref(&value).expect("the class proves the type")
+}
+
+/// Whichever of four functions is for the scalar `T`, as a `$routine<T>`.
+macro_rules! for_scalar {
+    ($routine:ident, $f32:expr, $f64:expr, $c32:expr, $c64:expr) => {
+        if const { matches!(T::KIND.class(), Class::F32) } {
+            retype::<$routine<f32>, $routine<T>>($f32)
+        } else if const { matches!(T::KIND.class(), Class::F64) } {
+            retype::<$routine<f64>, $routine<T>>($f64)
+        } else if const { matches!(T::KIND.class(), Class::C32) } {
+            retype::<$routine<Complex<f32>>, $routine<T>>($c32)
+        } else {
+            retype::<$routine<Complex<f64>>, $routine<T>>($c64)
+        }
+    };
+}
+
+type Status = Result<(), Error>;
+type Singular<T> = fn(&[T], usize, [&mut [T]; 2], &mut [<T as Field>::Real]) -> Status;
+type Symmetric<T> = fn(&[T], &mut [T], &mut [<T as Field>::Real]) -> Status;
+type General<T> = fn(&[T], &mut [ComplexOf<T>], &mut [ComplexOf<T>]) -> Status;
+pub(super) type ComplexOf<T> = Complex<<T as Field>::Real>;
+
+/// The thin SVD of `a`, which has `rows` rows. Empty `factors` are not wanted.
+pub(super) fn svd<T: Field>(
+    a: &[T],
+    rows: usize,
+    factors: [&mut [T]; 2],
+    values: &mut [T::Real],
+) -> Status {
+    for_scalar!(Singular, run_svd, run_svd, run_svd, run_svd)(a, rows, factors, values)
+}
+
+/// The rising eigenvalues of the self-adjoint `a`. Empty `vectors` are not wanted.
+pub(super) fn symmetric<T: Field>(a: &[T], vectors: &mut [T], values: &mut [T::Real]) -> Status {
+    for_scalar!(Symmetric, run_symmetric, run_symmetric, run_symmetric, run_symmetric)(
+        a, vectors, values,
+    )
+}
+
+/// The eigenvalues of the square `a`, in no order. Empty `vectors` are not wanted.
+pub(super) fn general<T: Field>(
+    a: &[T],
+    vectors: &mut [ComplexOf<T>],
+    values: &mut [ComplexOf<T>],
+) -> Status {
+    for_scalar!(General, run_real, run_real, run_complex, run_complex)(a, vectors, values)
+}
+
+fn matrix<T>(entries: &[T], rows: usize) -> MatRef<'_, T> {
+    MatRef::from_column_major_slice(entries, rows, entries.len() / rows)
+}
+
+fn wanted<T>(entries: &mut [T], cols: usize) -> Option<MatMut<'_, T>> {
+    let rows = entries.len() / cols;
+    (rows > 0).then(|| MatMut::from_column_major_slice_mut(entries, rows, cols))
+}
+
+fn asks_for<T>(vectors: &[T]) -> ComputeEigenvectors {
+    if vectors.is_empty() { ComputeEigenvectors::No } else { ComputeEigenvectors::Yes }
+}
+
+fn with_stack<E>(size: StackReq, f: impl FnOnce(&mut MemStack) -> Result<(), E>) -> Status {
+    f(MemStack::new(&mut MemBuffer::new(size)))
+        .map_err(|_| SolveError::NoConvergence { verb: DECOMPOSE }.into())
+}
+
+/// Lends `f` room for real `values` in the scalar type, which is how faer writes them.
+fn with_values<T: Field>(
+    values: &mut [T::Real],
+    f: impl FnOnce(DiagMut<'_, T>) -> Status,
+) -> Status {
+    let mut wide = vec![T::zero(); values.len()];
+    f(DiagMut::from_slice_mut(&mut wide))?;
+    values.iter_mut().zip(wide).for_each(|(value, wide)| *value = wide.real_part());
+    Ok(())
+}
+
+fn run_svd<T: Field + ComplexField>(
+    a: &[T],
+    rows: usize,
+    [u, v]: [&mut [T]; 2],
+    values: &mut [<T as Field>::Real],
+) -> Status {
+    let (a, count) = (matrix(a, rows), values.len());
+    let asked = if u.is_empty() { ComputeSvdVectors::No } else { ComputeSvdVectors::Thin };
+    let size = svd::svd_scratch::<T>(rows, a.ncols(), asked, asked, Par::Seq, Default::default());
+    let (u, v) = (wanted(u, count), wanted(v, count));
+    with_values(values, |s| {
+        with_stack(size, |stack| svd::svd(a, s, u, v, Par::Seq, stack, Default::default()))
+    })
+}
+
+fn run_symmetric<T: Field + ComplexField>(
+    a: &[T],
+    vectors: &mut [T],
+    values: &mut [<T as Field>::Real],
+) -> Status {
+    let n = values.len();
+    let size =
+        evd::self_adjoint_evd_scratch::<T>(n, asks_for(vectors), Par::Seq, Default::default());
+    let (a, u) = (matrix(a, n), wanted(vectors, n));
+    with_values(values, |s| {
+        with_stack(size, |stack| {
+            evd::self_adjoint_evd(a, s, u, Par::Seq, stack, Default::default())
+        })
+    })
+}
+
+fn general_size<T: ComplexField>(n: usize, vectors: &[T]) -> StackReq {
+    evd::evd_scratch::<T>(
+        n,
+        ComputeEigenvectors::No,
+        asks_for(vectors),
+        Par::Seq,
+        Default::default(),
+    )
+}
+
+fn run_complex<T: Real + RealField>(
+    a: &[Complex<T>],
+    vectors: &mut [Complex<T>],
+    values: &mut [Complex<T>],
+) -> Status {
+    let (n, size) = (values.len(), general_size(values.len(), vectors));
+    let (s, u) = (DiagMut::from_slice_mut(values), wanted(vectors, n));
+    with_stack(size, |stack| {
+        evd::evd_cplx(matrix(a, n), s, None, u, Par::Seq, stack, Default::default())
+    })
+}
+
+fn run_real<T: Real + RealField>(
+    a: &[T],
+    vectors: &mut [Complex<T>],
+    values: &mut [Complex<T>],
+) -> Status {
+    let (n, zero) = (values.len(), <T as num_traits::Zero>::zero());
+    let (mut re, mut im, mut parts) = (vec![zero; n], vec![zero; n], vec![zero; vectors.len()]);
+    // For the vectors, faer raises the determinant of a 2x2 block to at least `EPSILON * norm`,
+    // which would spoil any block below the square root of that. Larger entries put it in scale.
+    let epsilon = <T as num_traits::Float>::epsilon();
+    let a = &Vec::from_iter(a.iter().map(|&entry| entry / epsilon));
+    with_stack(general_size(n, &parts), |stack| {
+        let (re, im) = (DiagMut::from_slice_mut(&mut re), DiagMut::from_slice_mut(&mut im));
+        let u = wanted(&mut parts, n);
+        evd::evd_real(matrix(a, n), re, im, None, u, Par::Seq, stack, Default::default())
+    })?;
+    // A conjugate pair shares two columns: the real part of the first vector, then its imaginary part.
+    let (rows, mut j) = (vectors.len() / n, 0);
+    while j < n {
+        let is_pair = im[j] != zero && j + 1 < n;
+        // faer can take a defective 2x2 block for a pair, whose one vector has no real part.
+        if !is_pair && j + 1 < n && parts[j * rows..][..rows].iter().all(|&part| part == zero) {
+            parts.copy_within((j + 1) * rows..(j + 2) * rows, j * rows);
+        }
+        values[j] = Complex::new(re[j] * epsilon, im[j] * epsilon);
+        for at in j * rows..(j + 1) * rows {
+            vectors[at] = Complex::new(parts[at], if is_pair { parts[at + rows] } else { zero });
+        }
+        if is_pair {
+            values[j + 1] = values[j].conj();
+            (j * rows..(j + 1) * rows).for_each(|at| vectors[at + rows] = vectors[at].conj());
+        }
+        j += 1 + usize::from(is_pair);
+    }
+    Ok(())
+}

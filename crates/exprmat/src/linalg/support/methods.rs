@@ -1,0 +1,101 @@
+//! The methods that LU, Cholesky and LDLT have in common.
+
+/// Stamps out the methods of a factorisation that has the field `factors`, and the methods
+/// `apply_inverse` and, unless it is `self_adjoint`, `apply_adjoint_inverse`.
+macro_rules! solving_methods {
+    (self_adjoint) => {
+        solving_methods!();
+
+        fn apply_adjoint_inverse(&self, b: ViewMut<'_, T>) {
+            self.apply_inverse(b);
+        }
+
+        /// The inverse of `a`, which is exactly self-adjoint.
+        pub fn inverse(&self) -> Matrix<T, D, D> {
+            let mut inverse = self.factors.identity();
+            self.apply_inverse(inverse.buffer.view_mut());
+            $crate::linalg::support::square::mirrored(inverse)
+        }
+    };
+    () => {
+        /// Solves `a * x = b`, for a vector or a matrix `b`. NaN in `b` passes through.
+        ///
+        /// Panics if `b` is not as high as `a`. See [`try_solve`](Self::try_solve).
+        #[inline]
+        #[track_caller]
+        pub fn solve<B: $crate::IntoExpr<Scalar = T>>(
+            &self,
+            b: B,
+        ) -> $crate::linalg::support::operands::Solution<D, B>
+        where
+            D: $crate::SameDim<B::Rows>,
+        {
+            $crate::error::OrPanic::or_panic(self.try_solve(b))
+        }
+
+        /// [`solve`](Self::solve), with an error in place of a panic.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub fn try_solve<B: $crate::IntoExpr<Scalar = T>>(
+            &self,
+            b: B,
+        ) -> Result<$crate::linalg::support::operands::Solution<D, B>, Error>
+        where
+            D: $crate::SameDim<B::Rows>,
+        {
+            let mut x = $crate::linalg::support::operands::right_side(self.factors.side(), b)?;
+            self.apply_inverse(x.buffer.view_mut());
+            Ok(x)
+        }
+
+        /// Replaces `b`, a matrix or a mutable view, with the solution of `a * x = b`.
+        ///
+        /// Panics, before writing anything, if `b` is not as high as `a`. See
+        /// [`try_solve_in_place`](Self::try_solve_in_place).
+        #[inline]
+        #[track_caller]
+        pub fn solve_in_place<B: $crate::PartsMut<Scalar = T>>(&self, b: &mut B)
+        where
+            D: $crate::SameDim<B::Rows>,
+        {
+            $crate::error::OrPanic::or_panic(self.try_solve_in_place(b))
+        }
+
+        /// [`solve_in_place`](Self::solve_in_place), with an error in place of a panic.
+        #[inline]
+        pub fn try_solve_in_place<B: $crate::PartsMut<Scalar = T>>(
+            &self,
+            b: &mut B,
+        ) -> Result<(), Error>
+        where
+            D: $crate::SameDim<B::Rows>,
+        {
+            let b = b.entries_mut();
+            $crate::linalg::support::operands::check_sides(self.factors.side(), b.shape())?;
+            self.apply_inverse(b);
+            Ok(())
+        }
+
+        /// An estimate of the 1-norm of the inverse, from a few solves. It may fall short, but
+        /// seldom by more than a factor of 3. Times the 1-norm of `a`, it is the
+        /// [condition estimate](crate::linalg::Solve::condition_estimate).
+        pub fn inverse_norm_estimate(&self) -> T::Real {
+            self.estimate_inverse_norm(num_traits::one())
+        }
+
+        /// The estimate for `scale` times the inverse.
+        pub(super) fn estimate_inverse_norm(&self, scale: T::Real) -> T::Real {
+            let mut x =
+                Matrix::<T, D, $crate::U1>::from_shape_fn(self.factors.side(), 1, |_, _| T::zero());
+            $crate::linalg::support::condition::estimate_norm(
+                x.as_mut_slice(),
+                scale,
+                &|x, adjoint| {
+                    let x = $crate::linalg::support::blocks::columns_mut(x, self.factors.side(), 1);
+                    if adjoint { self.apply_adjoint_inverse(x) } else { self.apply_inverse(x) }
+                },
+            )
+        }
+    };
+}
+
+pub(crate) use solving_methods;

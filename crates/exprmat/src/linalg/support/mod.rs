@@ -1,0 +1,17 @@
+//! What the factorisations share. Nothing here imports from one of them.
+
+pub mod blocks;
+pub mod condition;
+pub mod determinant;
+pub mod error;
+pub mod finite;
+pub mod matrices;
+pub mod methods;
+pub mod operands;
+pub mod panel;
+pub mod permutation;
+pub mod pivots;
+pub mod scalars;
+pub mod sizes;
+pub mod square;
+pub mod vectors;

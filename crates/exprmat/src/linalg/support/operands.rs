@@ -1,0 +1,121 @@
+//! Checks the shapes of operands and right sides, and computes them.
+
+use expr_core::{Node, ShapeError, Wording};
+use expr_eval::{Eval, Mode};
+use expr_storage::{Buffer, Dim, Field, LayoutError, Shape, View, ViewMut};
+
+use super::error::{SOLVE, SolveError};
+use super::finite::are_finite;
+use super::sizes::is_small;
+use crate::lazy::{Both, node};
+use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
+
+/// The solution of a system of side `D` for the right side `B`.
+pub type Solution<D, B> =
+    Matrix<<B as IntoExpr>::Scalar, Both<D, <B as IntoExpr>::Rows>, <B as IntoExpr>::Cols>;
+
+/// Checks that right sides of `shape` suit a system of side `n`.
+#[inline(always)]
+pub fn check_sides(n: usize, shape: Shape) -> Result<Shape, ShapeError> {
+    const WORDING: Wording =
+        Wording::new("solve", "for the right side", "the numbers of rows must be equal");
+    ShapeError::check_pair(shape.rows == n, &WORDING, Shape::new(n, n), shape)
+}
+
+/// Computes the right sides of a system of side `n`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn right_side<R: Dim, B: IntoExpr>(
+    n: usize,
+    b: B,
+) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
+    let b = node(b);
+    check_sides(n, b.check()?)?;
+    Ok(Matrix { buffer: expr_eval::evaluate::<_, _, _, _, Error>(b, Mode::SERIAL)? })
+}
+
+/// Applies `solve` to the right sides `x`, which must be finite before and after.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn solved<T: Field, R: Dim, C: Dim>(
+    mut x: Matrix<T, R, C>,
+    solve: impl FnOnce(ViewMut<'_, T>) -> Result<(), Error>,
+) -> Result<Matrix<T, R, C>, Error> {
+    if !are_finite(x.as_slice()) {
+        let message = "cannot solve for the right side: an entry is infinite or NaN";
+        return Err(Error::plain(ErrorKind::NonFinite, message));
+    }
+    solve(x.buffer.view_mut())?;
+    if are_finite(x.as_slice()) { Ok(x) } else { Err(SolveError::Overflow { verb: SOLVE }.into()) }
+}
+
+const RIGHT_SIDE: Wording =
+    Wording::new("solve", "for the right side", "the numbers of rows must be equal");
+
+/// Whether an `R` by `C` matrix is small enough for plain loops in the caller's code.
+pub const fn is_inline<R: Dim, C: Dim>() -> bool {
+    is_small::<R>() && is_small::<C>()
+}
+
+#[inline(always)]
+fn check_rows((rows, cols): (usize, usize), b: Shape) -> Result<Shape, ShapeError> {
+    ShapeError::check_pair(rows == b.rows, &RIGHT_SIDE, Shape::new(rows, cols), b)
+}
+
+/// A copy of `b`, if it is finite and suits a matrix of `shape`.
+#[inline(always)]
+pub fn finite_right_side<R: Dim, B: IntoExpr<Scalar: Field>>(
+    shape: (usize, usize),
+    b: B,
+) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
+    let b = b.into_expr();
+    check_rows(shape, b.node.check()?)?;
+    let b = b.try_into_dims()?.try_eval()?;
+    let message = "cannot solve for the right side: an entry is infinite or NaN";
+    if are_finite(b.as_slice()) { Ok(b) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
+}
+
+/// The entries of `b`, if it suits a matrix of `shape`.
+#[inline(always)]
+pub fn in_place<B: PartsMut>(
+    shape: (usize, usize),
+    b: &mut B,
+) -> Result<ViewMut<'_, B::Scalar>, Error> {
+    let entries = b.entries_mut();
+    check_rows(shape, entries.shape())?;
+    Ok(entries)
+}
+
+/// The entries of a square operand.
+#[inline]
+pub fn square_copy<E: IntoExpr, D: Dim>(operand: E) -> Result<Matrix<E::Scalar, D, D>, Error> {
+    let a = operand.into_expr();
+    ShapeError::check_square("find the eigenvalues of", a.node.check()?)?;
+    a.try_into_dims()?.try_eval()
+}
+
+/// The side of a square operand.
+pub type Side<E> = Both<<E as IntoExpr>::Rows, <E as IntoExpr>::Cols>;
+
+/// Calls `f` on the entries of a square operand of side `D`: where they lie, or else computed.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn with_square<D: Dim, N: Eval, R>(
+    verb: &'static str,
+    node: N,
+    f: impl FnOnce(View<'_, N::Item>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    LayoutError::check_dims::<D, D>(ShapeError::check_square(verb, node.check()?)?)?;
+    let mut slot = None;
+    f(match node.as_view() {
+        Some(view) => view,
+        None => compute::<D, _>(node, &mut slot)?,
+    })
+}
+
+/// Computes a square operand into `slot`. In a debug build, its many temporaries then leave the
+/// stack before the solver starts.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn compute<D: Dim, N: Eval>(
+    node: N,
+    slot: &mut Option<Buffer<N::Item, D, D>>,
+) -> Result<View<'_, N::Item>, Error> {
+    Ok(slot.insert(expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)?).view())
+}

@@ -1,0 +1,62 @@
+//! Permutations that are kept as a list of swaps: step `k` swaps rows `k` and `swaps[k]`.
+
+use core::hint::select_unpredictable;
+
+use expr_storage::{Dim, Field, ViewMut};
+
+use super::blocks::entry;
+use super::sizes::{SMALL, unrolled};
+use crate::{Matrix, U1};
+
+/// Swaps rows `k` and `swaps[k]` for each `k` in turn. With `undo`, the last comes first.
+#[inline(always)]
+pub fn swap_rows<T: Copy>(b: &mut ViewMut<'_, T>, swaps: &[usize], undo: bool) {
+    for j in 0..columns_with_rows(b) {
+        for step in 0..swaps.len() {
+            let k = if undo { swaps.len() - 1 - step } else { step };
+            let value = *entry(b, k, j);
+            *entry(b, k, j) = core::mem::replace(entry(b, swaps[k], j), value);
+        }
+    }
+}
+
+/// [`swap_rows`] for a small matrix, which loads each row from where it was.
+#[inline(always)]
+pub fn gather_rows<T: Field, D: Dim>(b: &mut ViewMut<'_, T>, swaps: &[usize]) {
+    for j in 0..columns_with_rows(b) {
+        let mut column = [T::zero(); SMALL];
+        unrolled::<D>(
+            swaps.len(),
+            #[inline(always)]
+            |i| {
+                let back = |row, (k, &to)| select_unpredictable(row == to, k, row);
+                column[i] = *entry(b, swaps[..i].iter().enumerate().rfold(swaps[i], back), j);
+            },
+        );
+        for (i, &value) in column[..swaps.len()].iter().enumerate() {
+            *entry(b, i, j) = value;
+        }
+    }
+}
+
+/// The columns of `b`, or none if they are empty, however many they are.
+#[inline(always)]
+fn columns_with_rows<T>(b: &ViewMut<'_, T>) -> usize {
+    if b.shape().is_empty() { 0 } else { b.shape().cols }
+}
+
+/// The order in which `swaps` leave the rows.
+pub fn order<D: Dim>(swaps: &[usize]) -> Matrix<usize, D, U1> {
+    let mut order = Matrix::from_shape_fn(swaps.len(), 1, |i, _| i);
+    swap_rows(&mut order.buffer.view_mut(), swaps, false);
+    order
+}
+
+/// The row that `swaps` have brought to `place`.
+pub fn origin(place: usize, swaps: &[usize]) -> usize {
+    swaps.iter().enumerate().rfold(place, |row, (k, &other)| match row {
+        _ if row == k => other,
+        _ if row == other => k,
+        _ => row,
+    })
+}

@@ -1,0 +1,185 @@
+//! The loops that solve with a triangle.
+
+use expr_eval::blocks::{Factor, copy, subtract_product};
+use expr_eval::memory::{Home, TILE_BYTES};
+use expr_eval::simd::vectorized;
+use expr_storage::{Axis, Dim, Dyn, Field, Shape, View, ViewMut, Window};
+
+use super::Triangle;
+use crate::linalg::support::blocks::{block, columns_mut, entry, part, split_at_row};
+use crate::linalg::support::sizes::{SMALL, halve, home, is_small, unrolled};
+
+/// The most rows that are solved in one tile.
+const TILE_ROWS: usize = if cfg!(target_os = "none") { 16 } else { 32 };
+/// The right sides that a tile holds: enough for eight vectors of `f64`, or else for two.
+const WIDE: usize = 32;
+const NARROW: usize = 8;
+/// Fewer right sides than this are solved one by one.
+const FEW: usize = 3;
+
+/// A triangular matrix, turned the way that it is applied.
+#[derive(Clone, Copy)]
+pub(in crate::linalg) struct System<'a, T> {
+    matrix: Factor<'a, T>,
+    lower: bool,
+    unit: bool,
+}
+
+impl<'a, T: Field> System<'a, T> {
+    /// A triangle of the square `a`.
+    #[inline(always)]
+    pub fn new(a: View<'a, T>, triangle: Triangle) -> Self {
+        let matrix = if triangle.adjoint { Factor::plain(a).adjoint() } else { Factor::plain(a) };
+        Self { matrix, lower: triangle.lower != triangle.adjoint, unit: triangle.unit }
+    }
+
+    #[inline(always)]
+    fn side(self) -> usize {
+        self.matrix.entries.shape().rows
+    }
+
+    /// Replaces `b` with the solution. `D` must allow the side.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn solve<D: Dim>(self, b: ViewMut<'_, T>) {
+        assert!(self.side() == b.shape().rows, "the right side is as high as the triangle");
+        if b.shape().is_empty() {
+            return;
+        }
+        if const { is_small::<D>() } {
+            self.by_columns::<D>(b);
+        } else {
+            self.by_halves(b, const { home::<D>() });
+        }
+    }
+
+    /// Solves a triangle of any size.
+    #[inline(never)]
+    pub fn by_halves(self, b: ViewMut<'_, T>, home: Home) {
+        let Shape { rows: n, cols } = b.shape();
+        if n <= TILE_ROWS && cols >= FEW && (n > SMALL || cols >= NARROW) {
+            return self.by_tiles(b);
+        } else if n <= SMALL {
+            return self.by_columns::<Dyn>(b);
+        }
+        let (half, rest) = (halve(n), n - halve(n));
+        let piece = |i, j, rows, cols| part(self.matrix, block(i, j, rows, cols));
+        let (top, bottom) = split_at_row(b, half);
+        let top = (Self { matrix: piece(0, 0, half, half), ..self }, top);
+        let bottom = (Self { matrix: piece(half, half, rest, rest), ..self }, bottom);
+        let ((first, mut solved), link, (second, mut open)) = if self.lower {
+            (top, piece(half, 0, rest, half), bottom)
+        } else {
+            (bottom, piece(0, half, half, rest), top)
+        };
+        first.by_halves(solved.reborrow(), home);
+        subtract_product(open.reborrow(), link, Factor::plain(solved.view()), home);
+        second.by_halves(open, home);
+    }
+
+    /// The window on `cols` columns that shows the rows in the order in which they are solved.
+    #[inline(always)]
+    fn in_order(self, cols: usize) -> Window {
+        let (first, step) = if self.lower { (0, 1) } else { (self.side().saturating_sub(1), -1) };
+        Window::new(Axis::down(first, step), Axis::across(0, 1), Shape::new(self.side(), cols))
+    }
+
+    /// The matrix with its rows and columns in that order, which makes it a lower triangle.
+    #[inline(always)]
+    fn as_lower(self) -> Factor<'a, T> {
+        let order = self.in_order(self.side());
+        Factor { entries: self.matrix.entries.through(order).t().through(order).t(), ..self.matrix }
+    }
+
+    /// Solves a small triangle in registers, one right side after another.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn by_columns<D: Dim>(self, b: ViewMut<'_, T>) {
+        let (a, cols) = (self.as_lower(), b.shape().cols);
+        let mut b = b.through(self.in_order(cols));
+        for j in 0..cols {
+            let mut x = [T::zero(); SMALL];
+            unrolled::<D>(
+                self.side(),
+                #[inline(always)]
+                |i| {
+                    let mut value = *entry(&mut b, i, j);
+                    for (k, &known) in x[..i].iter().enumerate() {
+                        value = value - a.at(i, k) * known;
+                    }
+                    x[i] = if self.unit { value } else { over(value, a.at(i, i)) };
+                    *entry(&mut b, i, j) = x[i];
+                },
+            );
+        }
+    }
+
+    /// Solves a triangle of at most [`TILE_ROWS`] for many right sides.
+    #[inline(never)]
+    fn by_tiles(self, mut b: ViewMut<'_, T>) {
+        if const { size_of::<T>() * TILE_ROWS * WIDE <= TILE_BYTES / 4 } {
+            let cols = b.shape().cols;
+            let wide = if cols % WIDE > 2 * NARROW { cols } else { cols - cols % WIDE };
+            let (first, rest) = b.split_at_col(wide);
+            self.by_tiles_of::<WIDE>(first);
+            b = rest;
+        }
+        self.by_tiles_of::<NARROW>(b);
+    }
+
+    /// Copies `WIDTH` right sides at a time to a tile, in which each has a lane of its own.
+    #[inline(always)]
+    fn by_tiles_of<const WIDTH: usize>(self, mut b: ViewMut<'_, T>) {
+        let (a, Shape { rows: n, cols }) = (self.as_lower(), b.shape());
+        if cols == 0 {
+            return;
+        }
+        let mut tile = Aligned([[T::zero(); WIDTH]; TILE_ROWS]);
+        let tile = &mut tile.0[..n];
+        for first in (0..cols).step_by(WIDTH) {
+            let width = WIDTH.min(cols - first);
+            let (sides, order) =
+                (b.reborrow().through(block(0, first, n, width)), self.in_order(width));
+            copy(sides.view(), columns_mut(tile.as_flattened_mut(), WIDTH, n).t().through(order));
+            solve_tile(a, self.unit, tile);
+            copy(columns_mut(tile.as_flattened_mut(), WIDTH, n).t().through(order).view(), sides);
+        }
+    }
+}
+
+#[repr(align(64))]
+struct Aligned<A>(A);
+
+/// `value / divisor`. A real divisor of a complex number, as in a Cholesky factor, is quicker.
+#[inline(always)]
+fn over<T: Field>(value: T, divisor: T) -> T {
+    if T::IS_COMPLEX && divisor == divisor.made_real() {
+        value.over_real(divisor.real_part())
+    } else {
+        value.quotient(divisor)
+    }
+}
+
+/// Solves with the lower triangle of `a` in each lane of the rows of `tile`.
+#[inline(always)]
+fn solve_tile<T: Field, const WIDTH: usize>(a: Factor<'_, T>, unit: bool, tile: &mut [[T; WIDTH]]) {
+    vectorized(
+        #[inline(always)]
+        move |ops| {
+            for i in 0..tile.len() {
+                let mut row = tile[i];
+                for (k, known) in tile[..i].iter().enumerate() {
+                    let factor = a.at(i, k);
+                    for lane in 0..WIDTH {
+                        row[lane] = ops.mul_sub_from(factor, known[lane], row[lane]);
+                    }
+                }
+                if !unit {
+                    let divisor = a.at(i, i);
+                    for value in &mut row {
+                        *value = over(*value, divisor);
+                    }
+                }
+                tile[i] = row;
+            }
+        },
+    );
+}
