@@ -11,7 +11,7 @@ use super::lu::Lu;
 use super::support::condition::one_norm;
 use super::support::error::{FACTOR, SOLVE, SolveError};
 use super::support::finite::are_finite;
-use super::support::operands::{Side, Solution, check_sides, right_side, solved, with_square};
+use super::support::operands::{Side, Solution, in_place, solved, with_square};
 use super::support::scalars::real;
 use super::support::sizes::is_small;
 use super::support::square::Square;
@@ -63,7 +63,8 @@ pub trait Solve: Expr<Scalar: Field> {
             #[inline(always)]
             |a| {
                 solved(
-                    right_side(a.shape().rows, b)?,
+                    a.shape().rows,
+                    b,
                     #[inline(always)]
                     |x| {
                         if band.highest <= 0 || band.lowest >= 0 {
@@ -103,7 +104,7 @@ pub trait Solve: Expr<Scalar: Field> {
         Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
     {
         with_square::<Side<Self>, _, _>(SOLVE, node(self), |a| {
-            solved(right_side(a.shape().rows, b)?, |x| substitute::<_, Side<Self>>(a, triangle, x))
+            solved(a.shape().rows, b, |x| substitute::<_, Side<Self>>(a, triangle, x))
         })
     }
 
@@ -119,8 +120,7 @@ pub trait Solve: Expr<Scalar: Field> {
         Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
     {
         with_square::<Side<Self>, _, _>(SOLVE, node(self), |a| {
-            let b = b.entries_mut();
-            check_sides(a.shape().rows, b.shape())?;
+            let b = in_place((a.shape().rows, a.shape().cols), b)?;
             substitute::<_, Side<Self>>(a, triangle, b)
         })
     }
@@ -159,7 +159,7 @@ pub trait Solve: Expr<Scalar: Field> {
         );
         match (outcome, inverse) {
             (Ok(()), Some(inverse)) => Ok(inverse),
-            (outcome, _) => Err(whole(outcome)),
+            (outcome, _) => Err(opaque_error(outcome)),
         }
     }
 
@@ -277,11 +277,11 @@ fn substitute<T: Field, D: Dim>(
     Ok(())
 }
 
-/// The error of `outcome`, as one block of bytes. If the caller wrote its fields one by one, the
-/// matrix that shares a `Result` with them would be cut into pieces of their sizes.
+/// Unwraps the error out of line. A fixed matrix in a `Result` overlaps the fields of the error, and
+/// if the caller wrote those one by one, LLVM would split the SIMD stores of the matrix to match.
 #[cold]
 #[inline(never)]
-fn whole(outcome: Result<(), Error>) -> Error {
+fn opaque_error(outcome: Result<(), Error>) -> Error {
     outcome.expect_err("only an error leaves no inverse")
 }
 

@@ -62,7 +62,8 @@ pub(super) fn factor_any<T: Field>(
     }
 }
 
-/// Factors the `width` columns from `top` on, which are all that `a` holds.
+/// Factors columns `top..top + width`, which are all that `a` holds: the left half, then its update
+/// of the right half as one product, then the right half.
 fn factor_columns<T: Field>(
     a: &mut [T],
     height: usize,
@@ -89,8 +90,8 @@ fn factor_columns<T: Field>(
     factor_columns(right, height, (middle, rest), source, home)
 }
 
-/// [`factor_columns`] for at most [`SMALL`] columns. It works on whole runs of rows, so it leaves
-/// rubbish above the diagonal.
+/// [`factor_columns`] for at most [`SMALL`] columns. It updates whole SIMD vectors of rows, so it
+/// overwrites entries above the diagonal.
 #[inline(always)]
 fn factor_panel<T: Field>(
     a: &mut [T],

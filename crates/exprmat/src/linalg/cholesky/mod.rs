@@ -45,7 +45,7 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         let outcome = if const { is_small::<D>() } {
             factor_small::<T, D>(factors.padded_mut(), n)
         } else {
-            factor_any(factors.padded_mut(), height, a, const { home::<D>() })
+            factor_any(factors.padded_mut(), height, a, const { home::<D, D>() })
         };
         match outcome {
             Ok(()) => Ok(Self { factors }),

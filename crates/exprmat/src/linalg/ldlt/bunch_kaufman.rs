@@ -19,7 +19,7 @@ use crate::linalg::support::sizes::{SMALL, home, is_small};
 
 /// The columns that are factored between two updates of the rest.
 const PANEL: usize = 32;
-/// `(1 + √17) / 8`, the threshold that least lets entries grow.
+/// `(1 + √17) / 8`, the pivot threshold that minimises the bound on element growth.
 const ALPHA: f64 = 0.640_388_203_202_207_6;
 
 /// A self-adjoint 2x2 pivot, divided by the modulus of the entries off its diagonal.
@@ -150,7 +150,7 @@ impl<'a, T: Field> Elimination<'a, T> {
             let all = columns(self.a, height, n);
             let left = Factor::plain(all.through(block(k, applied, n - k, k - applied)));
             let right = Factor::plain(all.through(block(applied, j, k - applied, 1)));
-            subtract_product(columns_mut(&mut out[k..], n - k, 1), left, right, home::<D>());
+            subtract_product(columns_mut(&mut out[k..], n - k, 1), left, right, home::<D, D>());
         } else {
             for earlier in applied..k {
                 let (column, factor) =
@@ -169,7 +169,7 @@ impl<'a, T: Field> Elimination<'a, T> {
         let (panel, rest) = open.split_at_col(depth);
         let ((_, left), (right, rest)) = (split_at_row(panel, depth), split_at_row(rest, depth));
         let (left, right) = (Factor::plain(left.view()), Factor::plain(right.view()));
-        subtract_lower_product(rest, left, right, home::<D>());
+        subtract_lower_product(rest, left, right, home::<D, D>());
         self.applied = k;
     }
 

@@ -11,14 +11,15 @@ use super::support::blocks::entry;
 use super::support::determinant::{log_product, product};
 use super::support::error::{FACTOR, SolveError};
 use super::support::finite::is_finite_self_adjoint;
+use super::support::matrices::mirror_lower;
 use super::support::methods::solving_methods;
 use super::support::permutation::{order, swap_rows};
-use super::support::square::{Square, mirrored};
+use super::support::square::Square;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
 use crate::{Error, Matrix, U1, U2};
 
-/// The Bunch-Kaufman factors `P * A * Pᵀ = L * D * Lᴴ` of a regular self-adjoint matrix, from
+/// The Bunch-Kaufman factors `P * A * Pᵀ = L * D * Lᴴ` of an invertible self-adjoint matrix, from
 /// [`ldlt`](crate::linalg::Solve::ldlt). The factor `D` is diagonal but for some 2x2 blocks.
 ///
 /// ```
@@ -113,11 +114,13 @@ impl<T: Field, D: Dim> Ldlt<T, D> {
 
     /// The factor `D`, which has blocks of one or two rows on its diagonal.
     pub fn d(&self) -> Matrix<T, D, D> {
-        mirrored(self.factors.build(|i, j| match i.checked_sub(j) {
+        let mut d = self.factors.build(|i, j| match i.checked_sub(j) {
             Some(0) => self.factors.at(i, j),
             Some(1) => self.below.as_slice()[j],
             _ => T::zero(),
-        }))
+        });
+        mirror_lower(&mut d);
+        d
     }
 
     /// The order `p` of the rows and columns: entry `(i, j)` of `L * D * Lᴴ` is entry

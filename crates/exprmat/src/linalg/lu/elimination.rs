@@ -40,7 +40,7 @@ fn take_pivot<T: Field>(
         (*pivot, *swap) = (core::mem::replace(&mut column[row], T::one()), earlier.len());
         return row;
     };
-    // A row that is not yet a pivot moves only when it stands in the way of one.
+    // Follow the row through the earlier swaps, which have been recorded but not made.
     *swap = earlier
         .iter()
         .enumerate()
@@ -104,7 +104,8 @@ fn swap_in_columns<T>(a: &mut [T], height: usize, top: usize, swaps: &[usize]) {
     }
 }
 
-/// [`eliminate`] for at most [`SMALL`] columns. Each is brought up to date only in its turn.
+/// [`eliminate`] for at most [`SMALL`] columns. It is left-looking: a column gets all its updates
+/// just before its pivot is chosen.
 #[inline(always)]
 fn eliminate_panel<T: Field>(
     a: &mut [T],

@@ -24,7 +24,7 @@ use super::triangular::Triangle;
 use super::triangular::substitution::System;
 use crate::{Error, Matrix, PartsMut, U1};
 
-/// The factors `P * A = L * U` of a regular matrix of side `D`, from [`lu`](crate::linalg::Solve::lu).
+/// The factors `P * A = L * U` of an invertible matrix of side `D`, from [`lu`](crate::linalg::Solve::lu).
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -55,12 +55,12 @@ impl<T: Field, D: Dim> Lu<T, D> {
         if const { is_small::<D>() } {
             eliminate_small::<T, D>(a, entries, swaps);
         } else {
-            eliminate_any(a, entries, height, swaps, const { home::<D>() });
+            eliminate_any(a, entries, height, swaps, const { home::<D, D>() });
         }
         Ok(lu)
     }
 
-    /// Factors the square `a`, which must be regular.
+    /// Factors the square `a`, which must be invertible.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(a: View<'_, T>, verb: &'static str) -> Result<Self, Error> {
         let n = a.shape().rows;

@@ -12,8 +12,8 @@ use crate::linalg::support::sizes::{SMALL, unrolled};
 /// Writes the factors of the small matrix `a` to `out`, which has no padding. Row `k` is swapped
 /// with row `swaps[k]`.
 ///
-/// Rows stay where they are, and only their indices are swapped. Each is held back to front, so
-/// that what is left of it starts at the same vector in every step.
+/// Rows stay where they are, and only their indices are swapped. Each row is stored in reverse, so
+/// that its unfinished part starts at index 0 in every step, and SIMD loads match earlier stores.
 #[inline(always)]
 pub(super) fn eliminate_small<T: Field, D: Dim>(
     a: View<'_, T>,

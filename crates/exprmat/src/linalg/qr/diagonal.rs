@@ -1,19 +1,17 @@
 //! Judges from the diagonal of `R` whether the columns are independent.
 
 use expr_storage::Field;
-use num_traits::Float;
 
 use crate::Error;
 use crate::linalg::support::error::{SOLVE, SolveError};
 use crate::linalg::support::finite::check_finite;
+use crate::linalg::support::scalars::magnitude;
 
 /// Whether the last entry of a column of `R` is finite, and is not lost beside any other.
 #[inline(always)]
 pub(super) fn is_clear<T: Field>(column: &[T], tolerance: T::Real) -> bool {
-    let size =
-        |x: &T| if T::IS_COMPLEX { x.real_part().abs() + x.imag_part().abs() } else { x.modulus() };
-    let pivot = size(&column[column.len() - 1]);
-    column.iter().fold(true, |clear, entry| clear & (size(entry) * tolerance < pivot))
+    let pivot = magnitude(column[column.len() - 1]);
+    column.iter().fold(true, |clear, &entry| clear & (magnitude(entry) * tolerance < pivot))
 }
 
 #[inline(never)]

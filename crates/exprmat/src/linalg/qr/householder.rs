@@ -162,7 +162,7 @@ fn reflect_by_panel<T: Field>(
     }
 }
 
-/// Turns `-V.adjoint() * V` into `T`, a column at a time.
+/// Turns `-V.adjoint() * V` into the triangle `T` of the compact WY form, a column at a time.
 fn overlaps_to_triangle<T: Field>(t: &mut MatrixMut<'_, T>, taus: &[T::Real]) {
     for (j, &tau) in taus.iter().enumerate() {
         for k in 0..j {

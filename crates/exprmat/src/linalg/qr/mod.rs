@@ -14,9 +14,9 @@ use self::householder::Direction;
 use super::support::error::SOLVE;
 use super::support::finite::check_result;
 use super::support::matrices::{identity, zeros};
-use super::support::operands::{finite_right_side, in_place, is_inline};
+use super::support::operands::{finite_right_side, in_place};
 use super::support::pivots::rounding;
-use super::support::sizes::{home_of, unrolled};
+use super::support::sizes::{home, is_inline, unrolled};
 use super::triangular;
 use super::triangular::Triangle;
 use crate::sealed::Sealed;
@@ -55,7 +55,7 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
             householder::factor_inline::<T, C>(qr.factors.as_mut_slice(), rows, taus);
         } else {
             let a = qr.factors.view_mut().into_dyn_mut();
-            householder::factor(a, &mut taus[..rows.min(cols)], home_of::<R, C>());
+            householder::factor(a, &mut taus[..rows.min(cols)], home::<R, C>());
         }
         qr
     }
@@ -70,7 +70,7 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     #[inline(always)]
     pub(super) fn apply(&self, direction: Direction, b: MatrixMut<'_, T>) {
         let taus = &self.taus.as_slice()[..self.count()];
-        householder::apply(self.factors.into_dyn(), taus, direction, b, home_of::<R, C>());
+        householder::apply(self.factors.into_dyn(), taus, direction, b, home::<R, C>());
     }
 
     fn q_columns<K: Dim>(&self, cols: usize) -> Matrix<T, R, K> {

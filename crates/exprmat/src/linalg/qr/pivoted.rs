@@ -11,7 +11,7 @@ use crate::linalg::support::finite::check_result;
 use crate::linalg::support::matrices::zeros;
 use crate::linalg::support::operands::{finite_right_side, in_place};
 use crate::linalg::support::pivots::rounding;
-use crate::linalg::support::sizes::home_of;
+use crate::linalg::support::sizes::home;
 use crate::linalg::triangular;
 use crate::linalg::triangular::Triangle;
 use crate::sealed::Sealed;
@@ -63,7 +63,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
             columns.as_mut_slice(),
             row_order,
             Rule { tolerance, relative },
-            home_of::<R, C>(),
+            home::<R, C>(),
         );
         Self { qr: Qr { factors, taus }, columns, rank }
     }

@@ -15,12 +15,12 @@ use crate::linalg::support::blocks::{as_column, column, column_mut, negated_prod
 use crate::linalg::support::vectors::{negated_dots, norm};
 use crate::{MatrixMut, Parts, PartsMut};
 
-/// The reflectors whose update is put off.
+/// The number of reflectors whose update is delayed.
 const PANEL: usize = 16;
 /// The fewest entries for which that pays.
 const LARGE: usize = 96 * 96;
 
-/// What is known of a column. It moves with the column.
+/// The norms of a column, which are swapped along with it.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::linalg) struct Column<T> {
     /// Where it stood in the matrix.
@@ -29,7 +29,7 @@ pub(in crate::linalg) struct Column<T> {
     pub norm: T,
     /// The norm of what is left of it, below the finished rows.
     left: T,
-    /// What `left` was when it was last summed. Since then it has been updated by subtraction.
+    /// `left` when it was last computed from the entries. Since then it has been downdated.
     summed: T,
 }
 
@@ -38,8 +38,8 @@ impl<T: Real> Column<T> {
         Self { origin, norm, left: norm, summed: norm }
     }
 
-    /// Takes an entry of modulus `size` out of `left`. Returns false if that cancels so much that
-    /// it must be summed again.
+    /// Downdates `left` by an entry of modulus `size`. Returns false if that cancels so much that
+    /// it must be computed again from the entries.
     fn shorten(&mut self, size: T) -> bool {
         if self.left.is_zero() {
             return true;
@@ -171,8 +171,9 @@ impl<T: Field> Pivoting<'_, T> {
         }
     }
 
-    /// Takes steps from `start` on, and returns the next. Meanwhile the later columns still lack
-    /// `V * pending.t()` below the finished rows. `row` has room for a row.
+    /// Factors up to [`PANEL`] columns from `start` on, and returns the index of the next. The
+    /// update of the later columns, `V * pending.t()`, is delayed until the end, except in the
+    /// finished rows. `row` is workspace for one row.
     fn factor_panel(
         &mut self,
         start: usize,
@@ -211,7 +212,7 @@ impl<T: Field> Pivoting<'_, T> {
         k
     }
 
-    /// Gives `cols` what they lack from the reflectors that lie between `start` and them.
+    /// Applies to `cols` the delayed update from the reflectors `start..cols.start`.
     fn catch_up(&mut self, start: usize, cols: Range<usize>, pending: &MatrixMut<'_, T>) {
         let steps = cols.start - start;
         let (v, rest) = self.a.slice_mut(cols.start.., start..cols.end).into_split_at_col(steps);

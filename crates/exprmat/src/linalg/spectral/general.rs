@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
+use expr_core::reduction::real_count;
 use expr_eval::blocks::{Factor, subtract_product};
 use expr_eval::memory::Home;
 use expr_storage::{Dim, Dyn, Field, Real};
@@ -15,7 +16,7 @@ use crate::linalg::support::blocks::{columns, columns_mut};
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{identity, zeros};
-use crate::linalg::support::scalars::{count, least_square};
+use crate::linalg::support::scalars::least_square;
 use crate::linalg::support::vectors::{largest_part, norm};
 use crate::sealed::Sealed;
 use crate::{Error, Matrix, U1};
@@ -165,7 +166,7 @@ fn has_small_residual<T: Field>(
         Vec::from_iter(vectors.iter().enumerate().map(|(at, &x)| x * values[at / n]));
     let square = |entries| Factor::plain(columns(entries, n, n));
     subtract_product(columns_mut(&mut residual, n, n), square(&wide), square(vectors), Home::Heap);
-    norm(&residual) <= count::<T::Real>(8 * n) * T::Real::epsilon() * norm(a)
+    norm(&residual) <= real_count::<T::Real>(8 * n) * T::Real::epsilon() * norm(a)
 }
 
 fn complex<T: Field>(x: &T) -> ComplexOf<T> {
@@ -178,7 +179,7 @@ fn check_trace<T: Field>(a: &[T], values: &[ComplexOf<T>]) -> Result<(), Error> 
     let trace = a.iter().step_by(n + 1).map(complex);
     let miss =
         trace.zip(values).fold(Complex::zero(), |miss: ComplexOf<T>, (x, value)| miss + x - value);
-    if miss.modulus() <= count::<T::Real>(100 * n) * T::Real::epsilon() * norm(a) {
+    if miss.modulus() <= real_count::<T::Real>(100 * n) * T::Real::epsilon() * norm(a) {
         Ok(())
     } else {
         Err(SolveError::NoConvergence { verb: DECOMPOSE }.into())

@@ -4,13 +4,14 @@
 //! They need no working memory and find small values accurately. They expect finite entries, of
 //! which the largest is near one.
 
+use expr_core::reduction::real_count;
 use expr_eval::simd::vectorized;
 use expr_storage::{Field, Real};
 use num_traits::{Float, One, Zero};
 
 use crate::linalg::support::blocks::{column, column_mut, column_pair};
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
-use crate::linalg::support::scalars::{count, least_square, phase};
+use crate::linalg::support::scalars::{least_square, phase};
 use crate::linalg::support::vectors::{dot, norm, subtract_multiple};
 use crate::{Error, MatrixMut, PartsMut};
 
@@ -81,7 +82,7 @@ pub(super) fn orthogonalise<T: Field>(
         let x = column(x.view(), j);
         dot::<T, false>(x, x).real_part()
     };
-    let tolerance = count::<T::Real>(n).sqrt() + One::one();
+    let tolerance = real_count::<T::Real>(n).sqrt() + One::one();
     let squares = &mut *norms;
     converge(&mut || {
         let mut rotated = false;
@@ -124,7 +125,7 @@ pub(super) fn orthogonalise<T: Field>(
 pub(super) fn make_unitary<T: Field>(x: &mut MatrixMut<'_, T>, norms: &[T::Real]) {
     let divide = |x: &mut [T], by| x.iter_mut().for_each(|entry| *entry = entry.over_real(by));
     let long = least_square::<T::Real>().sqrt();
-    // Twice is enough, unless the first time takes nearly all. Returns the norm that is left.
+    // Two passes of Gram-Schmidt against the earlier columns. Returns the norm that is left.
     let project = |x: &mut MatrixMut<'_, T>, j: usize| {
         for k in (0..j).chain(0..j) {
             let (done, next) = column_pair(x, k, j);

@@ -13,7 +13,7 @@ use crate::linalg::support::finite::check_result;
 use crate::linalg::support::matrices::{identity, zeros};
 use crate::linalg::support::operands::finite_right_side;
 use crate::linalg::support::pivots::rounding;
-use crate::linalg::support::sizes::home_of;
+use crate::linalg::support::sizes::home;
 use crate::sealed::Sealed;
 use crate::{Error, IntoExpr, Matrix, Parts, U1};
 
@@ -111,7 +111,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         let b = finite_right_side::<R, B>((self.u.nrows(), self.v.nrows()), b)?;
         let u = plain(self.u.cols(..self.rank()));
         let mut along = Matrix::try_from_shape_fn(self.rank(), b.ncols(), |_, _| T::zero())?;
-        subtract_product(along.view_mut().entries, u.adjoint(), plain(b.view()), home_of::<R, C>());
+        subtract_product(along.view_mut().entries, u.adjoint(), plain(b.view()), home::<R, C>());
         self.combine(SOLVE, along)
     }
 
@@ -136,7 +136,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         }
         let mut x = Matrix::try_from_shape_fn(self.v.nrows(), along.ncols(), |_, _| T::zero())?;
         let v = plain(self.v.cols(..along.nrows()));
-        subtract_product(x.view_mut().entries, v, plain(along.view()), home_of::<R, C>());
+        subtract_product(x.view_mut().entries, v, plain(along.view()), home::<R, C>());
         check_result(verb, x.as_slice())?;
         Ok(x)
     }

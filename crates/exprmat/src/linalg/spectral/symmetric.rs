@@ -6,7 +6,7 @@ use super::{jacobi, normalise};
 use crate::linalg::support::blocks::take;
 use crate::linalg::support::error::DECOMPOSE;
 use crate::linalg::support::finite::check_result;
-use crate::linalg::support::matrices::{identity, zeros};
+use crate::linalg::support::matrices::{identity, mirror_lower, zeros};
 use crate::{Error, Matrix, U1};
 
 /// The decomposition `a = vectors * values.as_diagonal() * vectors.adjoint()` of a symmetric or
@@ -51,10 +51,7 @@ pub(in crate::linalg) fn values<T: Field, D: Dim>(
     vectors: &mut [T],
 ) -> Result<Matrix<T::Real, D, U1>, Error> {
     let n = a.nrows();
-    for j in 0..n {
-        a[(j, j)] = a[(j, j)].made_real();
-        (j + 1..n).for_each(|i| a[(j, i)] = a[(i, j)].conjugate());
-    }
+    mirror_lower(&mut a);
     let scale = normalise(a.as_mut_slice())?;
     let mut values = zeros(n, 1);
     diagonalise(&mut a, vectors, values.as_mut_slice())?;

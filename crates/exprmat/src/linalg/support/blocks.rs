@@ -32,7 +32,7 @@ pub fn split_at_row<T>(all: ViewMut<'_, T>, i: usize) -> (ViewMut<'_, T>, ViewMu
     (top.t(), bottom.t())
 }
 
-/// What `window` shows of a factor.
+/// A block of an operand of a product.
 #[inline(always)]
 pub fn part<T>(factor: Factor<'_, T>, window: Window) -> Factor<'_, T> {
     Factor { entries: factor.entries.through(window), ..factor }
@@ -114,14 +114,14 @@ pub fn plain<T: Field, R, C>(a: MatrixRef<'_, T, R, C>) -> Factor<'_, T> {
     Factor::plain(a.node)
 }
 
-/// Takes a column-major matrix from the front of `room`.
+/// Splits a column-major matrix off the front of the workspace `room`.
 #[inline(always)]
 pub fn take<'a, T: Entry>(room: &mut &'a mut [T], rows: usize, cols: usize) -> MatrixMut<'a, T> {
     let entries = room.split_off_mut(..rows * cols).expect("there is room");
     MatrixMut::new(columns_mut(entries, rows, cols))
 }
 
-/// Takes room for `-left * right` from the front of `room`, and computes it there.
+/// Computes `-left * right` in a matrix that is split off the front of the workspace `room`.
 pub fn negated_product<'a, T: Field>(
     room: &mut &'a mut [T],
     left: Factor<'_, T>,

@@ -14,7 +14,8 @@ macro_rules! solving_methods {
         pub fn inverse(&self) -> Matrix<T, D, D> {
             let mut inverse = self.factors.identity();
             self.apply_inverse(inverse.buffer.view_mut());
-            $crate::linalg::support::square::mirrored(inverse)
+            $crate::linalg::support::matrices::mirror_lower(&mut inverse);
+            inverse
         }
     };
     () => {
@@ -42,7 +43,7 @@ macro_rules! solving_methods {
         where
             D: $crate::SameDim<B::Rows>,
         {
-            let mut x = $crate::linalg::support::operands::right_side(self.factors.side(), b)?;
+            let mut x = $crate::linalg::support::operands::right_side(self.factors.shape(), b)?;
             self.apply_inverse(x.buffer.view_mut());
             Ok(x)
         }
@@ -69,9 +70,10 @@ macro_rules! solving_methods {
         where
             D: $crate::SameDim<B::Rows>,
         {
-            let b = b.entries_mut();
-            $crate::linalg::support::operands::check_sides(self.factors.side(), b.shape())?;
-            self.apply_inverse(b);
+            self.apply_inverse($crate::linalg::support::operands::in_place(
+                self.factors.shape(),
+                b,
+            )?);
             Ok(())
         }
 

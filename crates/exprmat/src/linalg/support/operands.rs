@@ -4,9 +4,8 @@ use expr_core::{Node, ShapeError, Wording};
 use expr_eval::{Eval, Mode};
 use expr_storage::{Buffer, Dim, Field, LayoutError, Shape, View, ViewMut};
 
-use super::error::{SOLVE, SolveError};
-use super::finite::are_finite;
-use super::sizes::is_small;
+use super::error::SOLVE;
+use super::finite::{are_finite, check_result};
 use crate::lazy::{Both, node};
 use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
 
@@ -14,61 +13,32 @@ use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
 pub type Solution<D, B> =
     Matrix<<B as IntoExpr>::Scalar, Both<D, <B as IntoExpr>::Rows>, <B as IntoExpr>::Cols>;
 
-/// Checks that right sides of `shape` suit a system of side `n`.
+/// Checks that right sides of shape `b` suit a matrix of `rows` by `cols`.
 #[inline(always)]
-pub fn check_sides(n: usize, shape: Shape) -> Result<Shape, ShapeError> {
+pub fn check_sides((rows, cols): (usize, usize), b: Shape) -> Result<Shape, ShapeError> {
     const WORDING: Wording =
         Wording::new("solve", "for the right side", "the numbers of rows must be equal");
-    ShapeError::check_pair(shape.rows == n, &WORDING, Shape::new(n, n), shape)
+    ShapeError::check_pair(b.rows == rows, &WORDING, Shape::new(rows, cols), b)
 }
 
-/// Computes the right sides of a system of side `n`.
+/// A copy of the right sides `b`, if they suit a matrix of `shape`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn right_side<R: Dim, B: IntoExpr>(
-    n: usize,
+    shape: (usize, usize),
     b: B,
 ) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
     let b = node(b);
-    check_sides(n, b.check()?)?;
+    check_sides(shape, b.check()?)?;
     Ok(Matrix { buffer: expr_eval::evaluate::<_, _, _, _, Error>(b, Mode::SERIAL)? })
 }
 
-/// Applies `solve` to the right sides `x`, which must be finite before and after.
+/// [`right_side`], which must also be finite.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn solved<T: Field, R: Dim, C: Dim>(
-    mut x: Matrix<T, R, C>,
-    solve: impl FnOnce(ViewMut<'_, T>) -> Result<(), Error>,
-) -> Result<Matrix<T, R, C>, Error> {
-    if !are_finite(x.as_slice()) {
-        let message = "cannot solve for the right side: an entry is infinite or NaN";
-        return Err(Error::plain(ErrorKind::NonFinite, message));
-    }
-    solve(x.buffer.view_mut())?;
-    if are_finite(x.as_slice()) { Ok(x) } else { Err(SolveError::Overflow { verb: SOLVE }.into()) }
-}
-
-const RIGHT_SIDE: Wording =
-    Wording::new("solve", "for the right side", "the numbers of rows must be equal");
-
-/// Whether an `R` by `C` matrix is small enough for plain loops in the caller's code.
-pub const fn is_inline<R: Dim, C: Dim>() -> bool {
-    is_small::<R>() && is_small::<C>()
-}
-
-#[inline(always)]
-fn check_rows((rows, cols): (usize, usize), b: Shape) -> Result<Shape, ShapeError> {
-    ShapeError::check_pair(rows == b.rows, &RIGHT_SIDE, Shape::new(rows, cols), b)
-}
-
-/// A copy of `b`, if it is finite and suits a matrix of `shape`.
-#[inline(always)]
 pub fn finite_right_side<R: Dim, B: IntoExpr<Scalar: Field>>(
     shape: (usize, usize),
     b: B,
 ) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
-    let b = b.into_expr();
-    check_rows(shape, b.node.check()?)?;
-    let b = b.try_into_dims()?.try_eval()?;
+    let b = right_side(shape, b)?;
     let message = "cannot solve for the right side: an entry is infinite or NaN";
     if are_finite(b.as_slice()) { Ok(b) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
 }
@@ -80,7 +50,7 @@ pub fn in_place<B: PartsMut>(
     b: &mut B,
 ) -> Result<ViewMut<'_, B::Scalar>, Error> {
     let entries = b.entries_mut();
-    check_rows(shape, entries.shape())?;
+    check_sides(shape, entries.shape())?;
     Ok(entries)
 }
 
@@ -118,4 +88,17 @@ fn compute<D: Dim, N: Eval>(
     slot: &mut Option<Buffer<N::Item, D, D>>,
 ) -> Result<View<'_, N::Item>, Error> {
     Ok(slot.insert(expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)?).view())
+}
+
+/// Applies `solve` to a copy of `b`, for a matrix of side `n`. Both `b` and the result must be finite.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn solved<R: Dim, B: IntoExpr<Scalar: Field>>(
+    n: usize,
+    b: B,
+    solve: impl FnOnce(ViewMut<'_, B::Scalar>) -> Result<(), Error>,
+) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
+    let mut x = finite_right_side((n, n), b)?;
+    solve(x.buffer.view_mut())?;
+    check_result(SOLVE, x.as_slice())?;
+    Ok(x)
 }

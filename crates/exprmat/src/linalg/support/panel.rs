@@ -1,6 +1,6 @@
 //! Loops down the columns of a panel: a block of at most [`SMALL`] columns and any height.
 //!
-//! They take rows in runs of that length, which the compiler keeps in vectors.
+//! They take [`SMALL`] rows at a time, which the compiler keeps in SIMD registers.
 
 // The inner loops run over the lanes of vectors, where an index reads better than an iterator.
 #![allow(clippy::needless_range_loop)]
@@ -17,7 +17,7 @@ use super::scalars::{greater, magnitude};
 use super::sizes::SMALL;
 
 /// The rows that a panel works on from `top` down, in columns of `height` of which `n` count.
-/// Running on into the padding leaves no short run.
+/// They reach into the padding, so that the loops have no remainder.
 #[inline(always)]
 pub fn panel_rows((height, n): (usize, usize), top: usize) -> Range<usize> {
     top..n.next_multiple_of(SMALL).min(height)

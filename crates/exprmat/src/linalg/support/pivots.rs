@@ -2,10 +2,11 @@
 
 use core::hint::select_unpredictable;
 
+use expr_core::reduction::real_count;
 use expr_storage::{Field, Real};
 use num_traits::Zero;
 
-use super::scalars::{count, greater, magnitude, real};
+use super::scalars::{greater, magnitude, real};
 
 /// The index and the magnitude of the first largest entry, or `(0, 0)` if all are zero or NaN.
 #[inline(always)]
@@ -43,6 +44,6 @@ pub fn is_lost<T: Field>(
 /// long sums run in blocks, so their error grows far more slowly than that.
 #[inline(always)]
 pub fn rounding<T: Real>(rows: usize, cols: usize) -> T {
-    let (short, long) = (count::<T>(rows.min(cols)), count::<T>(rows.max(cols)));
-    (short + count::<T>(4) * long.sqrt()) * T::epsilon()
+    let (short, long) = (real_count::<T>(rows.min(cols)), real_count::<T>(rows.max(cols)));
+    (short + real_count::<T>(4) * long.sqrt()) * T::epsilon()
 }

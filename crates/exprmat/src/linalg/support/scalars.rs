@@ -55,8 +55,3 @@ pub fn phase<T: Field>(x: T, modulus: T::Real) -> T {
         T::one()
     }
 }
-
-#[inline(always)]
-pub fn count<T: Real>(n: usize) -> T {
-    num_traits::cast(n).expect("a count is a real number")
-}

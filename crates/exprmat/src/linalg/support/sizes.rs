@@ -7,14 +7,9 @@ use expr_storage::Dim;
 /// dimension type and SIMD level.
 pub const SMALL: usize = 8;
 
-/// Whether the type keeps a size at or below [`SMALL`], so that no blocked code need be compiled.
+/// Whether `D` is at most [`SMALL`], so that no blocked code need be compiled.
 pub const fn is_small<D: Dim>() -> bool {
     matches!(D::MAX, Some(most) if most <= SMALL)
-}
-
-/// Where products take their working memory from, for a matrix of side `D`.
-pub const fn home<D: Dim>() -> Home {
-    Home::for_sizes(D::MAX.is_some())
 }
 
 /// Calls `step` for each index below `n`, which is at most [`SMALL`] and allowed by `D`.
@@ -46,7 +41,12 @@ pub fn halve(size: usize) -> usize {
     (size / 2).next_multiple_of(SMALL)
 }
 
-/// Where the work on an `R` by `C` matrix finds its memory.
-pub const fn home_of<R: Dim, C: Dim>() -> Home {
+/// Where the workspace for an `R` by `C` matrix comes from: the stack if both are bounded.
+pub const fn home<R: Dim, C: Dim>() -> Home {
     Home::for_sizes(R::MAX.is_some() && C::MAX.is_some())
+}
+
+/// Whether an `R` by `C` matrix is small enough for plain loops in the caller's code.
+pub const fn is_inline<R: Dim, C: Dim>() -> bool {
+    is_small::<R>() && is_small::<C>()
 }

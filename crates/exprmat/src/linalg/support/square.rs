@@ -47,6 +47,11 @@ impl<T: Field, D: Dim> Square<T, D> {
         self.0.shape().cols
     }
 
+    #[inline(always)]
+    pub fn shape(&self) -> (usize, usize) {
+        (self.side(), self.side())
+    }
+
     /// The length of a column with its padding.
     #[inline(always)]
     pub fn height(&self) -> usize {
@@ -103,16 +108,4 @@ impl<T: Field, D: Dim> Square<T, D> {
             }
         })
     }
-}
-
-/// Copies the lower triangle of a square matrix to the upper, so that it is exactly self-adjoint.
-pub fn mirrored<T: Field, D: Dim>(mut a: Matrix<T, D, D>) -> Matrix<T, D, D> {
-    let (n, entries) = (a.nrows(), a.as_mut_slice());
-    for j in 0..n {
-        for i in 0..j {
-            entries[i + j * n] = entries[j + i * n].conjugate();
-        }
-        entries[j + j * n] = entries[j + j * n].made_real();
-    }
-    a
 }

@@ -20,9 +20,12 @@ const SHORT: usize = 8;
 /// The sum of `conj(x[i]) * y[i]`.
 #[inline(always)]
 pub fn dot<T: Field, const INLINE: bool>(x: &[T], y: &[T]) -> T {
-    if !INLINE && x.len() >= SHORT {
-        return long_dot(x, y);
-    }
+    if !INLINE && x.len() >= SHORT { pairwise_dot(x, y) } else { plain_dot(x, y) }
+}
+
+/// [`dot`] in two interleaved sums, so that each addition need not wait for the last.
+#[inline(always)]
+fn plain_dot<T: Field>(x: &[T], y: &[T]) -> T {
     // Adding to minus zero changes nothing, so the compiler drops it.
     let (y, mut sum, mut other) = (&y[..x.len()], -T::zero(), -T::zero());
     for i in 0..x.len() {
@@ -31,23 +34,17 @@ pub fn dot<T: Field, const INLINE: bool>(x: &[T], y: &[T]) -> T {
     sum + other
 }
 
-/// Sums in halves, so that the error hardly grows with the length.
-fn long_dot<T: Field>(x: &[T], y: &[T]) -> T {
-    if x.len() > if T::KIND.class().is_real_float() { 4096 } else { 128 } {
+/// [`dot`] as the sum of two halves, so that the error hardly grows with the length.
+fn pairwise_dot<T: Field>(x: &[T], y: &[T]) -> T {
+    let has_kernel = T::KIND.class().is_real_float();
+    if x.len() > if has_kernel { 4096 } else { 64 } {
         let half = x.len() / 2;
-        return long_dot(&x[..half], &y[..half]) + long_dot(&x[half..], &y[half..]);
+        pairwise_dot(&x[..half], &y[..half]) + pairwise_dot(&x[half..], &y[half..])
+    } else if const { T::KIND.class().is_real_float() } {
+        expr_eval::reflect::dot(x, y)
+    } else {
+        plain_dot(x, y)
     }
-    if const { T::KIND.class().is_real_float() } {
-        return expr_eval::reflect::dot(x, y);
-    }
-    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<4>(), y.as_chunks::<4>());
-    let mut sums = [dot::<T, true>(x_rest, y_rest), T::zero(), T::zero(), T::zero()];
-    for (x, y) in x.iter().zip(y) {
-        for lane in 0..4 {
-            sums[lane] = sums[lane] + x[lane].conjugate() * y[lane];
-        }
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 /// Sets each `out[j]` to minus the [`dot`] of `x` and column `j` of `a`.

@@ -1,5 +1,6 @@
 //! Solving with a packed triangle.
 
+use expr_core::Node;
 use expr_storage::{DimTriangle, Field, SameDim, ViewMut};
 
 use super::substitution::System;
@@ -7,7 +8,7 @@ use super::{Triangle, check_diagonal};
 use crate::linalg::support::blocks::entry;
 use crate::linalg::support::error::SolveError;
 use crate::linalg::support::finite::are_finite;
-use crate::linalg::support::operands::{Solution, check_sides, right_side, solved};
+use crate::linalg::support::operands::{Solution, check_sides, in_place, solved};
 use crate::linalg::support::sizes::{SMALL, is_small};
 use crate::{Error, IntoExpr, Matrix, Packed, PartsMut};
 
@@ -21,9 +22,10 @@ impl<T: Field, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
     where
         D: SameDim<B::Rows>,
     {
-        let x = right_side(self.nrows(), b)?;
+        let (n, b) = (self.nrows(), b.into_expr());
+        check_sides((n, n), b.node.check()?)?;
         self.check()?;
-        solved(x, |x| self.substitute(x))
+        solved(n, b, |x| self.substitute(x))
     }
 
     /// Replaces `b` with the solution of `self * x = b`. NaN in `b` passes through.
@@ -31,8 +33,7 @@ impl<T: Field, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
     where
         D: SameDim<B::Rows>,
     {
-        let b = b.entries_mut();
-        check_sides(self.nrows(), b.shape())?;
+        let b = in_place((self.nrows(), self.nrows()), b)?;
         self.check()?;
         self.substitute(b)
     }

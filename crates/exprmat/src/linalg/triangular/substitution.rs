@@ -48,7 +48,7 @@ impl<'a, T: Field> System<'a, T> {
         if const { is_small::<D>() } {
             self.by_columns::<D>(b);
         } else {
-            self.by_halves(b, const { home::<D>() });
+            self.by_halves(b, const { home::<D, D>() });
         }
     }
 
