@@ -6,4 +6,5 @@ mod least_squares;
 mod model;
 mod nist;
 mod properties;
+mod rank;
 mod values;

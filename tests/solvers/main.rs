@@ -3,10 +3,14 @@
 mod allocations;
 mod bad_input;
 mod closed_forms;
+mod complex;
+mod doubtful;
 mod factorisations;
 mod own_scalar;
 mod reference;
 mod samples;
 mod singular;
+mod spacing;
+mod stack;
 mod triangles;
 mod values;

@@ -2,7 +2,7 @@
 
 use core::ops;
 
-use expr_storage::{Entry, Field, Scalar};
+use expr_storage::{Entry, Field, Kind, Scalar};
 
 use crate::sealed::Sealed;
 use crate::{Band, Wording};
@@ -155,7 +155,7 @@ impl<Out: Entry, F: Fn(usize, usize) -> Out> Nullary for Closure<F> {
 }
 
 macro_rules! arithmetic {
-    ($($(#[$doc:meta])* $name:ident: $trait:ident::$method:ident, $verb:literal $link:literal, $sign:literal;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident: $trait:ident, $function:path, $verb:literal $link:literal, $sign:literal;)*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy)]
         pub struct $name;
@@ -169,7 +169,7 @@ macro_rules! arithmetic {
 
             #[inline(always)]
             fn apply(&self, left: T, right: T) -> T {
-                ops::$trait::$method(left, right)
+                $function(left, right)
             }
         }
     )*};
@@ -177,13 +177,13 @@ macro_rules! arithmetic {
 
 arithmetic! {
     /// `left + right`.
-    Add: Add::add, "add" "and", 1;
+    Add: Add, ops::Add::add, "add" "and", 1;
     /// `left - right`.
-    Sub: Sub::sub, "take the difference of" "and", -1;
+    Sub: Sub, ops::Sub::sub, "take the difference of" "and", -1;
     /// `left * right`.
-    Mul: Mul::mul, "multiply" "entry by entry with", 0;
+    Mul: Mul, ops::Mul::mul, "multiply" "entry by entry with", 0;
     /// `left / right`.
-    Div: Div::div, "divide" "entry by entry by", 0;
+    Div: Div, Kind::divide, "divide" "entry by entry by", 0;
 }
 
 /// Keeps both entries, for a node or a reduction above.
@@ -291,7 +291,7 @@ scalings! {
     /// `s * value`.
     LeftTimes(T): [Scalar] Times, |x, s| s * x;
     /// `value / s`.
-    Over(T): [Scalar + ops::Div<Output = T>] Over, |x, s| x / s;
+    Over(T): [Scalar + ops::Div<Output = T>] Over, |x, s| Kind::divide(x, s);
     /// A complex value times a real `s`.
     TimesReal(T::Real): [Field] Times, |x, s| x.times_real(s);
     /// A complex value over a real `s`.

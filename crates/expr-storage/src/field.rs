@@ -1,5 +1,7 @@
 //! The scalars that have norms and solvers.
 
+pub(crate) mod complex;
+
 use core::ops::{Div, Neg};
 
 use num_complex::Complex;
@@ -56,7 +58,7 @@ pub trait Field: sealed::Sealed + Scalar + Neg<Output = Self> + Div<Output = Sel
     /// The square of the absolute value.
     fn modulus_squared(self) -> Self::Real;
 
-    /// `self / divisor`, with no overflow or underflow in the square of a complex divisor.
+    /// `self / divisor`, with no overflow or underflow on the way.
     fn quotient(self, divisor: Self) -> Self;
 
     /// The value `re + 0 i`.
@@ -139,9 +141,9 @@ impl<T: Real> Field for Complex<T> {
         self.im
     }
 
-    #[inline]
+    #[inline(always)]
     fn modulus(self) -> T {
-        self.re.hypot(self.im)
+        complex::modulus(self)
     }
 
     #[inline(always)]
@@ -151,19 +153,7 @@ impl<T: Real> Field for Complex<T> {
 
     #[inline]
     fn quotient(self, divisor: Self) -> Self {
-        // Smith's method: divide through by the larger part of the divisor. That can double it, so
-        // both numbers are halved if it would overflow.
-        let half = (T::one() + T::one()).recip();
-        let is_huge = divisor.re.abs() + divisor.im.abs() > T::max_value();
-        let (Complex { re: a, im: b }, Complex { re: c, im: d }) =
-            if is_huge { (self * half, divisor * half) } else { (self, divisor) };
-        if c.abs() >= d.abs() {
-            let ratio = d / c;
-            Complex::new(a + b * ratio, b - a * ratio) / (c + d * ratio)
-        } else {
-            let ratio = c / d;
-            Complex::new(a * ratio + b, b * ratio - a) / (c * ratio + d)
-        }
+        complex::smith_quotient(self, divisor)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 use core::marker::PhantomData;
-use core::ops::{Neg, Sub};
+use core::ops::{Div, Neg, Sub};
 
 use num_complex::Complex;
 use num_traits::{Num, One, Zero};
@@ -85,6 +85,19 @@ impl<T> Kind<T> {
     #[inline(always)]
     pub const fn class(self) -> Class {
         self.0
+    }
+}
+
+impl<T: Scalar + Div<Output = T>> Kind<T> {
+    /// `value / divisor`, as every entrywise division computes it. For `Complex<f32>` and
+    /// `Complex<f64>` it avoids the overflow and underflow of their own operator.
+    #[inline(always)]
+    pub fn divide(value: T, divisor: T) -> T {
+        if const { matches!(T::KIND.class(), Class::C32 | Class::C64) } {
+            crate::field::complex::builtin_quotient(value, divisor)
+        } else {
+            value / divisor
+        }
     }
 }
 

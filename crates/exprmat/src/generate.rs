@@ -82,12 +82,25 @@ pub fn unit<T: Scalar>(len: usize, k: usize) -> Lazy<T, Dyn, U1, Generate<Unit<T
 
 /// A column of `len` evenly spaced values. The first is exactly `first`, and if there is more than
 /// one the last is exactly `last`.
+///
+/// The values between are infinite if an end is, and NaN if an end is NaN or the ends are opposite
+/// infinities.
 #[inline]
 pub fn linspace<T: Real>(len: usize, first: T, last: T) -> Lazy<T, Dyn, U1, Generate<Spaced<T>>> {
     let gaps = len.saturating_sub(1).max(1);
     let (span, count) = (last - first, real_count::<T>(gaps));
-    let step = if span.is_finite() { span / count } else { last / count - first / count };
-    generate(len, 1, Spaced { first, last, step, gaps })
+    let (mut from, mut step) = ([first, last], span / count);
+    if !first.is_finite() || !last.is_finite() {
+        (from, step) = ([first + last; 2], T::zero());
+    } else if !span.is_finite() {
+        step = last / count - first / count;
+    }
+    // A subnormal step is too coarse to add up, so it is kept scaled.
+    let mut unit = T::one();
+    if step.abs() < T::min_positive_value() && span.is_finite() {
+        (step, unit) = (span / T::epsilon() / count, T::epsilon());
+    }
+    generate(len, 1, Spaced { ends: [first, last], from, step, unit, gaps })
 }
 
 use functions::{Spaced, Unit};
@@ -111,9 +124,12 @@ mod functions {
 
     #[derive(Clone, Copy)]
     pub struct Spaced<T> {
-        pub(super) first: T,
-        pub(super) last: T,
+        pub(super) ends: [T; 2],
+        /// Where the steps from each end start.
+        pub(super) from: [T; 2],
+        /// The distance between neighbours, in multiples of `unit`.
         pub(super) step: T,
+        pub(super) unit: T,
         pub(super) gaps: usize,
     }
 
@@ -125,12 +141,12 @@ mod functions {
         /// Steps from the nearer end, so that both ends are exact.
         #[inline(always)]
         fn apply(&self, i: usize, _j: usize) -> T {
-            let (end, steps, step) = if i <= self.gaps / 2 {
-                (self.first, i, self.step)
+            let (end, from, steps, step) = if i <= self.gaps / 2 {
+                (self.ends[0], self.from[0], i, self.step)
             } else {
-                (self.last, self.gaps - i, -self.step)
+                (self.ends[1], self.from[1], self.gaps - i, -self.step)
             };
-            if steps == 0 { end } else { end + real_count::<T>(steps) * step }
+            if steps == 0 { end } else { from + real_count::<T>(steps) * step * self.unit }
         }
     }
 }

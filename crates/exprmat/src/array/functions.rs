@@ -6,7 +6,7 @@ use expr_core::node::{InPlace, Map, Zip};
 use expr_core::op::{Binary, Extreme, Plain};
 use expr_eval::Eval;
 use expr_eval::math::Function;
-use expr_storage::{Absolute, Dim, Entry, Field, Real, Scalar};
+use expr_storage::{Absolute, Dim, Entry, Field, Kind, Real, Scalar};
 
 use super::{Array, ArrayOperand, Paired};
 use crate::Lazy;
@@ -57,7 +57,7 @@ functions! {
     /// `x * x * x`.
     cube Cube: [Scalar] -> T, |x| x * x * x;
     /// `1 / x`.
-    recip Recip: [Scalar + Div<Output = T>] -> T, |x| T::one() / x;
+    recip Recip: [Scalar + Div<Output = T>] -> T, |x| Kind::divide(T::one(), x);
     /// -1, 0 or 1, by the sign. NaN stays NaN.
     sign Sign: [Scalar + PartialOrd + Neg<Output = T>] -> T, |x| if x > T::zero() { T::one() } else if x < T::zero() { -T::one() } else { x };
     /// The square root.

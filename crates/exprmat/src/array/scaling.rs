@@ -1,7 +1,7 @@
 //! How `*` and `/` treat their right operand.
 //!
 //! A real number scales each part of a complex entry on its own. As `s + 0i` it would turn an
-//! infinite part into NaN, and overflow in the square of a divisor.
+//! infinite part into NaN.
 
 use core::ops::Mul;
 

@@ -13,6 +13,7 @@ use expr_eval::cofactors::{Expansion, expand};
 use expr_storage::{Dim, Field, Real, View};
 
 use super::support::finite::are_finite;
+use super::support::matrices::{from_fn, zeros};
 use super::support::scalars::real;
 use crate::Matrix;
 
@@ -52,12 +53,12 @@ macro_rules! by_size {
     }};
 }
 
-/// The inverse of the square `a`, if a closed form gives it.
+/// The inverse of the square `a`, if a closed form gives it and there is memory for it.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn inverse<T: Field, D: Dim>(a: View<'_, T>) -> Option<Matrix<T, D, D>> {
     let n = a.shape().rows;
     by_size!(a, |cofactors| {
-        let mut inverse = Matrix::from_shape_fn(n, n, |_, _| T::zero());
+        let mut inverse = zeros(n, n).ok()?;
         inverse.as_mut_slice().copy_from_slice(cofactors.inverse.as_flattened());
         inverse
     })
@@ -80,8 +81,9 @@ pub(super) fn affine_inverse<T: Field, D: Dim>(a: View<'_, T>) -> Option<Matrix<
             let back = |i: usize| -(x[i] * a.at(0, 3) + y[i] * a.at(1, 3) + z[i] * a.at(2, 3));
             let columns = [x, y, z, [back(0), back(1), back(2)]];
             let entry = |i: usize, j: usize| if i < 3 { columns[j][i] } else { last_row[j] };
-            return (trusted && are_finite(&columns[3]))
-                .then(|| Matrix::from_shape_fn(4, 4, entry));
+            if trusted && are_finite(&columns[3]) {
+                return from_fn(4, 4, entry).ok();
+            }
         }
     }
     None

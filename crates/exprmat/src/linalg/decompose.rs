@@ -1,9 +1,10 @@
 //! The methods that start a decomposition.
 
-use expr_storage::{Field, SameDim};
+use expr_core::Node;
+use expr_storage::{Field, LayoutError, SameDim};
 
 use super::qr::Qr;
-use super::qr::pivoted::{PivotedQr, Pivots};
+use super::qr::pivoted::PivotedQr;
 #[cfg(feature = "spectral")]
 use super::spectral::general;
 #[cfg(feature = "spectral")]
@@ -15,9 +16,10 @@ use super::spectral::symmetric;
 use super::spectral::symmetric::SymmetricEigen;
 use super::support::error::SOLVE;
 use super::support::finite::check_finite;
-use super::support::operands::{Side, finite_right_side, square_copy};
+use super::support::matrices::{computed, zeros};
+use super::support::operands::{Side, finite_right_side, square_copy, with_entries};
 use crate::error::OrPanic;
-use crate::lazy::PartOf;
+use crate::lazy::{PartOf, node};
 use crate::reduce::RealOf;
 use crate::{Error, Expr, IntoExpr, Matrix, U1};
 #[cfg(feature = "spectral")]
@@ -31,13 +33,13 @@ pub trait Decompose: Expr<Scalar: Field> {
     #[inline]
     #[track_caller]
     fn qr(self) -> Qr<Self::Scalar, Self::Rows, Self::Cols> {
-        Qr::new(self.try_eval().or_panic())
+        Qr::new(computed(node(self)).or_panic()).or_panic()
     }
 
     /// [`qr`](Self::qr), with an error in place of a panic.
     #[inline]
     fn try_qr(self) -> Result<Qr<Self::Scalar, Self::Rows, Self::Cols>, Error> {
-        Ok(Qr::new(self.try_eval()?))
+        Qr::new(computed(node(self))?)
     }
 
     /// The thin QR factorisation with column pivots, which shows the rank. A NaN passes through.
@@ -51,7 +53,9 @@ pub trait Decompose: Expr<Scalar: Field> {
 
     /// [`pivoted_qr`](Self::pivoted_qr), with an error in place of a panic.
     fn try_pivoted_qr(self) -> Result<PivotedQr<Self::Scalar, Self::Rows, Self::Cols>, Error> {
-        Ok(PivotedQr::new(self.try_eval()?, Pivots::LongestLive))
+        let a = node(self);
+        LayoutError::check_dims::<Self::Rows, Self::Cols>(a.check()?)?;
+        with_entries::<Self::Rows, Self::Cols, _, _>(a, PivotedQr::new)
     }
 
     /// The `x` that minimises the norm of `self * x - b`, for any shape and rank. `b` is a vector
@@ -75,13 +79,13 @@ pub trait Decompose: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<B::Rows>,
     {
-        let a = self.try_eval()?;
+        let a = computed::<Self::Rows, Self::Cols, _>(node(self))?;
         let b = finite_right_side(a.shape(), b)?;
         if a.is_empty() {
-            return Matrix::try_from_shape_fn(a.ncols(), b.ncols(), |_, _| num_traits::zero());
+            return zeros(a.ncols(), b.ncols());
         }
         check_finite(SOLVE, a.as_slice())?;
-        PivotedQr::new(a, Pivots::Scaled).solve_owned(b)
+        PivotedQr::by_share(a)?.solve_owned(b)
     }
 
     /// The number of independent columns, as [`least_squares`](Self::least_squares) judges it.
@@ -91,26 +95,27 @@ pub trait Decompose: Expr<Scalar: Field> {
     /// with the largest singular value instead, use [`Svd::rank`]. It is an error if an entry is
     /// not finite.
     fn rank(self) -> Result<usize, Error> {
-        let (a, verb) = (self.try_eval()?, "find the rank of");
+        let verb = "find the rank of";
+        let a = computed::<Self::Rows, Self::Cols, _>(node(self))?;
         if a.is_empty() {
             return Ok(0);
         }
         check_finite(verb, a.as_slice())?;
-        let qr = PivotedQr::new(a, Pivots::Scaled);
+        let qr = PivotedQr::by_share(a)?;
         qr.check(verb)?;
         Ok(qr.rank())
     }
 
     /// The thin singular value decomposition. It is an error if an entry is not finite.
     fn svd(self) -> Result<Svd<Self::Scalar, Self::Rows, Self::Cols>, Error> {
-        Svd::new(self.try_eval()?, true)
+        Svd::new(computed(node(self))?, true)
     }
 
     /// The singular values alone, from the largest down. This is faster than [`svd`](Self::svd).
     fn singular_values(
         self,
     ) -> Result<Matrix<RealOf<Self::Scalar>, PartOf<Self::Cols>, U1>, Error> {
-        Ok(Svd::new(self.try_eval()?, false)?.values)
+        Ok(Svd::<_, Self::Rows, Self::Cols>::new(computed(node(self))?, false)?.values)
     }
 
     /// The Moore-Penrose pseudo-inverse, with the default [tolerance](Svd::with_tolerance).

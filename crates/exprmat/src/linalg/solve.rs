@@ -9,8 +9,8 @@ use super::closed_form;
 use super::ldlt::Ldlt;
 use super::lu::Lu;
 use super::support::condition::one_norm;
-use super::support::error::{FACTOR, SOLVE, SolveError};
-use super::support::finite::are_finite;
+use super::support::error::{FACTOR, SOLVE};
+use super::support::finite::check_result;
 use super::support::operands::{Side, Solution, in_place, solved, with_square};
 use super::support::scalars::real;
 use super::support::sizes::is_small;
@@ -30,8 +30,10 @@ const DETERMINANT: &str = "take the determinant of";
 /// it is not square, holds an infinity or a NaN, or is singular.
 ///
 /// *Singular* means that a pivot is lost to rounding: `|u_kk| <= n * eps * sum_j |l_kj| |u_jk|`.
-/// That does not depend on the scale of the matrix. It is a guard and not a test of rank, and a few
-/// singular matrices pass it: see [`condition_estimate`](Self::condition_estimate).
+/// That does not depend on the scale of the matrix. Above a side of 8, a pivot that would pass with
+/// 8 in place of `n` is kept if a second test finds the matrix clear of singular. This is a guard and
+/// not a test of rank, and a few singular matrices pass it: see
+/// [`condition_estimate`](Self::condition_estimate).
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -72,8 +74,15 @@ pub trait Solve: Expr<Scalar: Field> {
                                 if band.highest <= 0 { Triangle::LOWER } else { Triangle::UPPER };
                             return substitute::<_, Side<Self>>(a, triangle, x);
                         }
-                        Lu::<_, Side<Self>>::new(a, SOLVE)?.apply_inverse(x);
-                        Ok(())
+                        with_lu::<_, Side<Self>>(
+                            a,
+                            SOLVE,
+                            #[inline(always)]
+                            |lu| {
+                                lu.apply_inverse(x);
+                                Ok(())
+                            },
+                        )
                     },
                 )
             },
@@ -277,6 +286,22 @@ fn substitute<T: Field, D: Dim>(
     Ok(())
 }
 
+/// Lends `f` the LU factors of `a`. They are never moved, which saves a debug build much stack.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn with_lu<T: Field, D: Dim>(
+    a: View<'_, T>,
+    verb: &'static str,
+    f: impl FnOnce(&Lu<T, D>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    match Lu::unfactored(a) {
+        Ok(ref mut lu) => {
+            lu.factor(a, verb)?;
+            f(lu)
+        }
+        Err(error) => Err(error),
+    }
+}
+
 /// Unwraps the error out of line. A fixed matrix in a `Result` overlaps the fields of the error, and
 /// if the caller wrote those one by one, LLVM would split the SIMD stores of the matrix to match.
 #[cold]
@@ -294,16 +319,17 @@ fn invert_by_pivots<T: Field, D: Dim>(
 ) -> Result<(), Error> {
     let verb = "invert";
     *out = closed_form::affine_inverse(a);
-    if out.is_some() || are_finite(out.insert(Lu::new(a, verb)?.inverse()).as_slice()) {
-        Ok(())
-    } else {
-        Err(SolveError::Overflow { verb }.into())
+    if out.is_some() {
+        return Ok(());
     }
+    with_lu(a, verb, |lu| check_result(verb, out.insert(lu.try_inverse()?).as_slice()))
 }
 
 #[inline(never)]
 fn factor_any<T: Field, D: Dim>(a: View<'_, T>) -> Result<Lu<T, D>, Error> {
-    Lu::of_any(a)
+    let mut lu = Lu::unfactored(a)?;
+    lu.eliminate(a);
+    Ok(lu)
 }
 
 const CONDITION: &str = "estimate the condition of";
@@ -319,7 +345,7 @@ fn condition<T: Field, D: Dim>(a: View<'_, T>) -> Result<T::Real, Error> {
             let side = real::<T::Real>(n as f64);
             let mean = one_norm(a, side.recip());
             let scale = mean.min(one);
-            Ok((lu.estimate_inverse_norm(scale) * (mean / scale) * side).max(one))
+            Ok((lu.estimate_inverse_norm(scale)? * (mean / scale) * side).max(one))
         }
     }
 }

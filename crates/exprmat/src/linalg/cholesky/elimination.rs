@@ -8,16 +8,15 @@ use num_traits::Float;
 
 use crate::linalg::support::blocks::{block, columns, columns_mut, subtract_lower_product};
 use crate::linalg::support::panel::{map_column, panel_rows, subtract_columns};
-use crate::linalg::support::pivots::tolerance;
+use crate::linalg::support::pivots::{Standing, tolerance};
 use crate::linalg::support::sizes::{SMALL, halve, unrolled};
 
-/// The root of `pivot`, unless it is negative or lost to rounding in a matrix of side `n`. The
-/// terms of a pivot add up to the entry that it started from, which is `original`.
+/// How `pivot` stands in a matrix of side `n`. Its terms add up to the entry that it started from,
+/// which is `original`.
 #[inline(always)]
-fn root<T: Field>(pivot: T, original: T, n: usize) -> Option<T::Real> {
-    // A pivot is never above its original, so a negative one is below this floor too.
-    let floor = tolerance::<T::Real>(n) * original.real_part();
-    (pivot.real_part() > floor).then(|| pivot.real_part().sqrt())
+fn standing<T: Field>(pivot: T, original: T, n: usize) -> Standing {
+    // A pivot is never above its original, so a negative one is below this bound too.
+    Standing::of(pivot.real_part(), tolerance::<T::Real>(n) * original.real_part(), n)
 }
 
 /// Factors a small matrix with no padding, or gives the index of the pivot that fails.
@@ -38,7 +37,10 @@ pub(super) fn factor_small<T: Field, D: Dim>(a: &mut [T], n: usize) -> Result<()
                     a[i + j * n] = a[i + j * n] - a[i + k * n] * factor;
                 }
             }
-            let Some(root) = root(a[j + j * n], original, n) else { return outcome = Err(j) };
+            if standing(a[j + j * n], original, n) != Standing::Clear {
+                return outcome = Err(j);
+            }
+            let root = a[j + j * n].real_part().sqrt();
             a[j + j * n] = T::from_real(root);
             for i in j + 1..n {
                 a[i + j * n] = a[i + j * n].over_real(root);
@@ -48,17 +50,19 @@ pub(super) fn factor_small<T: Field, D: Dim>(a: &mut [T], n: usize) -> Result<()
     outcome
 }
 
-/// [`factor_small`] for a copy of `source` of any size, in columns of `height`.
+/// [`factor_small`] for a copy of `source` of any size, in columns of `height`. It goes on past
+/// doubtful pivots, and leaves the first in `doubtful`. That one is also blamed for a later failure.
 #[inline(never)]
 pub(super) fn factor_any<T: Field>(
     a: &mut [T],
     height: usize,
     source: View<'_, T>,
+    doubtful: &mut Option<usize>,
     home: Home,
 ) -> Result<(), usize> {
     match source.shape().rows {
         n @ ..=SMALL => factor_small::<T, Dyn>(a, n),
-        n => factor_columns(a, height, (0, n), source, home),
+        n => factor_columns(a, height, (0, n), source, doubtful, home),
     }
 }
 
@@ -69,17 +73,18 @@ fn factor_columns<T: Field>(
     height: usize,
     (top, width): (usize, usize),
     source: View<'_, T>,
+    doubtful: &mut Option<usize>,
     home: Home,
 ) -> Result<(), usize> {
     if width <= SMALL {
         return vectorized(
             #[inline(always)]
-            move |ops| factor_panel(a, height, (top, width), source, ops),
+            move |ops| factor_panel(a, height, (top, width), source, doubtful, ops),
         );
     }
     let (half, rest) = (halve(width), width - halve(width));
     let (left, right) = a.split_at_mut(half * height);
-    factor_columns(left, height, (top, half), source, home)?;
+    factor_columns(left, height, (top, half), source, doubtful, home)?;
 
     let (done, middle) = (columns(left, height, half), top + half);
     let rows = source.shape().rows - middle;
@@ -87,7 +92,7 @@ fn factor_columns<T: Field>(
     let beside = Factor::plain(done.through(block(middle, 0, rest, half))).adjoint();
     let open = columns_mut(right, height, rest).through(block(middle, 0, rows, rest));
     subtract_lower_product(open, below, beside, home);
-    factor_columns(right, height, (middle, rest), source, home)
+    factor_columns(right, height, (middle, rest), source, doubtful, home)
 }
 
 /// [`factor_columns`] for at most [`SMALL`] columns. It updates whole SIMD vectors of rows, so it
@@ -98,6 +103,7 @@ fn factor_panel<T: Field>(
     height: usize,
     (top, width): (usize, usize),
     source: View<'_, T>,
+    doubtful: &mut Option<usize>,
     ops: Arithmetic,
 ) -> Result<(), usize> {
     let (n, mut roots) = (source.shape().rows, [T::zero(); SMALL]);
@@ -107,7 +113,12 @@ fn factor_panel<T: Field>(
         let (done, column, k) = (done.chunks_exact(height), &mut column[rows.clone()], top + j);
         let factors = done.clone().map(|earlier| earlier[k].conjugate());
         subtract_columns(column, (done, top), factors, ops);
-        let root = root(column[j], Factor::plain(source).at(k, k), n).ok_or(k)?;
+        match standing(column[j], Factor::plain(source).at(k, k), n) {
+            Standing::Clear => {}
+            Standing::Doubtful => *doubtful = doubtful.or(Some(k)),
+            Standing::Lost => return Err(doubtful.unwrap_or(k)),
+        }
+        let root = column[j].real_part().sqrt();
         let scale = root.recip();
         map_column(column, |entry| entry.times_real(scale));
         *slot = T::from_real(root);

@@ -11,6 +11,7 @@ use super::support::determinant::{log_product, product};
 use super::support::error::{FACTOR, SolveError};
 use super::support::finite::{CHECK_FIRST, is_finite_self_adjoint};
 use super::support::methods::solving_methods;
+use super::support::sensitivity::Original;
 use super::support::sizes::{home, is_small};
 use super::support::square::Square;
 use super::triangular::Triangle;
@@ -41,16 +42,21 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
             return Err(SolveError::NonFinite { verb: FACTOR }.into());
         }
         let mut factors = Square::<T, D>::copy_of(a, true)?;
-        let (n, height) = (factors.side(), factors.height());
+        let (n, height, mut doubtful) = (factors.side(), factors.height(), None);
         let outcome = if const { is_small::<D>() } {
             factor_small::<T, D>(factors.padded_mut(), n)
         } else {
-            factor_any(factors.padded_mut(), height, a, const { home::<D, D>() })
+            factor_any(factors.padded_mut(), height, a, &mut doubtful, const { home::<D, D>() })
         };
-        match outcome {
-            Ok(()) => Ok(Self { factors }),
-            Err(pivot) => Err(refusal(a, pivot).into()),
+        outcome.map_err(|pivot| refusal(a, pivot))?;
+        let cholesky = Self { factors };
+        if const { !is_small::<D>() }
+            && let Some(pivot) = doubtful
+            && !cholesky.are_sound(Original::SelfAdjoint(a))?
+        {
+            return Err(refusal(a, pivot).into());
         }
+        Ok(cholesky)
     }
 
     solving_methods!(self_adjoint);

@@ -13,7 +13,7 @@ use crate::linalg::support::blocks::{
 use crate::linalg::support::error::{FACTOR, SolveError};
 use crate::linalg::support::finite::are_finite;
 use crate::linalg::support::permutation::origin;
-use crate::linalg::support::pivots::{is_lost, largest};
+use crate::linalg::support::pivots::{Standing, largest};
 use crate::linalg::support::scalars::{magnitude, real};
 use crate::linalg::support::sizes::{SMALL, home, is_small};
 
@@ -71,13 +71,16 @@ impl<'a, T: Field> Elimination<'a, T> {
 
     /// Leaves `L` below the diagonal, and `D` on it and in `below`, which must start as zeros.
     /// Step `k` swaps row and column `k` with `swaps[k]`. `work` has room for two columns.
+    ///
+    /// Gives the first doubtful pivot, which is also blamed for a later failure.
     pub fn run<D: Dim>(
         mut self,
         swaps: &mut [usize],
         below: &mut [T],
         work: &mut [T],
-    ) -> Result<(), SolveError> {
+    ) -> Result<Option<usize>, SolveError> {
         let (first, second) = work.split_at_mut(self.n);
+        let (mut doubtful, singular) = (None, |pivot| SolveError::Singular { verb: FACTOR, pivot });
         while self.k < self.n {
             let k = self.k;
             if const { !is_small::<D>() } && k - self.applied >= PANEL {
@@ -91,14 +94,16 @@ impl<'a, T: Field> Elimination<'a, T> {
                 second.swap(last, chosen);
             }
             if !are_finite(&first[k..=last]) || last > k && !second[last].has_finite_parts() {
-                return Err(SolveError::Overflow { verb: FACTOR });
+                return Err(doubtful.map_or(SolveError::Overflow { verb: FACTOR }, singular));
             }
             // A pair is as far from singular as the entry off its diagonal is from zero.
-            if is_lost(first[last].modulus(), (self.a, self.height, self.n), (last, k), k) {
-                return Err(SolveError::Singular {
-                    verb: FACTOR,
-                    pivot: origin(k, &swaps[..=last]),
-                });
+            let factors = (&*self.a, self.height, self.n);
+            let standing = Standing::in_factors(first[last].modulus(), factors, (last, k), k);
+            if standing != Standing::Clear {
+                let pivot = *doubtful.get_or_insert_with(|| origin(k, &swaps[..=last]));
+                if standing == Standing::Lost {
+                    return Err(singular(pivot));
+                }
             }
             if last == k {
                 self.take_one(first);
@@ -108,7 +113,7 @@ impl<'a, T: Field> Elimination<'a, T> {
             }
             self.k = last + 1;
         }
-        Ok(())
+        Ok(doubtful)
     }
 
     fn at(&mut self, i: usize, j: usize) -> &mut T {

@@ -11,9 +11,11 @@ use super::support::blocks::entry;
 use super::support::determinant::{log_product, product};
 use super::support::error::{FACTOR, SolveError};
 use super::support::finite::is_finite_self_adjoint;
-use super::support::matrices::mirror_lower;
+use super::support::matrices::{mirror_lower, zeros};
 use super::support::methods::solving_methods;
 use super::support::permutation::{order, swap_rows};
+use super::support::sensitivity::Original;
+use super::support::sizes::is_small;
 use super::support::square::Square;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
@@ -47,15 +49,22 @@ impl<T: Field, D: Dim> Ldlt<T, D> {
         }
         let mut factors = Square::<T, D>::copy_of(a, true)?;
         let (n, height) = (factors.side(), factors.height());
-        let mut below = Matrix::try_from_shape_fn(n, 1, |_, _| T::zero())?;
+        let mut below = zeros(n, 1)?;
         let mut swaps = Matrix::try_from_shape_fn(n, 1, |_, _| 0)?;
-        let mut work = Matrix::<T, D, U2>::try_from_shape_fn(n, 2, |_, _| T::zero())?;
-        Elimination::new(factors.padded_mut(), height, n).run::<D>(
+        let mut work = zeros::<T, D, U2>(n, 2)?;
+        let doubtful = Elimination::new(factors.padded_mut(), height, n).run::<D>(
             swaps.as_mut_slice(),
             below.as_mut_slice(),
             work.as_mut_slice(),
         )?;
-        Ok(Self { factors, below, swaps })
+        let ldlt = Self { factors, below, swaps };
+        if const { !is_small::<D>() }
+            && let Some(pivot) = doubtful
+            && !ldlt.are_sound(Original::SelfAdjoint(a))?
+        {
+            return Err(SolveError::Singular { verb: FACTOR, pivot }.into());
+        }
+        Ok(ldlt)
     }
 
     solving_methods!(self_adjoint);

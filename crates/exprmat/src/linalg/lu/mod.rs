@@ -16,12 +16,15 @@ use super::support::blocks::block;
 use super::support::determinant::{log_product, product};
 use super::support::error::SolveError;
 use super::support::finite::{CHECK_FIRST, is_finite};
+use super::support::matrices::{identity, zeros};
 use super::support::methods::solving_methods;
 use super::support::permutation::{gather_rows, order, swap_rows};
+use super::support::sensitivity::Original;
 use super::support::sizes::{SMALL, home, is_small, unrolled};
 use super::support::square::Square;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
+use crate::error::OrPanic;
 use crate::{Error, Matrix, PartsMut, U1};
 
 /// The factors `P * A = L * U` of an invertible matrix of side `D`, from [`lu`](crate::linalg::Solve::lu).
@@ -44,31 +47,44 @@ pub struct Lu<T: Field, D: Dim = Dyn> {
 }
 
 impl<T: Field, D: Dim> Lu<T, D> {
-    /// Factors the square `a`, whatever it holds.
+    /// Room for the factors of the square `a`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn of_any(a: View<'_, T>) -> Result<Self, Error> {
+    pub(super) fn unfactored(a: View<'_, T>) -> Result<Self, Error> {
         let n = a.shape().rows;
-        let factors = if n <= SMALL { Square::zeros(n)? } else { Square::copy_of(a, false)? };
-        let height = factors.height();
-        let mut lu = Self { factors, swaps: Matrix::try_from_shape_fn(n, 1, |_, _| 0)? };
-        let (entries, swaps) = (lu.factors.padded_mut(), lu.swaps.as_mut_slice());
-        if const { is_small::<D>() } {
-            eliminate_small::<T, D>(a, entries, swaps);
-        } else {
-            eliminate_any(a, entries, height, swaps, const { home::<D, D>() });
-        }
-        Ok(lu)
+        let swaps = zeros(n, 1)?;
+        let factors = if n <= SMALL { Square::zeros(n) } else { Square::copy_of(a, false) };
+        factors.map(|factors| Self { factors, swaps })
     }
 
     /// Factors the square `a`, which must be invertible.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(a: View<'_, T>, verb: &'static str) -> Result<Self, Error> {
+        let mut lu = Self::unfactored(a)?;
+        lu.factor(a, verb)?;
+        Ok(lu)
+    }
+
+    /// Factors the `a` that this is [room](Self::unfactored) for, whatever it holds.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn eliminate(&mut self, a: View<'_, T>) {
+        let height = self.factors.height();
+        let (entries, swaps) = (self.factors.padded_mut(), self.swaps.as_mut_slice());
+        if const { is_small::<D>() } {
+            eliminate_small::<T, D>(a, entries, swaps);
+        } else {
+            eliminate_any(a, entries, height, swaps, const { home::<D, D>() });
+        }
+    }
+
+    /// [`eliminate`](Self::eliminate) for an `a` that must be invertible.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn factor(&mut self, a: View<'_, T>, verb: &'static str) -> Result<(), Error> {
         let n = a.shape().rows;
         if n >= CHECK_FIRST && !is_finite(a) {
             return Err(SolveError::NonFinite { verb }.into());
         }
-        let lu = Self::of_any(a)?;
-        let (factors, height) = (lu.factors.padded(), lu.factors.height());
+        self.eliminate(a);
+        let (factors, height) = (self.factors.padded(), self.factors.height());
         let mut clear = is_small::<D>();
         if const { is_small::<D>() } {
             unrolled::<D>(
@@ -77,10 +93,13 @@ impl<T: Field, D: Dim> Lu<T, D> {
                 |k| clear &= is_clear(&factors[k * height..][..=k], n),
             );
         }
-        if !clear {
-            check_pivots(a, factors, height, verb)?;
+        if !clear
+            && let Some(pivot) = check_pivots(a, factors, height, verb)?
+            && (const { is_small::<D>() } || !self.are_sound(Original::General(a))?)
+        {
+            return Err(SolveError::Singular { verb, pivot }.into());
         }
-        Ok(lu)
+        Ok(())
     }
 
     solving_methods!();
@@ -105,13 +124,23 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     /// The inverse of `a`. To solve a system, [`solve`](Self::solve) is quicker and more accurate.
     pub fn inverse(&self) -> Matrix<T, D, D> {
+        self.try_inverse().or_panic()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn try_inverse(&self) -> Result<Matrix<T, D, D>, Error> {
+        let mut inverse = identity(self.factors.side(), self.factors.side())?;
+        self.invert_identity(&mut inverse);
+        Ok(inverse)
+    }
+
+    /// Turns the identity into the inverse.
+    fn invert_identity(&self, inverse: &mut Matrix<T, D, D>) {
         /// The columns of the identity that are solved together.
         const BAND: usize = 96;
-        let (mut inverse, n) = (self.factors.identity(), self.factors.side());
-        let mut x = inverse.buffer.view_mut();
+        let (n, mut x) = (self.factors.side(), inverse.buffer.view_mut());
         if const { is_small::<D>() } || n <= BAND {
-            self.apply_inverse(x);
-            return inverse;
+            return self.apply_inverse(x);
         }
         // The inverse of `L` is lower too, so each band starts at the diagonal.
         for first in (0..n).step_by(BAND) {
@@ -124,7 +153,6 @@ impl<T: Field, D: Dim> Lu<T, D> {
         for (k, &other) in self.swaps.as_slice().iter().enumerate().rev() {
             inverse.swap_cols(k, other);
         }
-        inverse
     }
 
     /// The pivots, each negated if it took a swap.

@@ -5,7 +5,7 @@ use num_traits::{Float, Zero};
 
 use crate::linalg::support::error::SolveError;
 use crate::linalg::support::finite::is_finite;
-use crate::linalg::support::pivots::{is_lost, tolerance};
+use crate::linalg::support::pivots::{Standing, tolerance};
 use crate::linalg::support::scalars::magnitude;
 
 /// Whether pivot `column.len() - 1`, the last of this column of `U`, is finite and surely not lost
@@ -25,26 +25,29 @@ pub(super) fn is_clear<T: Field>(column: &[T], n: usize) -> bool {
     magnitude(column[column.len() - 1]) > tolerance::<T::Real>(4 * n) * sum + least
 }
 
-/// Refuses the `factors` of `a` if a pivot is lost or is not finite. An infinity or a NaN anywhere
-/// in `a` reaches some pivot.
+/// Refuses the `factors` of `a` if a pivot is lost or is not finite, and else gives the first that
+/// is doubtful. An infinity or a NaN anywhere in `a` reaches some pivot.
 #[inline(never)]
 pub(super) fn check_pivots<T: Field>(
     a: View<'_, T>,
     factors: &[T],
     height: usize,
     verb: &'static str,
-) -> Result<(), SolveError> {
-    let n = a.shape().rows;
+) -> Result<Option<usize>, SolveError> {
+    let (n, mut doubtful) = (a.shape().rows, None);
     for k in (0..n).filter(|&k| !is_clear(&factors[k * height..][..=k], n)) {
         let pivot = factors[k + k * height];
-        let error = if !pivot.has_finite_parts() {
-            SolveError::Overflow { verb }
-        } else if is_lost(pivot.modulus(), (factors, height, n), (k, k), k) {
-            SolveError::Singular { verb, pivot: k }
-        } else {
-            continue;
+        let standing = Standing::in_factors(pivot.modulus(), (factors, height, n), (k, k), k);
+        let error = match (pivot.has_finite_parts(), standing) {
+            (true, Standing::Clear) => continue,
+            (true, Standing::Doubtful) => {
+                doubtful = doubtful.or(Some(k));
+                continue;
+            }
+            (false, _) if doubtful.is_none() => SolveError::Overflow { verb },
+            _ => SolveError::Singular { verb, pivot: doubtful.unwrap_or(k) },
         };
         return Err(if is_finite(a) { error } else { SolveError::NonFinite { verb } });
     }
-    Ok(())
+    Ok(doubtful)
 }

@@ -3,9 +3,9 @@
 //! A panel of reflectors is `I - V * T * V.adjoint()` for a small triangle `T`, which turns most
 //! of the work into matrix products.
 
-use expr_eval::blocks::{subtract_product, with_slice};
+use expr_eval::blocks::{subtract_product, try_with_slice};
 use expr_eval::memory::Home;
-use expr_storage::{Dim, Field};
+use expr_storage::{Dim, Field, LayoutError};
 
 use super::reflector::{eliminate, make, reflect, reflect_all};
 use crate::linalg::support::blocks::{
@@ -45,19 +45,24 @@ fn with_room<T: Field>(
     (rows, width, cols): (usize, usize, usize),
     home: Home,
     f: &mut dyn FnMut(&mut [T]),
-) {
-    with_slice(width * (rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f);
+) -> Result<(), LayoutError> {
+    try_with_slice(width * (rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f)
 }
 
 /// Replaces `a` with `R` and the tails of its reflectors. `taus` has an entry for each of them.
-pub(super) fn factor<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], home: Home) {
+pub(super) fn factor<T: Field>(
+    mut a: MatrixMut<'_, T>,
+    taus: &mut [T::Real],
+    home: Home,
+) -> Result<(), LayoutError> {
     let (rows, cols) = a.shape();
     match panel_width::<T>(rows, cols) {
         None => factor_in(a, taus, &mut [], home),
         Some(width) => with_room((rows, width, cols), home, &mut |room| {
             factor_in(a.view_mut(), taus, room, home);
-        }),
+        })?,
     }
+    Ok(())
 }
 
 fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut [T], home: Home) {
@@ -116,7 +121,7 @@ pub(super) fn apply<T: Field>(
 ) {
     let ((rows, cols), count) = (b.shape(), taus.len());
     let width = panel_width::<T>(rows, count.min(2 * cols)).unwrap_or(1);
-    let mut run = |room: &mut [T]| {
+    let mut run = |width: usize, room: &mut [T]| {
         let panels = count.div_ceil(width);
         for step in 0..panels {
             let k = width * if direction == Direction::Adjoint { step } else { panels - 1 - step };
@@ -129,7 +134,10 @@ pub(super) fn apply<T: Field>(
             }
         }
     };
-    if width == 1 { run(&mut []) } else { with_room((rows, width, cols), home, &mut run) }
+    // Single reflectors need no workspace, so this cannot fail once it has started to write.
+    if width == 1 || with_room((rows, width, cols), home, &mut |room| run(width, room)).is_err() {
+        run(1, &mut []);
+    }
 }
 
 /// Multiplies `b` by all the reflectors of `panel` at once.

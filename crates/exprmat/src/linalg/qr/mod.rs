@@ -1,24 +1,25 @@
 //! The QR factorisation without pivots.
 
-mod diagonal;
 pub(super) mod householder;
 pub(super) mod pivoted;
 mod pivoting;
+mod rank;
 mod reflector;
 
 use expr_core::ShapeError;
-use expr_storage::{Dim, Dyn, Field, SameDim};
+use expr_eval::memory::Home;
+use expr_storage::{Dim, Dyn, Field, LayoutError, SameDim};
 
-use self::diagonal::{check_pivots, is_clear};
 use self::householder::Direction;
-use super::support::error::SOLVE;
+use self::rank::Corner;
+use super::support::error::{SOLVE, SolveError};
 use super::support::finite::check_result;
 use super::support::matrices::{identity, zeros};
 use super::support::operands::{finite_right_side, in_place};
-use super::support::pivots::rounding;
 use super::support::sizes::{home, is_inline, unrolled};
 use super::triangular;
 use super::triangular::Triangle;
+use crate::error::OrPanic;
 use crate::sealed::Sealed;
 use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMut, Parts, PartsMut, U1};
 
@@ -42,22 +43,59 @@ pub struct Qr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     /// `R`, above the tails of the reflectors.
     pub(super) factors: Matrix<T, R, C>,
     /// One for each reflector, and then zeros.
-    pub(super) taus: Matrix<T::Real, C, U1>,
+    taus: Matrix<T::Real, C, U1>,
+    /// A column that keeps `solve` from having one answer.
+    dependent: Option<usize>,
 }
 
 impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
-    #[inline(always)]
-    pub(super) fn new(a: Matrix<T, R, C>) -> Self {
-        let (rows, cols) = a.shape();
-        let mut qr = Self { factors: a, taus: zeros(cols, 1) };
+    /// Holds `a`, which has yet to be factored.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn unfactored(a: Matrix<T, R, C>) -> Result<Self, Error> {
+        Ok(Self { taus: zeros(a.ncols(), 1)?, factors: a, dependent: None })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn new(a: Matrix<T, R, C>) -> Result<Self, Error> {
+        let ((rows, cols), mut qr) = (a.shape(), Self::unfactored(a)?);
         let taus = qr.taus.as_mut_slice();
         if const { is_inline::<R, C>() } {
             householder::factor_inline::<T, C>(qr.factors.as_mut_slice(), rows, taus);
         } else {
             let a = qr.factors.view_mut().into_dyn_mut();
-            householder::factor(a, &mut taus[..rows.min(cols)], home::<R, C>());
+            householder::factor(a, &mut taus[..rows.min(cols)], home::<R, C>())?;
         }
-        qr
+        if rows >= cols {
+            qr.dependent = qr.dependent_column()?;
+        }
+        Ok(qr)
+    }
+
+    /// The first `side` rows and columns of `R`.
+    #[inline(always)]
+    fn corner(&self, side: usize) -> Corner<'_, T> {
+        Corner { entries: self.factors.as_slice(), height: self.factors.nrows(), side }
+    }
+
+    /// Every reflector has passed over each later column, so an entry that was not finite has
+    /// reached the diagonal, and counts as dependent.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn dependent_column(&self) -> Result<Option<usize>, LayoutError> {
+        let r = self.corner(self.factors.ncols());
+        if const { !is_inline::<R, C>() } {
+            return r.dependent_column(home::<R, C>());
+        }
+        let (mut clear, share) = (true, r.safe_share());
+        unrolled::<C>(
+            r.side,
+            #[inline(always)]
+            |k| clear &= r.stands_out(k, share),
+        );
+        if clear {
+            return Ok(None);
+        }
+        // A copy goes out of line, so that the factors can stay in registers.
+        Corner { entries: self.factors.clone().as_slice(), ..r }.dependent_column(Home::Stack)
     }
 
     /// The number of reflectors.
@@ -74,7 +112,7 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     }
 
     fn q_columns<K: Dim>(&self, cols: usize) -> Matrix<T, R, K> {
-        let mut q = identity(self.factors.nrows(), cols);
+        let mut q = identity(self.factors.nrows(), cols).or_panic();
         self.apply(Direction::PlainOnTriangle, q.view_mut().into_dyn_mut());
         q
     }
@@ -91,9 +129,9 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
 
     /// The `x` that solves `a * x = b`, in the sense of least squares if `a` is tall.
     ///
-    /// It is an error if `a` is wide, if a diagonal entry of `r` is lost to rounding beside the rest
-    /// of its column, or if `a`, `b` or `x` is not finite. Without pivots that is a guard and not a
-    /// rank test: see [`least_squares`](crate::linalg::Decompose::least_squares).
+    /// It is an error if `a` is wide, if its columns are dependent to within rounding, or if `a`,
+    /// `b` or `x` is not finite. Without pivots that is a guard and not a rank test: see
+    /// [`least_squares`](crate::linalg::Decompose::least_squares).
     #[inline]
     pub fn solve<B: IntoExpr<Scalar = T>>(&self, b: B) -> Result<Matrix<T, C, B::Cols>, Error>
     where
@@ -151,31 +189,22 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
         );
     }
 
-    /// Refuses a matrix that leaves no one answer. Every reflector has passed over each later
-    /// column, so an entry that was not finite has reached the diagonal.
+    /// Refuses a matrix that leaves no one answer.
     #[inline(always)]
     fn check(&self) -> Result<(), Error> {
-        let (rows, cols) = self.factors.shape();
-        if rows < cols {
+        if self.factors.nrows() < self.factors.ncols() {
             let rule = "QR needs at least as many rows as columns, and `least_squares` does not";
             Err(ShapeError::Single { verb: SOLVE, shape: self.factors.buffer.shape(), rule })?;
         }
-        let (factors, tolerance) = (self.factors.as_slice(), rounding::<T::Real>(rows, cols));
-        if const { !is_inline::<R, C>() } {
-            return check_pivots(factors, rows, cols, tolerance);
-        }
-        let mut clear = true;
-        unrolled::<C>(
-            cols,
-            #[inline(always)]
-            |k| clear &= is_clear(&factors[k * rows..][..=k], tolerance),
-        );
-        // A copy goes out of line, so that the factors can stay in registers.
-        if clear {
-            Ok(())
+        let Some(pivot) = self.dependent else { return Ok(()) };
+        let is_finite = self.factors.iter().all(|entry| entry.has_finite_parts());
+        let verb = SOLVE;
+        Err(if is_finite {
+            SolveError::Singular { verb, pivot }
         } else {
-            check_pivots(self.factors.clone().as_slice(), rows, cols, tolerance)
+            SolveError::NonFinite { verb }
         }
+        .into())
     }
 }
 

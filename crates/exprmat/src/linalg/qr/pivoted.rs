@@ -1,21 +1,27 @@
 //! The QR factorisation with column pivots, and least squares of any rank.
 
-use expr_storage::{Dim, Dyn, Field, SameDim};
-use num_traits::{Float, Zero};
+use expr_core::reduction::real_count;
+use expr_eval::blocks::copy;
+use expr_storage::{Dim, Dyn, Field, LayoutError, SameDim, View};
+use num_traits::{Float, One, Zero};
 
 use super::householder::Direction;
 use super::pivoting::{Column, Rule};
 use super::{Qr, QrFactors, pivoting};
+use crate::error::OrPanic;
+use crate::linalg::support::blocks::column;
 use crate::linalg::support::error::{SOLVE, SolveError};
 use crate::linalg::support::finite::check_result;
-use crate::linalg::support::matrices::zeros;
+use crate::linalg::support::matrices::{computed, from_fn, zeros};
 use crate::linalg::support::operands::{finite_right_side, in_place};
 use crate::linalg::support::pivots::rounding;
+use crate::linalg::support::scalars::real;
 use crate::linalg::support::sizes::home;
+use crate::linalg::support::vectors::norm;
 use crate::linalg::triangular;
 use crate::linalg::triangular::Triangle;
 use crate::sealed::Sealed;
-use crate::{Error, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
+use crate::{Error, Expr, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
 
 /// The factorisation `a * p = q * r`, where `p` reorders the columns so that the rank shows.
 ///
@@ -37,51 +43,118 @@ pub struct PivotedQr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     rank: usize,
 }
 
-/// Which column is the next pivot.
-pub(in crate::linalg) enum Pivots<'a> {
-    /// The longest. Unless the slice is empty, rows are pivoted too, and it is swapped to match.
-    Longest(&'a mut [usize]),
-    /// The longest that is not lost to rounding.
-    LongestLive,
-    /// The longest, had all started with a norm of one.
-    Scaled,
-}
-
 impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
-    pub(in crate::linalg) fn new(mut factors: Matrix<T, R, C>, pivots: Pivots<'_>) -> Self {
-        let (rows, cols) = factors.shape();
-        let mut taus = zeros(cols, 1);
-        let mut columns = Matrix::from_shape_fn(cols, 1, |j, _| Column::new(j, Zero::zero()));
-        let (relative, tolerance, row_order) = match pivots {
-            Pivots::Longest(row_order) => (false, Zero::zero(), row_order),
-            Pivots::LongestLive => (false, rounding(rows, cols), &mut [][..]),
-            Pivots::Scaled => (true, rounding(rows, cols), &mut [][..]),
-        };
-        let rank = pivoting::factor(
-            factors.view_mut().into_dyn_mut(),
-            &mut taus.as_mut_slice()[..rows.min(cols)],
-            columns.as_mut_slice(),
-            row_order,
-            Rule { tolerance, relative },
-            home::<R, C>(),
-        );
-        Self { qr: Qr { factors, taus }, columns, rank }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn unfactored(a: Matrix<T, R, C>) -> Result<Self, Error> {
+        let zero = T::Real::zero();
+        let columns = from_fn(a.ncols(), 1, |j, _| Column::new(j, zero, zero))?;
+        Ok(Self { qr: Qr::unfactored(a)?, columns, rank: 0 })
     }
 
-    /// The number of columns that are independent of those before them, to within rounding. It
-    /// means nothing unless the matrix was finite.
+    /// Pivots on the longest column, however little is left of it. Unless `row_order` is empty,
+    /// rows are pivoted too, and it is swapped to match.
+    pub(in crate::linalg) fn by_length(
+        a: Matrix<T, R, C>,
+        row_order: &mut [usize],
+    ) -> Result<Self, Error> {
+        let mut qr = Self::unfactored(a)?;
+        qr.factor(Rule::Length, row_order)?;
+        Ok(qr)
+    }
+
+    /// Pivots on the column of which the largest share is left. This defines the rank.
+    pub(in crate::linalg) fn by_share(a: Matrix<T, R, C>) -> Result<Self, Error> {
+        let mut qr = Self::unfactored(a)?;
+        qr.factor_to_rounding(Rule::Share)?;
+        Ok(qr)
+    }
+
+    /// Pivots on the longest column that is not spent, and finds the rank of
+    /// [`by_share`](Self::by_share).
+    pub(in crate::linalg) fn new(a: View<'_, T>) -> Result<Self, Error> {
+        let mut qr = Self::unfactored(computed(a)?)?;
+        qr.factor_to_rounding(Rule::Length)?;
+        if qr.check(SOLVE).is_ok() && !qr.has_plain_rank()? {
+            qr.factor_again(a)?;
+        }
+        Ok(qr)
+    }
+
+    fn factor(&mut self, rule: Rule, row_order: &mut [usize]) -> Result<(), LayoutError> {
+        let count = self.qr.count();
+        let (a, taus) =
+            (self.qr.factors.view_mut().into_dyn_mut(), &mut self.qr.taus.as_mut_slice()[..count]);
+        self.rank = pivoting::factor(
+            a,
+            taus,
+            self.columns.as_mut_slice(),
+            row_order,
+            rule,
+            home::<R, C>(),
+        )?;
+        Ok(())
+    }
+
+    /// Factors, and counts a column as spent once rounding error may be all that is left of it.
+    fn factor_to_rounding(&mut self, rule: Rule) -> Result<(), LayoutError> {
+        let tolerance = self.tolerance();
+        self.columns.iter_mut().for_each(|column| column.tolerance = tolerance);
+        self.factor(rule, &mut [])
+    }
+
+    fn tolerance(&self) -> T::Real {
+        rounding(self.qr.factors.nrows(), self.qr.factors.ncols())
+    }
+
+    /// Whether any choice of pivots would give this rank: the columns that count are well clear of
+    /// dependent, and what is left of the others is well below the tolerance.
+    fn has_plain_rank(&self) -> Result<bool, LayoutError> {
+        let (rank, columns, margin) = (self.rank, self.columns.as_slice(), real::<T::Real>(4.0));
+        let (r, tolerance) = (self.qr.factors.into_dyn(), self.tolerance());
+        let is_gone = |j: usize| {
+            let left = &column(r, j)[rank..r.nrows().min(j + 1)];
+            norm(left) * margin <= tolerance * columns[j].norm
+        };
+        let floor = tolerance * margin * real_count::<T::Real>(columns.len() - rank + 1).sqrt();
+        // With unit columns, the least singular value is over half the determinant.
+        let shares = (0..rank).map(|k| r[(k, k)].modulus() / columns[k].norm);
+        Ok((rank..columns.len()).all(is_gone)
+            && (shares.fold(T::Real::one(), |product, share| product * share) > floor
+                || self.qr.corner(rank).least_singular_value(home::<R, C>())? > floor))
+    }
+
+    /// Factors `a` by share to learn which columns count, and then by length with those first.
+    #[cold]
+    fn factor_again(&mut self, a: View<'_, T>) -> Result<(), LayoutError> {
+        copy(a, self.qr.factors.buffer.view_mut());
+        self.factor_to_rounding(Rule::Share)?;
+        for (k, column) in self.columns.iter_mut().enumerate() {
+            column.tolerance =
+                if k < self.rank { Float::neg_infinity() } else { Float::infinity() };
+        }
+        self.columns.as_mut_slice().sort_unstable_by_key(|column| column.origin);
+        copy(a, self.qr.factors.buffer.view_mut());
+        self.factor(Rule::Length, &mut [])
+    }
+
+    /// The number of independent columns, as [`Decompose::rank`](crate::linalg::Decompose::rank)
+    /// gives it. It means nothing unless the matrix was finite.
     pub fn rank(&self) -> usize {
         self.rank
     }
 
     /// For each column of `q * r`, the index of that column in `a`.
     pub fn permutation(&self) -> Matrix<usize, C, U1> {
-        Matrix::from_shape_fn(self.columns.len(), 1, |k, _| self.columns[k].origin)
+        self.try_permutation().or_panic()
+    }
+
+    fn try_permutation(&self) -> Result<Matrix<usize, C, U1>, Error> {
+        from_fn(self.columns.len(), 1, |k, _| self.columns[k].origin)
     }
 
     /// The permutation, as a matrix.
     pub fn p(&self) -> Matrix<T, C, C> {
-        let mut p = zeros(self.columns.len(), self.columns.len());
+        let mut p = zeros(self.columns.len(), self.columns.len()).or_panic();
         self.columns.iter().enumerate().for_each(|(k, column)| p[(column.origin, k)] = T::one());
         p
     }
@@ -117,8 +190,8 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         if rank < needed {
             Err(SolveError::RankDeficient { verb: SOLVE, rank, needed })?;
         }
+        let mut order = self.try_permutation()?;
         self.qr.solve_in_place(b)?;
-        let mut order = self.permutation();
         for k in 0..needed {
             while order[k] != k {
                 let place = order[k];
@@ -144,7 +217,7 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
     ) -> Result<Matrix<T, C, K>, Error> {
         self.check(SOLVE)?;
         let (cols, rank) = (self.columns.len(), self.rank);
-        let mut x = Matrix::try_from_shape_fn(cols, b.ncols(), |_, _| T::zero())?;
+        let mut x = zeros(cols, b.ncols())?;
         if x.is_empty() {
             return Ok(x);
         }
@@ -176,20 +249,20 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
         c: &Matrix<T, R, K>,
         x: &mut Matrix<T, C, K>,
     ) -> Result<(), Error> {
-        let ((rows, cols), rank, columns) = (self.qr.factors.shape(), self.rank, &self.columns);
+        let (cols, rank, columns) = (self.columns.len(), self.rank, &self.columns);
         // Rounding in a long dependent column must not pass for a share in a short one.
-        let tolerance = rounding::<T::Real>(rows, cols);
-        let adjoint = Matrix::<T, C, R::Part>::from_shape_fn(cols, rank, |j, k| {
+        let tolerance = self.tolerance();
+        let adjoint = from_fn::<T, C, R::Part>(cols, rank, |j, k| {
             let entry = self.qr.factors[(k, j)];
             let is_noise = j >= rank && entry.modulus() <= tolerance * columns[j].norm;
             if j < k || is_noise { T::zero() } else { entry.conjugate() }
-        });
-        let mut order = self.permutation();
-        let second = PivotedQr::new(adjoint, Pivots::Longest(order.as_mut_slice()));
+        })?;
+        let mut order = self.try_permutation()?;
+        let second = PivotedQr::by_length(adjoint, order.as_mut_slice())?;
         second.check(SOLVE).map_err(|_| SolveError::Overflow { verb: SOLVE })?;
-        let mut y = Matrix::<T, C, K>::from_shape_fn(cols, c.ncols(), |k, j| {
+        let mut y = from_fn::<T, C, K>(cols, c.ncols(), |k, j| {
             if k < rank { c[(second.columns[k].origin, j)] } else { T::zero() }
-        });
+        })?;
         second.substitute(Triangle::UPPER.adjoint(), y.rows_mut(..rank));
         second.qr.apply(Direction::Plain, y.view_mut().into_dyn_mut());
         for j in 0..c.ncols() {

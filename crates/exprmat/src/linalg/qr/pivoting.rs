@@ -6,9 +6,9 @@
 use core::mem::replace;
 use core::ops::Range;
 
-use expr_eval::blocks::{Factor, subtract_product, with_slice};
+use expr_eval::blocks::{Factor, subtract_product, try_with_slice};
 use expr_eval::memory::Home;
-use expr_storage::{Field, Real};
+use expr_storage::{Field, LayoutError, Real};
 
 use super::reflector::{eliminate, make};
 use crate::linalg::support::blocks::{as_column, column, column_mut, negated_product, plain, take};
@@ -31,11 +31,13 @@ pub(in crate::linalg) struct Column<T> {
     left: T,
     /// `left` when it was last computed from the entries. Since then it has been downdated.
     summed: T,
+    /// The column is spent once no more than this share of its norm is left. Spent columns go last.
+    pub tolerance: T,
 }
 
 impl<T: Real> Column<T> {
-    pub fn new(origin: usize, norm: T) -> Self {
-        Self { origin, norm, left: norm, summed: norm }
+    pub fn new(origin: usize, norm: T, tolerance: T) -> Self {
+        Self { origin, norm, left: norm, summed: norm, tolerance }
     }
 
     /// Downdates `left` by an entry of modulus `size`. Returns false if that cancels so much that
@@ -54,22 +56,22 @@ impl<T: Real> Column<T> {
     }
 }
 
-/// How a pivot is chosen.
-#[derive(Clone, Copy)]
-pub(super) struct Rule<T> {
-    /// A column is spent once no more than this share of its norm is left. Spent columns go last.
-    pub tolerance: T,
-    /// Whether to compare what is left as a share of each norm, as if those were all one.
-    pub relative: bool,
+/// What the next pivot has most of, among the columns that are not spent.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    /// What is left of it.
+    Length,
+    /// What is left as a share of its norm, as if all had started with a norm of one.
+    Share,
 }
 
-impl<T: Real> Rule<T> {
+impl Rule {
     /// The best of `columns`, and whether even that is spent.
-    fn choose(self, columns: &[Column<T>]) -> (usize, bool) {
+    fn choose<T: Real>(self, columns: &[Column<T>]) -> (usize, bool) {
         let merit = |column: &Column<T>| {
             let share = if column.norm.is_zero() { T::zero() } else { column.left / column.norm };
-            let is_live = share > self.tolerance;
-            (is_live, if self.relative { share } else { column.left }, column.left)
+            let is_live = share > column.tolerance;
+            (is_live, if self == Self::Share { share } else { column.left }, column.left)
         };
         let mut best = (0, merit(&columns[0]));
         for (index, merit) in columns.iter().map(merit).enumerate().skip(1) {
@@ -87,13 +89,13 @@ struct Pivoting<'a, T: Field> {
     taus: &'a mut [T::Real],
     columns: &'a mut [Column<T::Real>],
     row_order: &'a mut [usize],
-    rule: Rule<T::Real>,
+    rule: Rule,
     rank: usize,
     home: Home,
 }
 
 /// Replaces `a` with the QR factorisation of its columns in a new order, which `columns` records.
-/// Returns how many pivots came before the first that was spent.
+/// Only their tolerances need be set. Returns how many pivots came before the first that was spent.
 ///
 /// Unless `row_order` is empty, the rows are pivoted too, and it is swapped to match. That keeps
 /// small rows accurate beside large ones.
@@ -102,23 +104,23 @@ pub(super) fn factor<T: Field>(
     taus: &mut [T::Real],
     columns: &mut [Column<T::Real>],
     row_order: &mut [usize],
-    rule: Rule<T::Real>,
+    rule: Rule,
     home: Home,
-) -> usize {
+) -> Result<usize, LayoutError> {
     let ((rows, cols), count) = (a.shape(), taus.len());
     for (j, record) in columns.iter_mut().enumerate() {
-        *record = Column::new(j, norm(column(a.view(), j)));
+        *record = Column::new(j, norm(column(a.view(), j)), record.tolerance);
     }
     let mut state = Pivoting { a: a.view_mut(), taus, columns, row_order, rule, rank: count, home };
     let is_large = |k: usize| count - k > 2 * PANEL && (rows - k) * (cols - k) >= LARGE;
     let mut k = 0;
     if is_large(0) {
-        with_slice((PANEL + 1) * cols, T::zero(), home, &mut |mut room| {
+        try_with_slice((PANEL + 1) * cols, T::zero(), home, &mut |mut room| {
             let mut pending = take(&mut room, cols, PANEL);
             while is_large(k) {
                 k = state.factor_panel(k, pending.view_mut(), room);
             }
-        });
+        })?;
     }
     for k in k..count {
         state.bring_pivot(k);
@@ -128,7 +130,7 @@ pub(super) fn factor<T: Field>(
             state.sum_again(k + 1);
         }
     }
-    state.rank
+    Ok(state.rank)
 }
 
 impl<T: Field> Pivoting<'_, T> {

@@ -54,7 +54,7 @@ fn make_with_scaling<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
     if x[1..].iter().all(T::is_zero) {
         return Zero::zero();
     }
-    let scale = binary_scale(largest_part(x));
+    let scale = binary_scale(largest_part(&*x));
     x.iter_mut().for_each(|entry| *entry = entry.over_real(scale));
     let norm = dot::<T, INLINE>(x, x).real_part().sqrt();
     let tau = from_norm(x, norm);

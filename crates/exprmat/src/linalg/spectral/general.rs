@@ -1,8 +1,5 @@
 //! The eigenvalues and eigenvectors of any square matrix.
 
-use alloc::vec::Vec;
-use core::cmp::Ordering;
-
 use expr_core::reduction::real_count;
 use expr_eval::blocks::{Factor, subtract_product};
 use expr_eval::memory::Home;
@@ -10,16 +7,17 @@ use expr_storage::{Dim, Dyn, Field, Real};
 use num_complex::Complex;
 use num_traits::{Float, One, Zero};
 
-use super::with_faer::ComplexOf;
+use super::with_faer::{ComplexOf, list};
 use super::{normalise, with_faer};
 use crate::linalg::support::blocks::{columns, columns_mut};
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{identity, zeros};
+use crate::linalg::support::permutation::sort_by_swaps;
 use crate::linalg::support::scalars::least_square;
 use crate::linalg::support::vectors::{largest_part, norm};
 use crate::sealed::Sealed;
-use crate::{Error, Matrix, U1};
+use crate::{Error, ErrorKind, Matrix, U1};
 
 /// The real types whose matrices, real or complex, have general eigenvalues: `f32` and `f64`.
 pub trait Spectral: Real + Sealed {}
@@ -50,7 +48,7 @@ pub struct Eigen<T: Real, D: Dim = Dyn> {
 
 impl<T: Real, D: Dim> Eigen<T, D> {
     pub(in crate::linalg) fn new<F: Field<Real = T>>(a: Matrix<F, D, D>) -> Result<Self, Error> {
-        let mut vectors = identity(a.nrows(), a.nrows());
+        let mut vectors = identity(a.nrows(), a.nrows())?;
         Ok(Self { values: values(a, vectors.as_mut_slice())?, vectors })
     }
 
@@ -71,7 +69,7 @@ pub(in crate::linalg) fn values<T: Field, D: Dim>(
     mut a: Matrix<T, D, D>,
     vectors: &mut [ComplexOf<T>],
 ) -> Result<Matrix<ComplexOf<T>, D, U1>, Error> {
-    let mut values = zeros(a.nrows(), 1);
+    let mut values = zeros(a.nrows(), 1)?;
     decompose(a.as_mut_slice(), vectors, values.as_mut_slice())?;
     Ok(values)
 }
@@ -86,16 +84,23 @@ fn decompose<T: Field>(
     if a.iter().all(T::is_zero) {
         return Ok(());
     }
-    let mut balanced = a.to_vec();
-    let units = balance(&mut balanced, n);
+    let (mut balanced, mut units) = (list(a.len(), |at| a[at])?, list(n, |_| One::one())?);
+    balance(balanced.as_mut_slice(), units.as_mut_slice());
     if !units.iter().all(One::is_one) {
         // The change of units can magnify the errors of the vectors, and is then given up.
-        let result = decompose_in(&mut balanced, &units, vectors, values);
-        if vectors.is_empty() || result.is_ok() && has_small_residual(a, vectors, values) {
+        let result = decompose_in(balanced.as_mut_slice(), units.as_slice(), vectors, values);
+        let is_out_of_memory =
+            result.as_ref().is_err_and(|error| error.kind() == ErrorKind::TooLarge);
+        if vectors.is_empty()
+            || is_out_of_memory
+            || result.is_ok() && has_small_residual(a, vectors, values)?
+        {
             return result;
         }
     }
-    decompose_in(a, &alloc::vec![One::one(); n], vectors, values)
+    drop(balanced);
+    units.as_mut_slice().fill(One::one());
+    decompose_in(a, units.as_slice(), vectors, values)
 }
 
 /// Decomposes `a`, whose coordinates have the given `units`.
@@ -126,17 +131,15 @@ fn decompose_in<T: Field>(
 }
 
 /// Changes the unit of each coordinate by a power of two, until its row and its column are alike
-/// in size, and returns those units. That keeps the eigenvalues, and can save many of their digits.
-fn balance<T: Field>(a: &mut [T], n: usize) -> Vec<T::Real> {
+/// in size. `units` starts as ones. That keeps the eigenvalues, and can save many of their digits.
+fn balance<T: Field>(a: &mut [T], units: &mut [T::Real]) {
     const MOST_SWEEPS: usize = 100;
-    let mut units = alloc::vec![T::Real::one(); n];
-    let (mut row, least) = (Vec::new(), least_square::<T::Real>());
+    let (n, least) = (units.len(), least_square::<T::Real>());
     for _ in 0..MOST_SWEEPS {
         let mut changed = false;
         for k in 0..n {
-            row.clear();
-            row.extend(a[k..].iter().step_by(n));
-            let (across, down) = (largest_part::<T>(&row), largest_part(&a[k * n..][..n]));
+            let (across, down) =
+                (largest_part(a[k..].iter().step_by(n)), largest_part(&a[k * n..][..n]));
             // A zero row or column gives a unit that is out of range.
             let factor = (across.sqrt() / down.sqrt()).log2().trunc().exp2();
             let unit = units[k] * factor;
@@ -152,7 +155,6 @@ fn balance<T: Field>(a: &mut [T], n: usize) -> Vec<T::Real> {
             break;
         }
     }
-    units
 }
 
 /// Whether `a * vectors` is `vectors * values.as_diagonal()`, to within rounding.
@@ -160,13 +162,18 @@ fn has_small_residual<T: Field>(
     a: &[T],
     vectors: &[ComplexOf<T>],
     values: &[ComplexOf<T>],
-) -> bool {
-    let (n, wide) = (values.len(), Vec::from_iter(a.iter().map(complex)));
-    let mut residual =
-        Vec::from_iter(vectors.iter().enumerate().map(|(at, &x)| x * values[at / n]));
-    let square = |entries| Factor::plain(columns(entries, n, n));
-    subtract_product(columns_mut(&mut residual, n, n), square(&wide), square(vectors), Home::Heap);
-    norm(&residual) <= real_count::<T::Real>(8 * n) * T::Real::epsilon() * norm(a)
+) -> Result<bool, Error> {
+    let (n, wide) = (values.len(), list(a.len(), |at| complex(&a[at]))?);
+    let mut residual = list(a.len(), |at| vectors[at] * values[at / n])?;
+    let (residual, square) =
+        (residual.as_mut_slice(), |entries| Factor::plain(columns(entries, n, n)));
+    subtract_product(
+        columns_mut(residual, n, n),
+        square(wide.as_slice()),
+        square(vectors),
+        Home::Heap,
+    );
+    Ok(norm(residual) <= real_count::<T::Real>(8 * n) * T::Real::epsilon() * norm(a))
 }
 
 fn complex<T: Field>(x: &T) -> ComplexOf<T> {
@@ -186,13 +193,11 @@ fn check_trace<T: Field>(a: &[T], values: &[ComplexOf<T>]) -> Result<(), Error> 
     }
 }
 
+/// Sorts the values, and the vectors with them. `vectors` may be empty.
 fn sort<T: Real>(values: &mut [Complex<T>], vectors: &mut [Complex<T>]) {
-    let (old_values, old_vectors) = (values.to_vec(), vectors.to_vec());
-    let (mut order, rows) = (Vec::from_iter(0..values.len()), vectors.len() / values.len());
-    let key = |k: usize| (old_values[k].re, old_values[k].im);
-    order.sort_by(|&p, &q| key(p).partial_cmp(&key(q)).unwrap_or(Ordering::Equal));
-    for (k, from) in order.into_iter().enumerate() {
-        values[k] = old_values[from];
-        vectors[k * rows..][..rows].copy_from_slice(&old_vectors[from * rows..][..rows]);
-    }
+    let rows = vectors.len() / values.len();
+    let before = |a: Complex<T>, b: Complex<T>| (a.re, a.im) < (b.re, b.im);
+    sort_by_swaps(values, before, &mut |p, q| {
+        (0..rows).for_each(|i| vectors.swap(p * rows + i, q * rows + i))
+    });
 }

@@ -6,11 +6,12 @@
 
 use expr_core::reduction::real_count;
 use expr_eval::simd::vectorized;
-use expr_storage::{Field, Real};
+use expr_storage::Field;
 use num_traits::{Float, One, Zero};
 
 use crate::linalg::support::blocks::{column, column_mut, column_pair};
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
+use crate::linalg::support::permutation::sort_by_swaps;
 use crate::linalg::support::scalars::{least_square, phase};
 use crate::linalg::support::vectors::{dot, norm, subtract_multiple};
 use crate::{Error, MatrixMut, PartsMut};
@@ -113,7 +114,7 @@ pub(super) fn orthogonalise<T: Field>(
         rotated
     })?;
     (0..n).for_each(|j| norms[j] = norm(column(x.view(), j)));
-    sort(norms, |a, b| a > b, &mut |p, q| {
+    sort_by_swaps(norms, |a, b| a > b, &mut |p, q| {
         x.swap_cols(p, q);
         turns.swap_cols(p, q);
     });
@@ -192,15 +193,6 @@ pub(super) fn diagonalise<T: Field>(
         }
         rotated
     })?;
-    sort(values, |a, b| a < b, &mut |p, q| turns.swap_cols(p, q));
+    sort_by_swaps(values, |a, b| a < b, &mut |p, q| turns.swap_cols(p, q));
     Ok(())
-}
-
-/// Sorts by selection, which makes the fewest swaps, and reports each.
-fn sort<T: Real>(values: &mut [T], before: fn(T, T) -> bool, swap: &mut dyn FnMut(usize, usize)) {
-    for p in 0..values.len() {
-        let q = (p..values.len()).fold(p, |q, k| if before(values[k], values[q]) { k } else { q });
-        values.swap(p, q);
-        swap(p, q);
-    }
 }

@@ -20,7 +20,7 @@ use crate::Error;
 /// Divides `entries` by a power of two that brings the largest near one, and returns that power.
 pub(super) fn normalise<T: Field>(entries: &mut [T]) -> Result<T::Real, Error> {
     check_finite(DECOMPOSE, entries)?;
-    let scale = binary_scale(largest_part(entries));
+    let scale = binary_scale(largest_part(&*entries));
     if !scale.is_one() {
         entries.iter_mut().for_each(|entry| *entry = entry.over_real(scale));
     }

@@ -6,11 +6,11 @@ use num_traits::{Float, Zero};
 
 use super::{jacobi, normalise};
 use crate::linalg::qr::householder::Direction;
-use crate::linalg::qr::pivoted::{PivotedQr, Pivots};
+use crate::linalg::qr::pivoted::PivotedQr;
 use crate::linalg::support::blocks::plain;
 use crate::linalg::support::error::{DECOMPOSE, SOLVE};
 use crate::linalg::support::finite::check_result;
-use crate::linalg::support::matrices::{identity, zeros};
+use crate::linalg::support::matrices::{from_fn, identity, zeros};
 use crate::linalg::support::operands::finite_right_side;
 use crate::linalg::support::pivots::rounding;
 use crate::linalg::support::sizes::home;
@@ -48,8 +48,12 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         let scale = normalise(a.as_mut_slice())?;
         let (count, tolerance) = (rows.min(cols), rounding(rows, cols));
         let kept = if vectors { count } else { 0 };
-        let mut svd =
-            Self { u: zeros(rows, kept), v: zeros(cols, kept), values: zeros(count, 1), tolerance };
+        let mut svd = Self {
+            u: zeros(rows, kept)?,
+            v: zeros(cols, kept)?,
+            values: zeros(count, 1)?,
+            tolerance,
+        };
         svd.fill(a)?;
         svd.values.iter_mut().for_each(|value| *value = *value * scale);
         check_result(DECOMPOSE, svd.values.as_slice())?;
@@ -68,7 +72,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         if rows >= cols {
             decompose_tall(a, u, v, values.as_mut_slice())
         } else {
-            let adjoint = Matrix::from_shape_fn(cols, rows, |i, j| a[(j, i)].conjugate());
+            let adjoint = from_fn(cols, rows, |i, j| a[(j, i)].conjugate())?;
             decompose_tall(adjoint, v, u, values.as_mut_slice())
         }
     }
@@ -110,7 +114,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
     {
         let b = finite_right_side::<R, B>((self.u.nrows(), self.v.nrows()), b)?;
         let u = plain(self.u.cols(..self.rank()));
-        let mut along = Matrix::try_from_shape_fn(self.rank(), b.ncols(), |_, _| T::zero())?;
+        let mut along = zeros(self.rank(), b.ncols())?;
         subtract_product(along.view_mut().entries, u.adjoint(), plain(b.view()), home::<R, C>());
         self.combine(SOLVE, along)
     }
@@ -119,7 +123,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
     pub fn pseudo_inverse(&self) -> Result<Matrix<T, C, R>, Error> {
         self.combine(
             "invert",
-            Matrix::from_shape_fn(self.rank(), self.u.nrows(), |k, j| -self.u[(j, k)].conjugate()),
+            from_fn(self.rank(), self.u.nrows(), |k, j| -self.u[(j, k)].conjugate())?,
         )
     }
 
@@ -134,7 +138,7 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
         {
             *entry = entry.over_real(value);
         }
-        let mut x = Matrix::try_from_shape_fn(self.v.nrows(), along.ncols(), |_, _| T::zero())?;
+        let mut x = zeros(self.v.nrows(), along.ncols())?;
         let v = plain(self.v.cols(..along.nrows()));
         subtract_product(x.view_mut().entries, v, plain(along.view()), home::<R, C>());
         check_result(verb, x.as_slice())?;
@@ -153,10 +157,10 @@ fn decompose_tall<T: Field, R: Dim, C: Dim>(
     values: &mut [T::Real],
 ) -> Result<(), Error> {
     let (n, vectors) = (a.ncols(), u.ncols() > 0);
-    let PivotedQr { qr, columns, .. } = PivotedQr::new(a, Pivots::Longest(&mut []));
+    let PivotedQr { qr, columns, .. } = PivotedQr::by_length(a, &mut [])?;
     let entry = |i, j| if i >= j { qr.factors[(j, i)].conjugate() } else { T::zero() };
-    let mut x = Matrix::<T, C, R::Part>::from_shape_fn(n, n, entry);
-    let mut turns = identity::<T, R::Part, C>(u.ncols(), n);
+    let mut x = from_fn::<T, C, R::Part>(n, n, entry)?;
+    let mut turns = identity::<T, R::Part, C>(u.ncols(), n)?;
     let mut x = x.view_mut().into_dyn_mut();
     jacobi::orthogonalise(&mut x, &mut turns.view_mut().into_dyn_mut(), values)?;
     if vectors {

@@ -29,7 +29,7 @@ pub struct SymmetricEigen<T: Field, D: Dim = Dyn> {
 
 impl<T: Field, D: Dim> SymmetricEigen<T, D> {
     pub(in crate::linalg) fn new(a: Matrix<T, D, D>) -> Result<Self, Error> {
-        let mut vectors = identity(a.nrows(), a.nrows());
+        let mut vectors = identity(a.nrows(), a.nrows())?;
         Ok(Self { values: values(a, vectors.as_mut_slice())?, vectors })
     }
 
@@ -53,7 +53,7 @@ pub(in crate::linalg) fn values<T: Field, D: Dim>(
     let n = a.nrows();
     mirror_lower(&mut a);
     let scale = normalise(a.as_mut_slice())?;
-    let mut values = zeros(n, 1);
+    let mut values = zeros(n, 1)?;
     diagonalise(&mut a, vectors, values.as_mut_slice())?;
     values.iter_mut().for_each(|value| *value = *value * scale);
     check_result(DECOMPOSE, values.as_slice())?;

@@ -2,21 +2,24 @@
 //!
 //! All of this is generic, so a program compiles only the methods and scalars that it uses.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::any::Any;
+use core::cell::Cell;
+use core::hint::black_box;
 
-use expr_storage::{Class, Dim, Field, Real};
+use expr_storage::{Class, Dim, Dyn, Entry, Field, LayoutError, Real};
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::evd::{self, ComputeEigenvectors};
+use faer::linalg::matmul::matmul;
 use faer::linalg::svd::{self, ComputeSvdVectors};
 use faer::traits::{ComplexField, RealField};
-use faer::{MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use num_complex::Complex;
 
-use crate::Error;
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
+use crate::linalg::support::matrices::from_fn;
+use crate::{Error, Matrix, U1};
 
 /// The shortest side that is handed over.
 const LARGE: usize = 32;
@@ -97,9 +100,42 @@ fn asks_for<T>(vectors: &[T]) -> ComputeEigenvectors {
     if vectors.is_empty() { ComputeEigenvectors::No } else { ComputeEigenvectors::Yes }
 }
 
-fn with_stack<E>(size: StackReq, f: impl FnOnce(&mut MemStack) -> Result<(), E>) -> Status {
-    f(MemStack::new(&mut MemBuffer::new(size)))
-        .map_err(|_| SolveError::NoConvergence { verb: DECOMPOSE }.into())
+/// Lends `f` faer's workspace, for a matrix with a side of `n`.
+fn with_stack<T: Field + ComplexField, E>(
+    n: usize,
+    size: StackReq,
+    f: impl FnOnce(&mut MemStack) -> Result<(), E>,
+) -> Status {
+    prepare_products::<T>(n)?;
+    let refusal = LayoutError::NoWorkingMemory { bytes: size.size_bytes() };
+    let mut memory = MemBuffer::try_new(size).map_err(|_| refusal)?;
+    f(MemStack::new(&mut memory)).map_err(|_| SolveError::NoConvergence { verb: DECOMPOSE }.into())
+}
+
+/// faer's first large product on a thread allocates a buffer for packing, and aborts if it cannot.
+/// So this checks that the memory is there, and then runs such a product while it is.
+fn prepare_products<T: Field + ComplexField>(n: usize) -> Status {
+    /// Up to this side, faer's products do not pack.
+    const UNPACKED: usize = 16;
+    const SIDE: usize = 2 * UNPACKED;
+    std::thread_local!(static IS_PREPARED: Cell<bool> = const { Cell::new(false) });
+    if n <= UNPACKED || IS_PREPARED.get() {
+        return Ok(());
+    }
+    let (factor, mut product) =
+        (list(SIDE * SIDE, |_| T::zero())?, list(SIDE * SIDE, |_| T::zero())?);
+    // The buffer is twice the size of the last cache, which faer takes to be at least 2 MiB.
+    let bytes = 2 * expr_eval::cpu::cache::sizes().l3.max(2 << 20) + (1 << 20);
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(bytes).map_err(|_| LayoutError::NoWorkingMemory { bytes })?;
+    drop(black_box(probe));
+    let (factor, product) = (
+        matrix(factor.as_slice(), SIDE),
+        MatMut::from_column_major_slice_mut(product.as_mut_slice(), SIDE, SIDE),
+    );
+    matmul(product, Accum::Replace, factor, factor, T::one(), Par::Seq);
+    IS_PREPARED.set(true);
+    Ok(())
 }
 
 /// Lends `f` room for real `values` in the scalar type, which is how faer writes them.
@@ -107,9 +143,9 @@ fn with_values<T: Field>(
     values: &mut [T::Real],
     f: impl FnOnce(DiagMut<'_, T>) -> Status,
 ) -> Status {
-    let mut wide = vec![T::zero(); values.len()];
-    f(DiagMut::from_slice_mut(&mut wide))?;
-    values.iter_mut().zip(wide).for_each(|(value, wide)| *value = wide.real_part());
+    let mut wide = list(values.len(), |_| T::zero())?;
+    f(DiagMut::from_slice_mut(wide.as_mut_slice()))?;
+    values.iter_mut().zip(&wide).for_each(|(value, wide)| *value = wide.real_part());
     Ok(())
 }
 
@@ -124,7 +160,9 @@ fn run_svd<T: Field + ComplexField>(
     let size = svd::svd_scratch::<T>(rows, a.ncols(), asked, asked, Par::Seq, Default::default());
     let (u, v) = (wanted(u, count), wanted(v, count));
     with_values(values, |s| {
-        with_stack(size, |stack| svd::svd(a, s, u, v, Par::Seq, stack, Default::default()))
+        with_stack::<T, _>(rows.max(a.ncols()), size, |stack| {
+            svd::svd(a, s, u, v, Par::Seq, stack, Default::default())
+        })
     })
 }
 
@@ -138,7 +176,7 @@ fn run_symmetric<T: Field + ComplexField>(
         evd::self_adjoint_evd_scratch::<T>(n, asks_for(vectors), Par::Seq, Default::default());
     let (a, u) = (matrix(a, n), wanted(vectors, n));
     with_values(values, |s| {
-        with_stack(size, |stack| {
+        with_stack::<T, _>(n, size, |stack| {
             evd::self_adjoint_evd(a, s, u, Par::Seq, stack, Default::default())
         })
     })
@@ -161,7 +199,7 @@ fn run_complex<T: Real + RealField>(
 ) -> Status {
     let (n, size) = (values.len(), general_size(values.len(), vectors));
     let (s, u) = (DiagMut::from_slice_mut(values), wanted(vectors, n));
-    with_stack(size, |stack| {
+    with_stack::<Complex<T>, _>(n, size, |stack| {
         evd::evd_cplx(matrix(a, n), s, None, u, Par::Seq, stack, Default::default())
     })
 }
@@ -172,15 +210,17 @@ fn run_real<T: Real + RealField>(
     values: &mut [Complex<T>],
 ) -> Status {
     let (n, zero) = (values.len(), <T as num_traits::Zero>::zero());
-    let (mut re, mut im, mut parts) = (vec![zero; n], vec![zero; n], vec![zero; vectors.len()]);
+    let mut room = list(2 * n + vectors.len(), |_| zero)?;
+    let (re, room) = room.as_mut_slice().split_at_mut(n);
+    let (im, parts) = room.split_at_mut(n);
     // For the vectors, faer raises the determinant of a 2x2 block to at least `EPSILON * norm`,
     // which would spoil any block below the square root of that. Larger entries put it in scale.
     let epsilon = <T as num_traits::Float>::epsilon();
-    let a = &Vec::from_iter(a.iter().map(|&entry| entry / epsilon));
-    with_stack(general_size(n, &parts), |stack| {
-        let (re, im) = (DiagMut::from_slice_mut(&mut re), DiagMut::from_slice_mut(&mut im));
-        let u = wanted(&mut parts, n);
-        evd::evd_real(matrix(a, n), re, im, None, u, Par::Seq, stack, Default::default())
+    let a = list(a.len(), |at| a[at] / epsilon)?;
+    with_stack::<T, _>(n, general_size(n, parts), |stack| {
+        let (re, im) = (DiagMut::from_slice_mut(re), DiagMut::from_slice_mut(im));
+        let u = wanted(parts, n);
+        evd::evd_real(matrix(a.as_slice(), n), re, im, None, u, Par::Seq, stack, Default::default())
     })?;
     // A conjugate pair shares two columns: the real part of the first vector, then its imaginary part.
     let (rows, mut j) = (vectors.len() / n, 0);
@@ -201,4 +241,12 @@ fn run_real<T: Real + RealField>(
         j += 1 + usize::from(is_pair);
     }
     Ok(())
+}
+
+/// The list of `len` values whose entry `k` is `f(k)`.
+pub(super) fn list<T: Entry>(
+    len: usize,
+    mut f: impl FnMut(usize) -> T,
+) -> Result<Matrix<T, Dyn, U1>, Error> {
+    from_fn(len, 1, |k, _| f(k))
 }

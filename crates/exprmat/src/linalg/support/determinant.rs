@@ -3,7 +3,7 @@
 use expr_storage::Field;
 use num_traits::{Float, One, Zero};
 
-use super::scalars::{magnitude, real, sign};
+use super::scalars::{log_modulus, magnitude, real, sign};
 
 /// The product of `factors`. It is infinite or zero only if the true product is out of range.
 #[inline]
@@ -43,7 +43,7 @@ fn scaled_product<T: Field>(factors: &mut dyn Iterator<Item = T>) -> T {
 /// The sign of the product of `factors`, and the logarithm of its modulus.
 pub fn log_product<T: Field>(factors: impl Iterator<Item = T>) -> (T, T::Real) {
     let (turn, log) = factors.fold((T::one(), T::Real::zero()), |(turn, log), factor| {
-        (turn * sign(factor), log + factor.modulus().ln())
+        (turn * sign(factor), log + log_modulus(factor))
     });
     (sign(turn), log)
 }

@@ -1,16 +1,64 @@
-//! New working matrices.
+//! New working matrices. If there is no memory for one, that is an error and never a panic.
+//!
+//! A debug build gives each intermediate value its own stack slot, and every `Result` on the way is
+//! another copy of a fixed matrix. So there these stay calls, whose copies are gone when they return,
+//! and sizes that cannot run out of memory take a path with no `Result`.
 
-use expr_storage::{Dim, Field, Scalar};
+use expr_eval::{Eval, Mode};
+use expr_storage::{Dim, Entry, Field, LayoutError, Scalar};
 
-use crate::Matrix;
+use super::sizes::is_bounded;
+use crate::{Error, Matrix};
 
-#[inline(always)]
-pub fn zeros<T: Scalar, R: Dim, C: Dim>(rows: usize, cols: usize) -> Matrix<T, R, C> {
-    Matrix::from_shape_fn(rows, cols, |_, _| T::zero())
+/// The matrix whose entry `(i, j)` is `f(i, j)`. `R` and `C` must allow the shape.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn from_fn<T: Entry, R: Dim, C: Dim>(
+    rows: usize,
+    cols: usize,
+    f: impl FnMut(usize, usize) -> T,
+) -> Result<Matrix<T, R, C>, Error> {
+    if const { is_bounded::<R, C>() } {
+        Ok(Matrix::from_shape_fn(rows, cols, f))
+    } else {
+        Matrix::try_from_shape_fn(rows, cols, f)
+    }
 }
 
-pub fn identity<T: Scalar, R: Dim, C: Dim>(rows: usize, cols: usize) -> Matrix<T, R, C> {
-    Matrix::from_shape_fn(rows, cols, |i, j| if i == j { T::one() } else { T::zero() })
+/// The entries of `node`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn computed<R: Dim, C: Dim, N: Eval>(node: N) -> Result<Matrix<N::Item, R, C>, Error> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn on_stack<R: Dim, C: Dim, N: Eval>(node: N) -> Matrix<N::Item, R, C> {
+        Matrix { buffer: expr_eval::evaluate_or_panic(node) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn anywhere<R: Dim, C: Dim, N: Eval>(node: N) -> Result<Matrix<N::Item, R, C>, Error> {
+        Ok(Matrix { buffer: expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)? })
+    }
+
+    if const { is_bounded::<R, C>() && N::PROFILE.bounded } {
+        LayoutError::check_dims::<R, C>(node.check()?)?;
+        Ok(on_stack(node))
+    } else {
+        anywhere(node)
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn zeros<T: Scalar, R: Dim, C: Dim>(
+    rows: usize,
+    cols: usize,
+) -> Result<Matrix<T, R, C>, Error> {
+    from_fn(rows, cols, |_, _| T::zero())
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn identity<T: Scalar, R: Dim, C: Dim>(
+    rows: usize,
+    cols: usize,
+) -> Result<Matrix<T, R, C>, Error> {
+    from_fn(rows, cols, |i, j| if i == j { T::one() } else { T::zero() })
 }
 
 /// Copies the lower triangle of a square matrix to the upper, so that it is exactly self-adjoint.

@@ -12,7 +12,9 @@ macro_rules! solving_methods {
 
         /// The inverse of `a`, which is exactly self-adjoint.
         pub fn inverse(&self) -> Matrix<T, D, D> {
-            let mut inverse = self.factors.identity();
+            let n = self.factors.side();
+            let mut inverse =
+                $crate::error::OrPanic::or_panic($crate::linalg::support::matrices::identity(n, n));
             self.apply_inverse(inverse.buffer.view_mut());
             $crate::linalg::support::matrices::mirror_lower(&mut inverse);
             inverse
@@ -81,23 +83,37 @@ macro_rules! solving_methods {
         /// seldom by more than a factor of 3. Times the 1-norm of `a`, it is the
         /// [condition estimate](crate::linalg::Solve::condition_estimate).
         pub fn inverse_norm_estimate(&self) -> T::Real {
-            self.estimate_inverse_norm(num_traits::one())
+            $crate::error::OrPanic::or_panic(self.estimate_inverse_norm(num_traits::one()))
         }
 
         /// The estimate for `scale` times the inverse.
-        pub(super) fn estimate_inverse_norm(&self, scale: T::Real) -> T::Real {
-            let mut x =
-                Matrix::<T, D, $crate::U1>::from_shape_fn(self.factors.side(), 1, |_, _| T::zero());
-            $crate::linalg::support::condition::estimate_norm(
-                x.as_mut_slice(),
-                scale,
-                &|x, adjoint| {
-                    let x = $crate::linalg::support::blocks::columns_mut(x, self.factors.side(), 1);
-                    if adjoint { self.apply_adjoint_inverse(x) } else { self.apply_inverse(x) }
-                },
-            )
+        pub(in $crate::linalg) fn estimate_inverse_norm(
+            &self,
+            scale: T::Real,
+        ) -> Result<T::Real, Error> {
+            let mut x = $crate::linalg::support::matrices::zeros::<T, D, $crate::U1>(
+                self.factors.side(),
+                1,
+            )?;
+            let solve = |x: &mut [T], adjoint| self.solve_column(x, adjoint);
+            Ok($crate::linalg::support::condition::estimate_norm(x.as_mut_slice(), scale, &solve))
+        }
+
+        /// Multiplies `x` by the inverse, or by its adjoint.
+        fn solve_column(&self, x: &mut [T], adjoint: bool) {
+            let x = $crate::linalg::support::blocks::columns_mut(x, self.factors.side(), 1);
+            if adjoint { self.apply_adjoint_inverse(x) } else { self.apply_inverse(x) }
+        }
+
+        /// Whether these factors of `a`, which have a doubtful pivot, pass the second test.
+        #[cold]
+        fn are_sound(
+            &self,
+            a: $crate::linalg::support::sensitivity::Original<'_, T>,
+        ) -> Result<bool, Error> {
+            let home = const { $crate::linalg::support::sizes::home::<D, D>() };
+            Ok(a.is_clear_of_singular(&|x, adjoint| self.solve_column(x, adjoint), home)?)
         }
     };
 }
-
 pub(crate) use solving_methods;

@@ -12,6 +12,7 @@ pub mod panel;
 pub mod permutation;
 pub mod pivots;
 pub mod scalars;
+pub mod sensitivity;
 pub mod sizes;
 pub mod square;
 pub mod vectors;

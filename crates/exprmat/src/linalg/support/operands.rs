@@ -1,13 +1,14 @@
 //! Checks the shapes of operands and right sides, and computes them.
 
 use expr_core::{Node, ShapeError, Wording};
-use expr_eval::{Eval, Mode};
-use expr_storage::{Buffer, Dim, Field, LayoutError, Shape, View, ViewMut};
+use expr_eval::Eval;
+use expr_storage::{Dim, Field, LayoutError, Shape, View, ViewMut};
 
 use super::error::SOLVE;
 use super::finite::{are_finite, check_result};
+use super::matrices::computed;
 use crate::lazy::{Both, node};
-use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
+use crate::{Error, ErrorKind, IntoExpr, Matrix, PartsMut};
 
 /// The solution of a system of side `D` for the right side `B`.
 pub type Solution<D, B> =
@@ -29,7 +30,7 @@ pub fn right_side<R: Dim, B: IntoExpr>(
 ) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
     let b = node(b);
     check_sides(shape, b.check()?)?;
-    Ok(Matrix { buffer: expr_eval::evaluate::<_, _, _, _, Error>(b, Mode::SERIAL)? })
+    computed(b)
 }
 
 /// [`right_side`], which must also be finite.
@@ -57,9 +58,9 @@ pub fn in_place<B: PartsMut>(
 /// The entries of a square operand.
 #[inline]
 pub fn square_copy<E: IntoExpr, D: Dim>(operand: E) -> Result<Matrix<E::Scalar, D, D>, Error> {
-    let a = operand.into_expr();
-    ShapeError::check_square("find the eigenvalues of", a.node.check()?)?;
-    a.try_into_dims()?.try_eval()
+    let a = node(operand);
+    ShapeError::check_square("find the eigenvalues of", a.check()?)?;
+    computed(a)
 }
 
 /// The side of a square operand.
@@ -73,21 +74,30 @@ pub fn with_square<D: Dim, N: Eval, R>(
     f: impl FnOnce(View<'_, N::Item>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     LayoutError::check_dims::<D, D>(ShapeError::check_square(verb, node.check()?)?)?;
+    with_entries::<D, D, _, _>(node, f)
+}
+
+/// Calls `f` on the entries of an operand whose shape `R` and `C` allow.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn with_entries<R: Dim, C: Dim, N: Eval, Out>(
+    node: N,
+    f: impl FnOnce(View<'_, N::Item>) -> Result<Out, Error>,
+) -> Result<Out, Error> {
     let mut slot = None;
     f(match node.as_view() {
         Some(view) => view,
-        None => compute::<D, _>(node, &mut slot)?,
+        None => compute::<R, C, _>(node, &mut slot)?,
     })
 }
 
-/// Computes a square operand into `slot`. In a debug build, its many temporaries then leave the
-/// stack before the solver starts.
+/// Computes an operand into `slot`. In a debug build, its copies then leave the stack before the
+/// solver starts.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn compute<D: Dim, N: Eval>(
+fn compute<R: Dim, C: Dim, N: Eval>(
     node: N,
-    slot: &mut Option<Buffer<N::Item, D, D>>,
+    slot: &mut Option<Matrix<N::Item, R, C>>,
 ) -> Result<View<'_, N::Item>, Error> {
-    Ok(slot.insert(expr_eval::evaluate::<_, _, _, _, Error>(node, Mode::SERIAL)?).view())
+    Ok(slot.insert(computed(node)?).buffer.view())
 }
 
 /// Applies `solve` to a copy of `b`, for a matrix of side `n`. Both `b` and the result must be finite.

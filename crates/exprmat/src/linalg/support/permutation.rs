@@ -60,3 +60,16 @@ pub fn origin(place: usize, swaps: &[usize]) -> usize {
         _ => row,
     })
 }
+
+/// Sorts by selection, which makes the fewest swaps, and reports each.
+pub fn sort_by_swaps<T: Copy>(
+    values: &mut [T],
+    before: fn(T, T) -> bool,
+    swap: &mut dyn FnMut(usize, usize),
+) {
+    for p in 0..values.len() {
+        let q = (p..values.len()).fold(p, |q, k| if before(values[k], values[q]) { k } else { q });
+        values.swap(p, q);
+        swap(p, q);
+    }
+}

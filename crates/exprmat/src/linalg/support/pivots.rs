@@ -7,6 +7,7 @@ use expr_storage::{Field, Real};
 use num_traits::Zero;
 
 use super::scalars::{greater, magnitude, real};
+use super::sizes::SMALL;
 
 /// The index and the magnitude of the first largest entry, or `(0, 0)` if all are zero or NaN.
 #[inline(always)]
@@ -25,17 +26,44 @@ pub fn tolerance<R: Real>(n: usize) -> R {
     real::<R>(n as f64) * R::epsilon()
 }
 
-/// Whether `pivot` is no larger than the rounding error of the sum that left it: the product of
-/// the first `len` entries of row `i` and of column `j` of the factors `a`, which have side `n`.
-pub fn is_lost<T: Field>(
-    pivot: T::Real,
-    (a, height, n): (&[T], usize, usize),
-    (i, j): (usize, usize),
-    len: usize,
-) -> bool {
-    let tolerance = tolerance::<T::Real>(n);
-    let term = |k: usize| tolerance * a[i + k * height].modulus() * a[k + j * height].modulus();
-    pivot <= (0..len).fold(T::Real::zero(), |sum, k| sum + term(k))
+/// How a pivot compares with the rounding error of the sum that left it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// Above the worst case.
+    Clear,
+    /// Within the worst case, but above the error of a short sum. The pivots of ill-conditioned
+    /// matrices lie here and so do those of singular ones, so the factors need a
+    /// [second test](super::sensitivity).
+    Doubtful,
+    /// Within the error of a short sum.
+    Lost,
+}
+
+impl Standing {
+    /// `worst` is the [`tolerance`] for side `n`, times the sum of the moduli of the terms.
+    #[inline(always)]
+    pub fn of<R: Real>(pivot: R, worst: R, n: usize) -> Self {
+        if pivot > worst {
+            Self::Clear
+        } else if n > SMALL && pivot > worst * real(SMALL as f64 / n as f64) {
+            Self::Doubtful
+        } else {
+            Self::Lost
+        }
+    }
+
+    /// For a pivot whose terms are the first `len` entries of row `i` times those of column `j`,
+    /// in the factors `a` of side `n`.
+    pub fn in_factors<T: Field>(
+        pivot: T::Real,
+        (a, height, n): (&[T], usize, usize),
+        (i, j): (usize, usize),
+        len: usize,
+    ) -> Self {
+        let tolerance = tolerance::<T::Real>(n);
+        let term = |k: usize| tolerance * a[i + k * height].modulus() * a[k + j * height].modulus();
+        Self::of(pivot, (0..len).fold(T::Real::zero(), |sum, k| sum + term(k)), n)
+    }
 }
 
 /// The share of a column's norm that rounding may leave behind in a column that depends on others.

@@ -5,7 +5,25 @@ use num_traits::{Float, One};
 
 /// `value` over its modulus, or zero for zero.
 pub fn sign<T: Field>(value: T) -> T {
+    let (value, _) = with_normal_modulus(value);
     if value.is_zero() { T::zero() } else { value.over_real(value.modulus()) }
+}
+
+/// The natural logarithm of the modulus.
+pub fn log_modulus<T: Field>(value: T) -> T::Real {
+    let (value, scale) = with_normal_modulus(value);
+    value.modulus().ln() + scale.ln()
+}
+
+/// `value` over a power of two, and that power. The modulus of a complex number with finite parts
+/// may overflow or be subnormal, and that of the result does neither.
+fn with_normal_modulus<T: Field>(value: T) -> (T, T::Real) {
+    let (size, one) = (magnitude(value), T::Real::one());
+    if !T::IS_COMPLEX || size.is_normal() {
+        return (value, one);
+    }
+    let scale = if size > one { one + one } else { Float::epsilon() };
+    (value.over_real(scale), scale)
 }
 
 /// The size by which pivots are compared. For a complex number it is `|re| + |im|`, which is
@@ -54,4 +72,13 @@ pub fn phase<T: Field>(x: T, modulus: T::Real) -> T {
     } else {
         T::one()
     }
+}
+
+/// Entry `i` of a fixed sequence in `-1..1` that has no pattern, to start an iteration from.
+pub fn scattered<R: Real>(i: usize) -> R {
+    let golden = (i as u32).wrapping_add(1).wrapping_mul(0x9e37_79b9);
+    real(
+        f64::from((golden ^ (golden >> 15)).wrapping_mul(0x9e37_79b9) as i32)
+            / f64::from(1u32 << 31),
+    )
 }

@@ -41,9 +41,14 @@ pub fn halve(size: usize) -> usize {
     (size / 2).next_multiple_of(SMALL)
 }
 
+/// Whether the types bound both sides, so that a matrix holds its entries inline.
+pub const fn is_bounded<R: Dim, C: Dim>() -> bool {
+    R::MAX.is_some() && C::MAX.is_some()
+}
+
 /// Where the workspace for an `R` by `C` matrix comes from: the stack if both are bounded.
 pub const fn home<R: Dim, C: Dim>() -> Home {
-    Home::for_sizes(R::MAX.is_some() && C::MAX.is_some())
+    Home::for_sizes(is_bounded::<R, C>())
 }
 
 /// Whether an `R` by `C` matrix is small enough for plain loops in the caller's code.

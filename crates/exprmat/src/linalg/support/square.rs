@@ -1,12 +1,13 @@
 //! The memory in which a square matrix is factored.
 
-use expr_eval::blocks::Factor;
+use expr_eval::blocks::{Factor, copy, padded_copy};
 use expr_eval::memory::LINE;
-use expr_storage::{Buffer, Dim, Field, LayoutError, Shape, View};
+use expr_storage::{Buffer, Dim, Field, View};
 
 use super::blocks::block;
+use super::matrices::zeros;
 use super::sizes::{SMALL, is_small};
-use crate::Matrix;
+use crate::{Error, Matrix};
 
 /// A copy of a square matrix, column after column.
 ///
@@ -18,28 +19,43 @@ pub struct Square<T: Field, D: Dim>(Buffer<T, D, D>);
 impl<T: Field, D: Dim> Square<T, D> {
     /// Copies the square `a`. With `lower`, what lies above the diagonal may be left out.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn copy_of(a: View<'_, T>, lower: bool) -> Result<Self, LayoutError> {
-        if const { is_small::<D>() } {
-            let mut copy = Buffer::from_fn(a.shape(), |_, _| T::zero())?;
-            match a.as_slice() {
-                Some(entries) => copy.as_mut_slice().copy_from_slice(entries),
-                None => copy = Buffer::from_fn(a.shape(), |i, j| Factor::plain(a).at(i, j))?,
-            }
-            return Ok(Self(copy));
+    pub fn copy_of(a: View<'_, T>, lower: bool) -> Result<Self, Error> {
+        if const { D::MAX.is_some() } {
+            Ok(Self::inline_copy(a))
+        } else {
+            Self::heap_copy(a, lower)
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn inline_copy(a: View<'_, T>) -> Self {
+        let n = a.shape().rows;
+        let mut square = Matrix::from_shape_fn(n, n, |_, _| T::zero());
+        if const { !is_small::<D>() } {
+            copy(a, square.buffer.view_mut());
+        } else if let Some(entries) = a.as_slice() {
+            square.as_mut_slice().copy_from_slice(entries);
+        } else {
+            square = Matrix::from_shape_fn(n, n, |i, j| Factor::plain(a).at(i, j));
+        }
+        Self(square.buffer)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn heap_copy(a: View<'_, T>, lower: bool) -> Result<Self, Error> {
         let (n, unit) = (a.shape().rows, (LINE / size_of::<T>().max(1)).max(SMALL));
         let height = match n.div_ceil(unit) {
-            _ if D::MAX.is_some() || n <= SMALL => n,
+            _ if n <= SMALL => n,
             units @ ..=8 => units * unit,
             units => (units | 1).saturating_mul(unit),
         };
-        expr_eval::blocks::padded_copy(a, height, lower).map(Self)
+        Ok(Self(padded_copy(a, height, lower)?))
     }
 
     /// Zeros, with no padding.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn zeros(n: usize) -> Result<Self, LayoutError> {
-        Buffer::from_fn(Shape::new(n, n), |_, _| T::zero()).map(Self)
+    pub fn zeros(n: usize) -> Result<Self, Error> {
+        Ok(Self(zeros(n, n)?.buffer))
     }
 
     #[inline(always)]
@@ -87,13 +103,6 @@ impl<T: Field, D: Dim> Square<T, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn build(&self, f: impl FnMut(usize, usize) -> T) -> Matrix<T, D, D> {
         Matrix::from_shape_fn(self.side(), self.side(), f)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn identity(&self) -> Matrix<T, D, D> {
-        let mut identity = self.build(|_, _| T::zero());
-        (0..self.side()).for_each(|k| identity[(k, k)] = T::one());
-        identity
     }
 
     /// What lies below the diagonal, with ones on it.

@@ -83,9 +83,9 @@ pub fn subtract_multiple<T: Field, const INLINE: bool>(y: &mut [T], x: &[T], fac
 }
 
 /// The largest real or imaginary part, in size. It passes over NaN.
-pub fn largest_part<T: Field>(x: &[T]) -> T::Real {
+pub fn largest_part<'a, T: Field>(x: impl IntoIterator<Item = &'a T>) -> T::Real {
     let size = |entry: &T| entry.real_part().abs().max(entry.imag_part().abs());
-    x.iter().map(size).fold(Zero::zero(), Float::max)
+    x.into_iter().map(size).fold(Zero::zero(), Float::max)
 }
 
 /// The Euclidean norm, with no overflow or underflow on the way. It is NaN unless `x` is finite.
