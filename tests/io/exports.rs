@@ -13,6 +13,8 @@ fn row_labels_are_never_taken_for_data() {
         ",a,b\n0,1.5,2.0\n1,4.0,5.5\n",
         "\ta\tb\n0\t1.5\t2.0\n1\t4.0\t5.5\n",
         ",a,b\n17,1.5,2.0\n3,4.0,5.5\n",
+        ",a,b\n0.0,1.5,2.0\n1.0,4.0,5.5\n",
+        ";a;b\n1,00;1,50;2,00\n2,00;4,00;5,50\n",
         "Unnamed: 0,a,b\n0,1.5,2.0\n1,4.0,5.5\n",
         ",A,A\n,a,b\n0,1.5,2.0\n1,4.0,5.5\n",
         "Report,,\n,a,b\n0,1.5,2.0\n1,4.0,5.5\n",
@@ -39,6 +41,8 @@ fn a_first_column_with_no_sign_of_labels_is_data() {
     for text in [",b\n1.5,2\n4,5.5\n", "a,b\n,kg\n1.5,2\n4,5.5\n"] {
         assert_reads(&auto(), text, M);
     }
+    assert_reads(&auto(), ",b\n1.0,2\n4.0,5.5\n", &[[1.0, 2.0], [4.0, 5.5]]);
+    assert_reads(&auto(), "My results\n1.0 5 6\n2.0 7 8\n", &[[1, 5, 6], [2, 7, 8]]);
     for text in [
         "id,a,b\n1,5,6\n2,7,8\n",
         "id,a,b\n,m,kg\n1,5,6\n2,7,8\n",

@@ -16,6 +16,8 @@ enum Sign {
     /// The header is empty above the column. Rows may have been dropped or sorted, so any whole
     /// numbers will do.
     EmptyCorner,
+    /// The same, but the numbers are written as `1.0`. Data often is, so the column must count.
+    EmptyCornerAboveFloats,
     /// The header lacks one name, or there is none and only this column is quoted. The header could
     /// be a title, so the column must count.
     Nameless,
@@ -75,7 +77,15 @@ impl Labels {
         if self.sign == Sign::FirstRow && records.line() == self.line {
             return Some(self);
         }
-        self.add(spelling::size(spelling::bare(records.cells().next()?))?)
+        let cell = spelling::bare(records.cells().next()?);
+        let Some((whole, fraction)) = cell.split_once(['.', ',']) else {
+            return self.add(spelling::size(cell)?);
+        };
+        let empty_corner = matches!(self.sign, Sign::EmptyCorner | Sign::EmptyCornerAboveFloats);
+        if !empty_corner || fraction.bytes().any(|digit| digit != b'0') {
+            return None;
+        }
+        Self { sign: Sign::EmptyCornerAboveFloats, ..self }.add(spelling::size(whole)?)
     }
 
     #[inline]
@@ -95,7 +105,7 @@ impl Labels {
                 "the first column has an empty cell for a name, and could hold row labels or data",
             ),
             _ if self.count < 2 => return Ok(()),
-            Sign::Nameless => Problem::ambiguous(
+            Sign::EmptyCornerAboveFloats | Sign::Nameless => Problem::ambiguous(
                 "the first column counts the rows and has no name, so could hold row labels or data",
             ),
             Sign::FirstRow => return Err(header_of_numbers().at(self.line, 1)),
