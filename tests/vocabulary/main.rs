@@ -6,13 +6,17 @@ mod harness;
 
 mod accuracy;
 mod arrays;
+mod costs;
+mod division;
 mod fixed;
 mod generated;
+mod iterators;
 mod lines;
 mod nesting;
 mod packed;
 mod parts;
 mod parts_mut;
+mod pieces;
 mod printing;
 mod rearranging;
 mod reductions;

@@ -1,14 +1,16 @@
 //! Maps of indices that strides cannot express.
 
+use core::ops::Range;
+
 use expr_storage::Shape;
 
 use crate::sealed::Sealed;
-use crate::{ShapeError, Wording};
+use crate::{Band, ShapeError, Wording};
 
 /// Says which entry of an inner matrix each entry of an outer one shows.
 ///
-/// Once [`check`](Self::check) has passed, [`at`](Self::at) and [`run`](Self::run) stay inside the
-/// inner matrix for every index of the outer one. The evaluator relies on that.
+/// Once [`check`](Self::check) has passed, [`at`](Self::at) stays inside the inner
+/// matrix for every index of the outer one. The evaluator relies on that.
 pub trait IndexMap: Sealed + Copy + Sync {
     /// Whether the outer matrix is a selection, which may read few of the inner entries.
     const SELECTS: bool = false;
@@ -23,25 +25,11 @@ pub trait IndexMap: Sealed + Copy + Sync {
 
     /// The inner index that `(i, j)` shows.
     fn at(&self, i: usize, j: usize, inner: Shape) -> (usize, usize);
-
-    /// How many entries from `(i, j)` down show consecutive entries of one inner column: at least 1.
-    fn run(&self, _i: usize, _j: usize, _inner: Shape) -> usize {
-        1
-    }
-
-    /// How many entries from row `i` down show one and the same entry. It may count too few.
-    fn repeats(&self, _i: usize, _inner: Shape) -> usize {
-        1
-    }
-
-    /// Whether every column shows the column of the same index.
-    fn keeps_columns(&self) -> bool {
-        false
-    }
 }
 
+/// The shape of `a` blocks of the shape `b`. It saturates where it would overflow.
 #[inline]
-fn times(a: Shape, b: Shape) -> Shape {
+pub(crate) fn times(a: Shape, b: Shape) -> Shape {
     Shape::new(a.rows.saturating_mul(b.rows), a.cols.saturating_mul(b.cols))
 }
 
@@ -59,40 +47,15 @@ impl IndexMap for Repeat {
 
     #[inline]
     fn at(&self, i: usize, j: usize, inner: Shape) -> (usize, usize) {
-        (i % inner.rows, j % inner.cols)
-    }
-
-    #[inline]
-    fn run(&self, i: usize, _j: usize, inner: Shape) -> usize {
-        inner.rows - i % inner.rows
-    }
-
-    #[inline]
-    fn repeats(&self, i: usize, inner: Shape) -> usize {
-        if inner.rows == 1 { self.0.rows - i } else { 1 }
+        (Self::wrap(i, inner.rows), Self::wrap(j, inner.cols))
     }
 }
 
-/// Each inner entry, spread over a block of this shape.
-#[derive(Clone, Copy)]
-pub struct Stretch(pub Shape);
-
-impl Sealed for Stretch {}
-
-impl IndexMap for Stretch {
-    #[inline]
-    fn shape(&self, inner: Shape) -> Shape {
-        times(inner, self.0)
-    }
-
-    #[inline]
-    fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
-        (i / self.0.rows, j / self.0.cols)
-    }
-
-    #[inline]
-    fn repeats(&self, i: usize, _inner: Shape) -> usize {
-        self.0.rows - i % self.0.rows
+impl Repeat {
+    /// `index % period`, with no division in the first period.
+    #[inline(always)]
+    pub fn wrap(index: usize, period: usize) -> usize {
+        if index < period { index } else { index % period }
     }
 }
 
@@ -119,12 +82,11 @@ impl IndexMap for Reshape {
     #[inline]
     fn at(&self, i: usize, j: usize, inner: Shape) -> (usize, usize) {
         let position = j * self.0.rows + i;
-        (position % inner.rows, position / inner.rows)
-    }
-
-    #[inline]
-    fn run(&self, i: usize, j: usize, inner: Shape) -> usize {
-        inner.rows - self.at(i, j, inner).0
+        if position < inner.rows {
+            (position, 0)
+        } else {
+            (position % inner.rows, position / inner.rows)
+        }
     }
 }
 
@@ -139,13 +101,38 @@ pub enum Picks<'a> {
     List(&'a [usize]),
 }
 
-impl Picks<'_> {
+impl<'a> Picks<'a> {
     /// The first index named that is not below `size`.
+    #[inline]
     pub fn first_outside(self, size: usize) -> Option<usize> {
         match self {
             Self::All => None,
             Self::Except(index) => (index >= size).then_some(index),
-            Self::List(list) => list.iter().copied().find(|&index| index >= size),
+            Self::List(list) => {
+                // An index that is too large sets the top bit. Unlike a search, this vectorises.
+                let last = size.wrapping_sub(1);
+                let bits =
+                    list.iter().fold(0, |bits, &index| bits | index | last.wrapping_sub(index));
+                if bits as isize >= 0 {
+                    None
+                } else {
+                    list.iter().copied().find(|&index| index >= size)
+                }
+            }
+        }
+    }
+
+    /// The indices that it picks in the places `range`, as two spans of which either may be empty.
+    #[inline(always)]
+    pub fn spans(self, Range { start, end }: Range<usize>) -> [Span<'a>; 2] {
+        let range = |start, end| Span::Range { start, len: end - start };
+        match self {
+            Self::All => [range(start, end), range(0, 0)],
+            Self::Except(index) => {
+                let cut = index.max(start).min(end);
+                [range(start, cut), range(cut + 1, end + 1)]
+            }
+            Self::List(list) => [Span::List(&list[start..end]), range(0, 0)],
         }
     }
 
@@ -168,13 +155,91 @@ impl Picks<'_> {
     }
 }
 
-/// Chosen rows and columns.
+/// Indices that one loop can follow.
+#[derive(Clone, Copy)]
+pub enum Span<'a> {
+    /// Consecutive ones.
+    Range {
+        /// The first.
+        start: usize,
+        /// How many there are.
+        len: usize,
+    },
+    /// Any.
+    List(&'a [usize]),
+}
+
+impl Span<'_> {
+    /// The number of indices.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        match self {
+            Self::Range { len, .. } => len,
+            Self::List(list) => list.len(),
+        }
+    }
+
+    /// Whether there are none.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// Index `k`.
+    #[inline(always)]
+    pub fn at(self, k: usize) -> usize {
+        match self {
+            Self::Range { start, .. } => start + k,
+            Self::List(list) => list[k],
+        }
+    }
+}
+
+/// Chosen rows and columns. The indices are checked once, when it is made.
 #[derive(Clone, Copy)]
 pub struct Select<'a> {
+    rows: Picks<'a>,
+    cols: Picks<'a>,
+    /// The shape that they were checked against.
+    inner: Shape,
+}
+
+impl<'a> Select<'a> {
+    /// The selection, if a matrix of the shape `inner` has every index.
+    #[inline(always)]
+    pub fn new(rows: Picks<'a>, cols: Picks<'a>, inner: Shape) -> Option<Self> {
+        let outside = rows.first_outside(inner.rows).or(cols.first_outside(inner.cols));
+        outside.is_none().then_some(Self { rows, cols, inner })
+    }
+
     /// The rows.
-    pub rows: Picks<'a>,
+    #[inline(always)]
+    pub fn rows(self) -> Picks<'a> {
+        self.rows
+    }
+
     /// The columns.
-    pub cols: Picks<'a>,
+    #[inline(always)]
+    pub fn cols(self) -> Picks<'a> {
+        self.cols
+    }
+
+    /// The one selection that is `next` of this, if each picks all where the other does not.
+    #[inline(always)]
+    pub fn then(self, next: Self) -> Option<Self> {
+        let join = |first, next| match (first, next) {
+            (Picks::All, picks) | (picks, Picks::All) => Some(picks),
+            _ => None,
+        };
+        let (rows, cols) = (join(self.rows, next.rows)?, join(self.cols, next.cols)?);
+        (next.inner == self.shape(self.inner)).then_some(Self { rows, cols, inner: self.inner })
+    }
+
+    /// The same selection from the transpose.
+    #[inline(always)]
+    pub fn t(self) -> Self {
+        Self { rows: self.cols, cols: self.rows, inner: self.inner.t() }
+    }
 }
 
 impl Sealed for Select<'_> {}
@@ -187,40 +252,21 @@ impl IndexMap for Select<'_> {
         Shape::new(self.rows.len(inner.rows), self.cols.len(inner.cols))
     }
 
+    #[inline]
     fn check(&self, inner: Shape) -> Result<(), ShapeError> {
-        match self.rows.first_outside(inner.rows).or(self.cols.first_outside(inner.cols)) {
-            None => Ok(()),
-            Some(_) => Err(ShapeError::Single {
-                verb: "select from",
-                shape: inner,
-                rule: "an index is out of range",
-            }),
-        }
+        const WORDING: Wording = Wording::equal("use indices for", "on");
+        ShapeError::check_equal(&WORDING, self.inner, inner).map(drop)
     }
 
     #[inline]
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (self.rows.at(i), self.cols.at(j))
     }
-
-    #[inline]
-    fn keeps_columns(&self) -> bool {
-        matches!(self.cols, Picks::All)
-    }
-
-    #[inline]
-    fn run(&self, i: usize, _j: usize, inner: Shape) -> usize {
-        match self.rows {
-            Picks::Except(index) if i < index => index - i,
-            Picks::List(_) => 1,
-            rows => inner.rows - rows.at(i),
-        }
-    }
 }
 
 /// A triangle of this side, packed column after column into one inner column. An index in the
 /// missing half shows its mirror image.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Pack {
     /// The number of rows and of columns.
     pub side: usize,
@@ -233,6 +279,12 @@ impl Pack {
     #[inline]
     pub fn entries(self) -> Option<usize> {
         Shape::new(self.side, self.side).checked_len().map(|square| (square + self.side) / 2)
+    }
+
+    /// The half that is kept.
+    #[inline(always)]
+    pub fn band(self) -> Band {
+        Band::triangle(self.lower, false)
     }
 
     /// Whether `(i, j)` is in the half that is kept.
@@ -271,14 +323,5 @@ impl IndexMap for Pack {
     #[inline]
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (self.position(i, j), 0)
-    }
-
-    #[inline]
-    fn run(&self, i: usize, j: usize, _inner: Shape) -> usize {
-        match (self.keeps(i, j), self.lower) {
-            (false, _) => 1,
-            (true, true) => self.side - i,
-            (true, false) => j + 1 - i,
-        }
     }
 }

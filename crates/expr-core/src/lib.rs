@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod band;
+mod divisor;
 mod error;
 pub mod index_map;
 pub mod node;
@@ -16,6 +17,7 @@ mod profile;
 pub mod reduction;
 
 pub use band::Band;
+pub use divisor::Quotient;
 pub use error::{ShapeError, Wording};
 pub use node::Node;
 pub use profile::{Chain, Profile};

@@ -1,6 +1,6 @@
 //! Folds of many entries into one value.
 
-use expr_storage::{Entry, Field, Kind, Real, Scalar};
+use expr_storage::{Class, Entry, Field, Kind, Real, Scalar};
 use num_traits::{Float, NumCast, Zero};
 
 use crate::op::{Binary, Closure, Extreme, Op, Plain};
@@ -11,9 +11,15 @@ pub trait Reduction<T>: Op {
     type Acc: Copy + 'static;
     /// The result.
     type Out: Copy + 'static;
-    /// Whether entries may be taken in any order and grouping. If not, they are taken one by one,
-    /// column after column, and [`merge`](Self::merge) is never called.
+    /// Whether entries may be taken in any order and grouping. The result may then round differently.
     const REORDER: bool;
+    /// Whether they may, or else order and grouping make no difference. If not, entries are taken one by
+    /// one, column after column, and [`merge`](Self::merge) is never called.
+    const ANY_ORDER: bool = Self::REORDER;
+    /// Whether a state can be [settled](Self::is_settled).
+    const STOPS: bool = false;
+    /// Whether zeros may be left out, as long as one entry is taken and all are counted.
+    const IGNORES_ZEROS: bool = false;
     /// The kind of the state, if merging is its `+` and the result is of the same type.
     const SUM: Option<Kind<Self::Acc>> = None;
     /// Whether it is a sum whose terms have [`factors`](Self::factors).
@@ -23,6 +29,12 @@ pub trait Reduction<T>: Op {
     const SKIPS: bool = false;
     /// The kind of the result, if a plain sum of [`rough`](Self::rough) terms usually gives it.
     const ROUGH: Option<Kind<Self::Out>> = None;
+
+    /// Whether no further entry can change the result.
+    #[inline(always)]
+    fn is_settled(&self, _acc: &Self::Acc) -> bool {
+        false
+    }
 
     /// Whether `value` needs a [`step`](Self::step), where the fold skips.
     #[inline(always)]
@@ -71,7 +83,8 @@ pub trait Reduction<T>: Op {
 macro_rules! reduction {
     (
         $(#[$doc:meta])* $name:ident [$($generics:tt)*] $item:ty => $acc:ty, reorder: $reorder:expr,
-        $(sum: $summed:ty,)? $(factors if $products:expr => |$y:pat_param| $factors:expr,)?
+        $(any_order: $any_order:literal,)? $(settled_by: $settled:literal,)?
+        $(ignores_zeros: $ignores:literal,)? $(sum: $summed:ty,)? $(factors if $products:expr => |$y:pat_param| $factors:expr,)?
         first: |$x:pat_param| $first:expr, merge: |$a:ident, $b:ident| $merge:expr,
         finish: |$sum:ident, $count:pat_param| $finish:expr, empty: $empty:expr
     ) => {
@@ -85,6 +98,13 @@ macro_rules! reduction {
             type Acc = $acc;
             type Out = $acc;
             const REORDER: bool = $reorder;
+            $(const ANY_ORDER: bool = $any_order;)?
+            $(const IGNORES_ZEROS: bool = $ignores;)?
+            $(
+                const STOPS: bool = true;
+                #[inline(always)]
+                fn is_settled(&self, acc: &$acc) -> bool { *acc == $settled }
+            )?
             $(const SUM: Option<Kind<$acc>> = Some(<$summed as Scalar>::KIND);)?
             $(
                 const PRODUCTS: bool = $products;
@@ -117,7 +137,7 @@ pub fn real_count<T: Real>(count: usize) -> T {
 
 reduction! {
     /// The sum.
-    Sum [T: Scalar] T => T, reorder: is_float::<T>(), sum: T,
+    Sum [T: Scalar] T => T, reorder: is_float::<T>(), ignores_zeros: true, sum: T,
     first: |x| x, merge: |a, b| a + b, finish: |sum, _| sum, empty: T::zero()
 }
 
@@ -129,7 +149,7 @@ reduction! {
 
 reduction! {
     /// The sum over the count.
-    Mean [T: Field] T => T, reorder: true, sum: T,
+    Mean [T: Field] T => T, reorder: true, ignores_zeros: true, sum: T,
     first: |x| x, merge: |a, b| a + b,
     finish: |sum, count| sum.over_real(real_count(count)), empty: T::from_real(Float::nan())
 }
@@ -144,39 +164,39 @@ reduction! {
 
 reduction! {
     /// The sum of the squared moduli.
-    SumOfSquares [T: Field] T => T::Real, reorder: true, sum: T::Real,
+    SumOfSquares [T: Field] T => T::Real, reorder: true, ignores_zeros: true, sum: T::Real,
     factors if !T::IS_COMPLEX => |x| [x.real_part(); 2],
     first: |x| x.modulus_squared(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
 }
 
 reduction! {
     /// The sum of the moduli.
-    SumOfModuli [T: Field] T => T::Real, reorder: true, sum: T::Real,
+    SumOfModuli [T: Field] T => T::Real, reorder: true, ignores_zeros: true, sum: T::Real,
     first: |x| x.modulus(), merge: |a, b| a + b, finish: |sum, _| sum, empty: Zero::zero()
 }
 
 reduction! {
     /// The greatest modulus.
-    MaxModulus [T: Field] T => T::Real, reorder: true,
+    MaxModulus [T: Field] T => T::Real, reorder: true, ignores_zeros: true,
     first: |x| x.modulus(), merge: |a, b| Extreme::<true>.apply(a, b),
     finish: |max, _| max, empty: Zero::zero()
 }
 
 reduction! {
     /// The number of entries that are true.
-    Count [] bool => usize, reorder: false,
+    Count [] bool => usize, reorder: false, any_order: true,
     first: |x| x as usize, merge: |a, b| a + b, finish: |count, _| count, empty: 0
 }
 
 reduction! {
     /// Whether every entry is true.
-    All [] bool => bool, reorder: false,
+    All [] bool => bool, reorder: false, any_order: true, settled_by: false,
     first: |x| x, merge: |a, b| a & b, finish: |all, _| all, empty: true
 }
 
 reduction! {
     /// Whether any entry is true.
-    Any [] bool => bool, reorder: false,
+    Any [] bool => bool, reorder: false, any_order: true, settled_by: true,
     first: |x| x, merge: |a, b| a | b, finish: |any, _| any, empty: false
 }
 
@@ -184,6 +204,7 @@ impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Extreme<MAX> {
     type Acc = T;
     type Out = T;
     const REORDER: bool = is_float::<T>();
+    const ANY_ORDER: bool = !matches!(T::KIND.class(), Class::Other);
 
     #[inline(always)]
     fn first(&self, value: T) -> T {
@@ -326,6 +347,7 @@ impl<T: Field> Reduction<T> for Norm {
     type Acc = [T::Real; 3];
     type Out = T::Real;
     const REORDER: bool = true;
+    const IGNORES_ZEROS: bool = true;
     const ROUGH: Option<Kind<T::Real>> = Some(<T::Real as Scalar>::KIND);
 
     #[inline(always)]

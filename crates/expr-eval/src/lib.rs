@@ -26,14 +26,17 @@ mod runtime;
 pub mod simd;
 mod source;
 
-pub use entry::assign::{assign, assign_each};
+pub use entry::assign::assign;
 pub use entry::evaluate::{evaluate, evaluate_one, evaluate_or_panic};
 pub use entry::explain::{Statement, explain};
 pub use entry::pass::Mode;
 pub use entry::reduce::reduce;
+pub use entry::scatter::{assign_band, assign_packed, assign_selection};
 pub use entry::update::update;
 pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
+pub use kernels::compare::equal;
+pub use kernels::repeats::first_repeat;
 pub use kernels::spread::spread;
 pub use kernels::{cofactors, math, reflect};
 pub use nodes::{Eval, Lowering};

@@ -61,6 +61,17 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Vacant<T, R, C, O> {
         self.0
     }
 
+    /// Sets every entry to `value`, in one run however short the columns are.
+    #[inline(always)]
+    pub fn fill(mut self, value: T) -> Buffer<T, R, C, O> {
+        let first = self.0.store.as_mut_ptr();
+        for index in 0..self.0.shape().len() {
+            // SAFETY: the index is below `shape.len()`, which the store has room for.
+            unsafe { first.add(index).write(value) };
+        }
+        self.0
+    }
+
     /// The number of rows and of columns.
     #[inline(always)]
     pub fn shape(&self) -> Shape {

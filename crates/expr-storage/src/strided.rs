@@ -100,6 +100,12 @@ impl<T> Strided<T> {
         self.has_columns(shape) && (self.col_stride == shape.rows as isize || shape.cols <= 1)
     }
 
+    /// Whether `shape` can be read as one long column, with the row stride throughout.
+    #[inline(always)]
+    pub const fn is_one_run(self, shape: Shape) -> bool {
+        self.col_stride == self.row_stride.wrapping_mul(shape.rows as isize) || shape.cols <= 1
+    }
+
     /// Whether a walk over `shape` runs closer to memory order along rows than down columns.
     #[inline(always)]
     pub const fn prefers_rows(self, shape: Shape) -> bool {

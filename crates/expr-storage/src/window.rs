@@ -121,6 +121,35 @@ impl Window {
         self.row.per_col != 0 || self.col.per_col != 0
     }
 
+    /// Whether the rows that it shows follow `j`, or the columns `i`, and not the other way too.
+    #[inline(always)]
+    pub const fn is_transposed(self) -> bool {
+        let is_straight = self.row.per_row != 0 || self.col.per_col != 0;
+        !is_straight && (self.row.per_col != 0 || self.col.per_row != 0)
+    }
+
+    /// The window that shows the same of the other matrix's transpose.
+    #[inline(always)]
+    pub const fn onto_transpose(self) -> Self {
+        Self::new(self.col, self.row, self.shape)
+    }
+
+    /// The block that `rect` shows, if it shows one, and whether it shows it transposed.
+    #[inline(always)]
+    pub const fn block_at(self, rect: Rect) -> Option<(Rect, bool)> {
+        let (Self { row, col, .. }, (i, j)) = (self, self.at(rect.row, rect.col));
+        // A step that is never taken may be anything.
+        match ((rect.rows, row.per_row, col.per_row), (rect.cols, row.per_col, col.per_col)) {
+            ((1, _, _) | (_, 1, 0), (1, _, _) | (_, 0, 1)) => {
+                Some((Rect::new(i, j, rect.rows, rect.cols), false))
+            }
+            ((1, _, _) | (_, 0, 1), (1, _, _) | (_, 1, 0)) => {
+                Some((Rect::new(i, j, rect.cols, rect.rows), true))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether some entry is shown more than once.
     #[inline(always)]
     pub const fn repeats(self) -> bool {

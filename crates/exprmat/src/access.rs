@@ -3,7 +3,7 @@
 use core::hash::{Hash, Hasher};
 use core::ops::{Index, IndexMut};
 
-use expr_eval::Eval;
+use expr_eval::{Eval, equal};
 use expr_storage::{Dim, Entry, Iter, IterMut, Order, Shape, View, ViewMut};
 
 use crate::error::OrPanic;
@@ -65,15 +65,6 @@ macro_rules! readable {
             }
         }
     };
-}
-
-#[inline]
-fn equal<T: PartialEq>(left: View<'_, T>, right: View<'_, T>) -> bool {
-    left.shape() == right.shape()
-        && match (left.as_slice(), right.as_slice()) {
-            (Some(left), Some(right)) => left == right,
-            _ => left.into_iter().eq(right),
-        }
 }
 
 readable!([T: Entry, R: Dim, C: Dim, O: Order] Matrix<T, R, C, O>, '_);

@@ -10,7 +10,7 @@ use expr_core::op::Constant;
 use expr_core::{Node, ShapeError};
 use expr_eval::{AddTo, Assign, Combine, DivBy, Eval, Mode, MulBy, Plan, Statement, SubFrom};
 use expr_storage::{
-    Dim, Entry, LayoutError, Order, Real, SameDim, Scalar, Shape, SharedView, Strided,
+    Class, Dim, Entry, LayoutError, Order, Real, SameDim, Scalar, Shape, SharedView, Strided,
 };
 use num_complex::Complex;
 
@@ -54,6 +54,15 @@ pub(crate) trait Destination<T> {
         let constant = Generate { op: Constant(value), shape: self.extent() };
         self.combine::<M, R, C, _>(constant, Mode::SERIAL).or_panic();
     }
+
+    /// Divides every entry.
+    #[inline(always)]
+    fn divide<R: Dim, C: Dim>(&mut self, divisor: T)
+    where
+        T: Scalar + Div<Output = T>,
+    {
+        self.combine_value::<DivBy, R, C>(divisor);
+    }
 }
 
 impl<T: Entry, R2: Dim, C2: Dim> Destination<T> for MatrixMut<'_, T, R2, C2> {
@@ -70,6 +79,19 @@ impl<T: Entry, R2: Dim, C2: Dim> Destination<T> for MatrixMut<'_, T, R2, C2> {
     ) -> Result<(), Error> {
         Ok(expr_eval::assign::<M, R, C, N>(self.entries.reborrow(), node, mode)?)
     }
+
+    /// The operator turns the division of an integer into a multiplication.
+    #[inline(always)]
+    fn divide<R: Dim, C: Dim>(&mut self, divisor: T)
+    where
+        T: Scalar + Div<Output = T>,
+    {
+        if const { matches!(T::KIND.class(), Class::Integer) } {
+            self.update(|current| current / divisor);
+        } else {
+            self.combine_value::<DivBy, R, C>(divisor);
+        }
+    }
 }
 
 impl<T: Entry, R2: Dim, C2: Dim, O: Order> Destination<T> for Matrix<T, R2, C2, O> {
@@ -85,6 +107,14 @@ impl<T: Entry, R2: Dim, C2: Dim, O: Order> Destination<T> for Matrix<T, R2, C2, 
         mode: Mode<N>,
     ) -> Result<(), Error> {
         Ok(expr_eval::assign::<M, R, C, N>(self.buffer.view_mut(), node, mode)?)
+    }
+
+    #[inline(always)]
+    fn divide<R: Dim, C: Dim>(&mut self, divisor: T)
+    where
+        T: Scalar + Div<Output = T>,
+    {
+        self.view_mut().divide::<R, C>(divisor);
     }
 
     #[inline(always)]
@@ -173,7 +203,7 @@ macro_rules! assignable {
         impl<$($generics)*> DivAssign<T> for $type where T: Scalar + Div<Output = T> {
             #[inline]
             fn div_assign(&mut self, divisor: T) {
-                self.combine_value::<DivBy, $r, $c>(divisor);
+                Destination::divide::<$r, $c>(self, divisor);
             }
         }
     };

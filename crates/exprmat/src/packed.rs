@@ -20,7 +20,7 @@ use crate::lazy::node;
 use crate::parts::RangeError;
 use crate::sealed::Sealed;
 use crate::structure::{Masked, masked};
-use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMode, RunTimeDim, TriangleMut, U1};
+use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMode, RunTimeDim, U1};
 
 /// A square triangular matrix of side `D` that holds exactly `n (n + 1) / 2` entries, column after
 /// column: inline for a fixed or bounded side, and else on the heap.
@@ -91,11 +91,8 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
         side: usize,
         mut f: impl FnMut(usize, usize) -> T,
     ) -> Result<Self, Error> {
-        let (square, pack) = (Shape::new(side, side), Pack { side, lower: LOWER });
-        let (dim, _) = LayoutError::check_dims::<D, D>(square)?;
-        let len = pack.entries().ok_or(LayoutError::Overflow { shape: square })?;
-        let (mut i, mut j) = (0, 0);
-        let next = |_, _| {
+        let (pack, mut i, mut j) = (Pack { side, lower: LOWER }, 0, 0);
+        let next = || {
             let value = f(i, j);
             (i, j) = if i + 1 < side && pack.keeps(i + 1, j) {
                 (i + 1, j)
@@ -104,7 +101,17 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
             };
             value
         };
-        Ok(Self { entries: Buffer::from_fn(Shape::new(len, 1), next)?, side: dim })
+        Self::from_sequence(side, next)
+    }
+
+    /// The triangle whose entries, in storage order, are the results of `next`.
+    #[inline]
+    fn from_sequence(side: usize, mut next: impl FnMut() -> T) -> Result<Self, Error> {
+        let square = Shape::new(side, side);
+        let (dim, _) = LayoutError::check_dims::<D, D>(square)?;
+        let len = Pack { side, lower: LOWER }.entries();
+        let column = Shape::new(len.ok_or(LayoutError::Overflow { shape: square })?, 1);
+        Ok(Self { entries: Buffer::from_fn(column, |_, _| next())?, side: dim })
     }
 
     /// Copies `entries`, which are in storage order. A wrong length or side is an error.
@@ -115,7 +122,9 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
             inner: View::dense::<crate::ColMajor>(Shape::new(entries.len(), 1), entries)?,
         }
         .check()?;
-        Self::try_from_side_fn(side, |i, j| entries[pack.position(i, j)])
+        let mut packed = Self::from_sequence(side, T::zero)?;
+        packed.as_mut_slice().copy_from_slice(entries);
+        Ok(packed)
     }
 
     /// This triangle of a square operand. Panics if run-time sizes disagree.
@@ -137,7 +146,7 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Packed<T, D, LOWER> {
 
     fn from_node<N: Eval<Item = T>>(node: N) -> Result<Self, Error> {
         let side = ShapeError::check_square("pack a triangle of", node.check()?)?.rows;
-        let mut packed = Self::try_from_side_fn(side, |_, _| T::zero())?;
+        let mut packed = Self::from_sequence(side, T::zero)?;
         packed.combine::<Assign, D, D, N>(node, Mode::SERIAL)?;
         Ok(packed)
     }
@@ -260,7 +269,7 @@ macro_rules! constructors {
             /// Every entry of the triangle is `value`.
             #[track_caller]
             pub fn filled($($size: usize,)? value: T) -> Self {
-                Self::from_fn($($size,)? |_, _| value)
+                Self::from_sequence($side, || value).or_panic()
             }
 
             /// Every entry is zero.
@@ -289,10 +298,10 @@ impl<T: Scalar, D: DimTriangle, const LOWER: bool> Destination<T> for Packed<T, 
     fn combine<M: Combine<T>, R: Dim, C: Dim, N: Eval<Item = T>>(
         &mut self,
         node: N,
-        mode: Mode<N>,
+        _: Mode<N>,
     ) -> Result<(), Error> {
         let pack = self.pack();
-        TriangleMut::<T>::packed(self.entries.view_mut(), pack).combine::<M, R, C, N>(node, mode)
+        Ok(expr_eval::assign_packed::<M, N>(self.as_mut_slice(), pack, node)?)
     }
 
     fn replace<R: Dim, C: Dim, N: Eval<Item = T>>(
@@ -358,8 +367,21 @@ impl<T: Scalar, D: DimTriangle, R: Dim, C: Dim, O: Order, const LOWER: bool>
     PartialEq<Matrix<T, R, C, O>> for Packed<T, D, LOWER>
 {
     fn eq(&self, other: &Matrix<T, R, C, O>) -> bool {
-        let column = |j| (0..self.nrows()).all(|i| self.entry(i, j) == other[(i, j)]);
-        self.shape() == other.shape() && (0..self.ncols()).all(column)
+        let (pack, side) = (self.pack(), self.nrows());
+        // Line `k` is a column of `other`, or a row if that follows its memory.
+        let line = |(k, line): (usize, &[T])| {
+            let (head, tail) = line.split_at(k + usize::from(LOWER == O::ROW_MAJOR));
+            let (kept, start, zeros) =
+                if LOWER == O::ROW_MAJOR { (head, 0, tail) } else { (tail, k, head) };
+            let stored = |i| self.as_slice()[pack.position(i, k)];
+            zeros.iter().all(|entry| *entry == T::zero())
+                && match O::ROW_MAJOR {
+                    true => kept.iter().zip(start..).all(|(entry, i)| stored(i) == *entry),
+                    false => self.as_slice()[pack.position(start, k)..].starts_with(kept),
+                }
+        };
+        self.shape() == other.shape()
+            && other.as_slice().chunks_exact(side.max(1)).enumerate().all(line)
     }
 }
 

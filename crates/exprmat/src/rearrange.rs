@@ -1,9 +1,11 @@
 //! The same entries in other places: transposes, reversals, reshapes and stacks.
 
 use expr_core::Node;
-use expr_core::index_map::{Repeat, Reshape, Stretch};
-use expr_core::node::{Gather, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose, Zip};
-use expr_core::op::{Conj, Mul};
+use expr_core::index_map::{Repeat, Reshape};
+use expr_core::node::{
+    Gather, Kronecker, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose,
+};
+use expr_core::op::Conj;
 use expr_eval::Eval;
 use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Field, SameDim, Scalar, Shape, Window};
 
@@ -217,20 +219,14 @@ pub trait Rearrange: Expr {
         Self,
         Times<Self::Rows, E::Rows>,
         Times<Self::Cols, E::Cols>,
-        Zip<Self::Scalar, Mul, Gather<Stretch, Self::Node>, Gather<Repeat, E::Node>>,
+        Kronecker<Self::Node, E::Node>,
     >
     where
         Self::Scalar: Scalar,
         Self::Rows: DimMul<E::Rows>,
         Self::Cols: DimMul<E::Cols>,
     {
-        let (left, right) = (node(self), node(other));
-        let (stretch, repeat) = (Stretch(right.shape()), Repeat(left.shape()));
-        Lazy::new(Zip::new(
-            Mul,
-            Gather { map: stretch, inner: left },
-            Gather { map: repeat, inner: right },
-        ))
+        Lazy::new(Kronecker { left: node(self), right: node(other) })
     }
 
     /// The outer product of two columns, `self * other.t()`. Nothing is conjugated.

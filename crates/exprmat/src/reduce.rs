@@ -85,7 +85,8 @@ macro_rules! whole_reductions {
 ///
 /// Each panics if run-time sizes disagree, and has a `try_` twin. NaN propagates. Norms are over
 /// all entries, as if the operand were one long vector. `all`, `any` and `count` take a mask, which
-/// is an operand of `bool`.
+/// is an operand of `bool`. `all`, `any` and `approx_eq` stop soon after the entry that decides them,
+/// so a closure under one may not see every entry.
 ///
 /// ```
 /// # use exprmat::prelude::*;
@@ -306,8 +307,10 @@ impl<T: Field> Binary<T, T> for Close<T::Real> {
 
     #[inline(always)]
     fn apply(&self, left: T, right: T) -> bool {
-        let (gap, size) = ((left - right).modulus(), left.modulus().max(right.modulus()));
-        (left == right)
-            | (gap.is_finite() & ((gap <= self.absolute) | (gap <= self.relative * size)))
+        left == right || {
+            let gap = (left - right).modulus();
+            let is_within = |value: T| gap <= self.relative * value.modulus();
+            gap.is_finite() & ((gap <= self.absolute) | is_within(left) | is_within(right))
+        }
     }
 }

@@ -45,7 +45,8 @@ type Side<E> = Both<<E as crate::IntoExpr>::Rows, <E as crate::IntoExpr>::Cols>;
 /// Views that read only a triangle or a diagonal.
 ///
 /// The entries left out are never read, so they may hold anything. Products skip the zeros that
-/// stand in their place: an infinity or a NaN in the other factor does not meet them.
+/// stand in their place: an infinity or a NaN in the other factor does not meet them. Sums, `+=` and
+/// `-=` skip them too, so a `-0.0` that only they would be added to keeps its sign.
 ///
 /// ```
 /// # use exprmat::prelude::*;

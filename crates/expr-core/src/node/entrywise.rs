@@ -24,6 +24,7 @@ impl<F> Sealed for Generate<F> {}
 impl<F: Nullary> Node for Generate<F> {
     type Item = F::Out;
     const PROFILE: Profile = Profile::LEAF;
+    const BANDED: bool = !F::BAND.is_dense();
 
     #[inline(always)]
     fn shape(&self) -> Shape {
@@ -65,6 +66,7 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Node> Node for Map<T, F, A> {
     type Item = T;
     const PROFILE: Profile =
         if matches!(F::ROLE, Role::Opaque) { A::PROFILE.opaque() } else { A::PROFILE };
+    const BANDED: bool = A::BANDED;
 
     #[inline(always)]
     fn shape(&self) -> Shape {
@@ -134,6 +136,7 @@ impl<T, F, A, B> Sealed for Zip<T, F, A, B> {}
 impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Node, B: Node> Node for Zip<T, F, A, B> {
     type Item = T;
     const PROFILE: Profile = A::PROFILE.and(B::PROFILE);
+    const BANDED: bool = F::SIGN != 0 && A::BANDED && B::BANDED;
 
     #[inline(always)]
     fn shape(&self) -> Shape {
@@ -143,5 +146,11 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Node, B: Node> Node for 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&self) -> Result<Shape, ShapeError> {
         ShapeError::check_equal(F::WORDING, self.left.check()?, self.right.check()?)
+    }
+
+    /// A sum or a difference keeps the zeros that both operands have.
+    #[inline(always)]
+    fn band(&self) -> Band {
+        if const { Self::BANDED } { self.left.band().or(self.right.band()) } else { Band::DENSE }
     }
 }

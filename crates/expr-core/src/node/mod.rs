@@ -5,6 +5,7 @@
 
 mod costly;
 mod entrywise;
+mod kronecker;
 mod leaf;
 mod remap;
 mod seam;
@@ -12,6 +13,7 @@ mod seam;
 pub use costly::{Lines, Product};
 pub use entrywise::{Generate, InPlace, Map, Zip};
 use expr_storage::{Entry, Shape};
+pub use kronecker::Kronecker;
 pub use remap::{Gather, OfColumn, Part, Remap, RemapKind, Spread, Transpose};
 pub use seam::{Mirror, Seam, Split};
 
@@ -25,6 +27,9 @@ pub trait Node: Sealed {
 
     /// What follows from the type of the tree.
     const PROFILE: Profile;
+
+    /// Whether the type allows a [`band`](Self::band) that is not dense.
+    const BANDED: bool = false;
 
     /// The shape. It means little until [`check`](Self::check) has passed.
     fn shape(&self) -> Shape;

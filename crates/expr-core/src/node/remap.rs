@@ -114,6 +114,7 @@ impl<K: RemapKind, A: Node> Node for Remap<K, A> {
     } else {
         A::PROFILE.partial()
     };
+    const BANDED: bool = A::BANDED;
 
     #[inline(always)]
     fn shape(&self) -> Shape {

@@ -78,6 +78,7 @@ impl<A, B> Sealed for Split<A, B> {}
 impl<A: Node, B: Node<Item = A::Item>> Node for Split<A, B> {
     type Item = A::Item;
     const PROFILE: Profile = A::PROFILE.and(B::PROFILE);
+    const BANDED: bool = A::BANDED || B::BANDED;
 
     #[inline(always)]
     fn shape(&self) -> Shape {
@@ -102,14 +103,12 @@ impl<A: Node, B: Node<Item = A::Item>> Node for Split<A, B> {
 
     #[inline(always)]
     fn band(&self) -> Band {
-        let up_to = |highest| Band { highest, ..Band::DENSE };
-        let from = |lowest| Band { lowest, ..Band::DENSE };
-        let (first, second) = match self.seam {
-            Seam::Lower { strict } => (up_to(-(strict as isize)), from(1 - strict as isize)),
-            Seam::Upper { strict } => (from(strict as isize), up_to(strict as isize - 1)),
-            _ => return Band::DENSE,
-        };
-        self.first.band().and(first).or(self.second.band().and(second))
+        match Band::either_side_of(self.seam.side(Shape::new(0, 0))) {
+            Some([first, second]) => {
+                self.first.band().and(first).or(self.second.band().and(second))
+            }
+            None => Band::DENSE,
+        }
     }
 }
 

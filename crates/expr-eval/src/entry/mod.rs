@@ -7,6 +7,7 @@ pub(crate) mod explain;
 pub(crate) mod pass;
 pub(crate) mod reduce;
 mod refusal;
+pub(crate) mod scatter;
 pub(crate) mod update;
 
 pub use refusal::Refusal;

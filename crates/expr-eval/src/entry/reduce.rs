@@ -1,16 +1,23 @@
 //! Folds a whole tree into one value.
 
+use expr_core::Band;
+use expr_core::index_map::Pack;
 use expr_core::reduction::Reduction;
-use expr_storage::{Dim, Rect, Window};
+use expr_storage::{Dim, LayoutError, Rect, Shape, Strided, Window};
 
 use super::Refusal;
-use crate::loops::fold::{FoldRun, fold_entries, fold_in_place, fold_source, longest_run};
-use crate::loops::strided;
-use crate::nodes::{Eval, lower_in_memory_order};
+use crate::kernels::segments::Segment;
+use crate::loops::fold::{
+    FoldRun, fold_band, fold_entries, fold_segment, fold_source, longest_run,
+};
+use crate::nodes::{Eval, Leaf, lower_in_memory_order};
 use crate::plan::{context, runs_inline};
 use crate::runtime::Arena;
 use crate::simd::dispatch_loop;
-use crate::source::{Reader, Source, Walk};
+use crate::source::{Entries, Reader, Source, Walk};
+
+/// The longest vector of run-time size that is folded in the caller's code.
+const SHORT_VECTOR: usize = 8;
 
 /// Folds all of `node`. `None` means that it is empty and `op` has no result.
 #[inline(always)]
@@ -19,42 +26,122 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
     op: &F,
 ) -> Result<Option<F::Out>, Refusal> {
     let shape = node.check()?;
-    // SAFETY: the gate has passed, and the source is prepared before it is folded.
-    Ok(unsafe {
+    // SAFETY: the gate has passed, and a tree that runs inline has nothing to prepare.
+    let acc = unsafe {
         if const { runs_inline::<R, C, N>() } {
-            fold_entries(op, &node.direct(), Rect::whole(shape))
+            return Ok(fold_entries(op, &node.direct(), Rect::whole(shape)));
         } else if shape.is_empty() {
-            op.empty()
+            return Ok(op.empty());
+        } else if const { F::IGNORES_ZEROS && N::BANDED && !N::PROFILE.costly }
+            && !node.band().is_dense()
+        {
+            fold_banded(op, node, shape)?
         } else {
-            let (window, cx) = (Window::whole(shape), context::<N>());
-            let (source, turned) = if F::REORDER || shape.rows == 1 {
-                lower_in_memory_order(node, window)
-            } else {
-                (node.lower(window, false), false)
-            };
-            let whole = Rect::whole(if turned { shape.t() } else { shape });
-            // One short run needs no tiles and no partial results.
-            if const { !N::PROFILE.costly } && source.demand(whole.shape()).is_none() {
-                let (reader, len) =
-                    (source.reader::<false>(whole, &mut { Arena::EMPTY }, cx), shape.len());
-                if (whole.cols == 1 || reader.is_linear(whole.rows))
-                    && len <= longest_run::<N::Item, F>()
-                {
-                    let acc = dispatch_loop(cx.level, FoldRun { op, reader, len, before: None });
-                    return Ok(Some(op.finish(acc, len)));
-                }
-            }
-            // A few strided entries are quicker to read in place than to stage.
-            if const { strided::allows::<N::Source>() }
-                && shape.len() <= 256
-                && !source.demand(whole.shape()).is_none()
-            {
-                return Ok(fold_in_place(op, &source, whole));
-            }
-            Some(op.finish(
-                Walk::prepare(&source, cx, || fold_source(op, &source, whole, cx))?,
-                shape.len(),
-            ))
+            fold_dense::<R, C, F, N>(op, node, shape)?
         }
-    })
+    };
+    Ok(Some(op.finish(acc, shape.len())))
+}
+
+/// Lowers all of `node`, or its transpose if `F` allows that and it runs closer to memory order, and
+/// says which. The gate must have passed with `shape`.
+#[inline(always)]
+unsafe fn lower<F: Reduction<N::Item>, N: Eval>(node: &N, shape: Shape) -> (N::Source, bool) {
+    // SAFETY: the duties are the same.
+    unsafe {
+        if F::ANY_ORDER || shape.rows == 1 {
+            lower_in_memory_order(node, Window::whole(shape))
+        } else {
+            (node.lower(Window::whole(shape), false), false)
+        }
+    }
+}
+
+/// Folds every entry. The gate must have passed with `shape`, which is not empty.
+#[inline(always)]
+unsafe fn fold_dense<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
+    op: &F,
+    node: &N,
+    shape: Shape,
+) -> Result<F::Acc, LayoutError> {
+    // SAFETY: the gate has passed.
+    let ((source, turned), cx) = (unsafe { lower::<F, N>(node, shape) }, context::<N>());
+    let (shape, len) = (if turned { shape.t() } else { shape }, shape.len());
+    // A short row or column does not repay a call.
+    if const {
+        matches!((R::MAX, C::MAX), (Some(1), _) | (_, Some(1)))
+            && N::Source::CHEAP
+            && N::Source::LEAVES <= 2
+    } && shape.cols == 1
+        && len <= SHORT_VECTOR
+    {
+        // SAFETY: cheap leaves have nothing to prepare, and the segment is all of them.
+        return Ok(unsafe {
+            fold_segment::<F, _, false>(op, &source, Segment::down(0, 0, len), None)
+        });
+    }
+    // One short run needs no tiles and no partial results.
+    if const { !N::PROFILE.costly } && source.demand(shape).is_none() {
+        // SAFETY: a source with no demand has nothing to prepare or to stage.
+        let reader =
+            unsafe { source.reader::<false>(Rect::whole(shape), &mut { Arena::EMPTY }, cx) };
+        if (shape.cols == 1 || reader.is_linear(shape.rows)) && len <= longest_run::<N::Item, F>() {
+            // SAFETY: the reader's first column runs through all of the entries.
+            return Ok(unsafe {
+                dispatch_loop(cx.level, FoldRun { op, reader, len, before: None })
+            });
+        }
+    }
+    // SAFETY: `node` stays borrowed, so the source is live, and it is prepared before it is folded.
+    unsafe { Walk::prepare(&source, cx, || fold_source(op, &source, shape, cx)) }
+}
+
+/// As [`fold_dense`], but it leaves out the structural zeros.
+#[inline]
+unsafe fn fold_banded<F: Reduction<N::Item>, N: Eval>(
+    op: &F,
+    node: &N,
+    shape: Shape,
+) -> Result<F::Acc, LayoutError> {
+    // SAFETY: the gate has passed.
+    let ((source, turned), cx) = (unsafe { lower::<F, N>(node, shape) }, context::<N>());
+    let (shape, band) = if turned { (shape.t(), node.band().t()) } else { (shape, node.band()) };
+    // A fold starts from an entry, so one of the zeros stands in if there is nothing else.
+    let (rect, band) = match band.bounds(shape) {
+        Some(rect) => (rect, band.from(rect.row, rect.col)),
+        None => (Rect::new(0, 0, 1, 1), Band::DENSE),
+    };
+    // SAFETY: the source is prepared before this runs, and the band reaches each row and column of
+    // `rect`. What is stored is read only within the band.
+    let fold = || unsafe {
+        let (entries, part) = match source.stored_in(rect, band) {
+            Some(entries) if band.lowest == band.highest => {
+                let stride = entries.row_stride.wrapping_add(entries.col_stride);
+                (Strided::new(entries.ptr, stride, 0), column(rect.rows))
+            }
+            Some(entries) => (entries, (Rect::whole(rect.shape()), band)),
+            None => match packed(&source, shape, band) {
+                Some((entries, len)) => (entries, column(len)),
+                None => return fold_band(op, &source, (rect, band), cx),
+            },
+        };
+        fold_band(op, &Leaf::<_>(entries), part, cx)
+    };
+    // SAFETY: `node` stays borrowed, so the source is live.
+    unsafe { Walk::prepare(&source, cx, fold) }
+}
+
+/// All of a column of `len` entries.
+#[inline(always)]
+fn column(len: usize) -> (Rect, Band) {
+    (Rect::new(0, 0, len, 1), Band::DENSE)
+}
+
+/// The entries of a source of `shape` and their number, if it is a packed triangle with this band.
+#[inline(always)]
+fn packed<S: Source>(source: &S, shape: Shape, band: Band) -> Option<(Strided<S::Item>, usize)> {
+    let pack = Pack { side: shape.rows, lower: band.highest == 0 };
+    let is_triangle = shape.rows == shape.cols && band == pack.band();
+    let columns = source.packed_reader(pack).filter(|_| is_triangle)?.as_columns()?;
+    Some((columns.strided(), pack.entries()?))
 }

@@ -8,10 +8,11 @@ use core::any::TypeId;
 use expr_storage::{Entry, Shape, Strided};
 use num_complex::Complex;
 
+use super::segments::{CROSSING, SHORT_COLUMN, Segments};
 use crate::cpu::cache::prefetch;
 use crate::cpu::{Level, SimdLevel};
 use crate::runtime::LINE;
-use crate::simd::{Isa, Kernel, Lane, Vector, dispatch_loop};
+use crate::simd::{Isa, Kernel, Lane, Vector, dispatch_loop, opaque_pointer};
 
 /// Whether `T` is a number of four bytes or more. It then has no padding and no pointers, so its
 /// bytes may pass through a vector of floats.
@@ -29,26 +30,41 @@ pub(crate) fn is_number<T: Entry>() -> bool {
 /// # Safety
 ///
 /// Over `shape`, `from` must be valid to read and `to` valid to write, and they must not overlap.
+#[inline]
 pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape, level: Level) {
     if shape.is_empty() || size_of::<T>() == 0 {
         return;
     }
-    let (from, to, shape) =
-        if to.prefers_rows(shape) { (from.t(), to.t(), shape.t()) } else { (from, to, shape) };
-    let Shape { rows, cols } = shape;
-    // SAFETY: every arm touches the entries of `shape` alone, and a run is copied or filled only
-    // where its entries are adjacent. The casts are between numbers of the same size.
+    // SAFETY: the duties are the same, and a linear matrix is `shape.len()` adjacent entries.
     unsafe {
         if from.is_linear(shape) && to.is_linear(shape) {
             to.ptr.copy_from_nonoverlapping(from.ptr, shape.len());
-        } else if to.row_stride == 1 && from.row_stride == 1 {
-            for j in 0..cols {
-                to.at(0, j).copy_from_nonoverlapping(from.at(0, j), rows);
+        } else if to.prefers_rows(shape) {
+            copy_columns(from.t(), to.t(), shape.t(), level);
+        } else {
+            copy_columns(from, to, shape, level);
+        }
+    }
+}
+
+/// [`copy`], with its duties, for a shape that is not empty and is best written down its columns.
+#[inline(never)]
+unsafe fn copy_columns<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape, level: Level) {
+    let Shape { rows, cols } = shape;
+    let one_run = from.is_one_run(shape) && to.is_one_run(shape);
+    let runs = if one_run { Shape::new(shape.len(), 1) } else { shape };
+    let has_runs = to.row_stride == 1 && runs.rows >= SHORT_COLUMN;
+    // SAFETY: every arm touches the entries of `shape` alone, and a run is copied or filled only
+    // where its entries are adjacent. The casts are between numbers of the same size.
+    unsafe {
+        if has_runs && from.row_stride == 1 {
+            for j in 0..runs.cols {
+                to.at(0, j).copy_from_nonoverlapping(from.at(0, j), runs.rows);
             }
-        } else if to.row_stride == 1 && from.row_stride == 0 {
-            for j in 0..cols {
+        } else if has_runs && from.row_stride == 0 {
+            for j in 0..runs.cols {
                 let (value, column) = (from.at(0, j).read(), to.at(0, j));
-                for i in 0..rows {
+                for i in 0..runs.rows {
                     column.add(i).write(value);
                 }
             }
@@ -62,19 +78,33 @@ pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape, lev
                 transpose_doubles(Transpose { from: from.cast(), to: to.cast(), shape }, level);
             }
         } else {
-            // A source that lies in rows is read in strips, whose lines stay in cache.
-            let strip = if from.prefers_rows(shape) { 8 } else { rows };
-            let mut top = 0;
-            while top < rows {
-                let bottom = rows.min(top + strip);
-                for j in 0..cols {
-                    for i in top..bottom {
-                        to.at(i, j).write(from.at(i, j).read());
-                    }
-                }
-                top = bottom;
-            }
+            // A source that lies in rows is read in strips, whose cache lines stay in cache. Long
+            // rows may all fall into one cache set, so only a few of those are read at a time.
+            let strip = match from.prefers_rows(shape) && rows >= SHORT_COLUMN && !one_run {
+                true if cols > 16 => 8,
+                true => CROSSING,
+                false => usize::MAX,
+            };
+            Segments::new(shape, one_run).at_most(strip).for_each(
+                #[inline(always)]
+                |segment| copy_strided(segment.of(from), segment.of(to), segment.len),
+            );
         }
+    }
+}
+
+/// Copies the first `len` rows of the first column, with the duties of [`copy`].
+#[inline(always)]
+unsafe fn copy_strided<T: Entry>(mut from: Strided<T>, mut to: Strided<T>, len: usize) {
+    const GROUP: usize = 4;
+    // SAFETY: both pointers move down together, `len` rows in all.
+    unsafe {
+        for _ in 0..len / GROUP {
+            (0..GROUP).for_each(|i| to.at(i, 0).write(from.at(i, 0).read()));
+            (from.ptr, to.ptr) =
+                (opaque_pointer(from.at(GROUP, 0)), opaque_pointer(to.at(GROUP, 0)));
+        }
+        (0..len % GROUP).for_each(|i| to.at(i, 0).write(from.at(i, 0).read()));
     }
 }
 

@@ -2,11 +2,14 @@
 
 pub mod cofactors;
 pub(crate) mod combine;
+pub(crate) mod compare;
 pub(crate) mod copy;
 pub(crate) mod fixed;
 pub(crate) mod gemm;
 pub mod math;
 pub mod reflect;
+pub(crate) mod repeats;
+pub(crate) mod segments;
 pub(crate) mod spread;
 pub(crate) mod square;
 pub(crate) mod stream;

@@ -2,7 +2,10 @@
 
 pub(crate) mod contiguous;
 pub(crate) mod fold;
+pub(crate) mod indexed;
+pub(crate) mod pieces;
 pub(crate) mod run;
+pub(crate) mod runs;
 pub(crate) mod staged;
 mod streaming;
 pub(crate) mod strided;

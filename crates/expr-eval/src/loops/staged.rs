@@ -96,6 +96,18 @@ pub(crate) unsafe fn buffered<T: Entry>(
     unsafe { for_each_buffer(source, rect, &tiling, cx, drain) }
 }
 
+/// Calls `f` with each tile of `shape`, and a column-major buffer of that tile's shape. The tiles
+/// suit a source with this demand.
+pub(crate) fn for_each_tile<T>(
+    shape: Shape,
+    demand: Demand,
+    cx: Context,
+    f: &mut dyn FnMut(Rect, Strided<T>),
+) {
+    Tiling::new(shape, demand.staged_as::<T>(), cx)
+        .for_each_staged(&mut |tile, mut arena| f(tile, arena.take_matrix(tile.shape())));
+}
+
 /// Combines each finished tile into `out`, which may have any strides. It is compiled once for each
 /// entry type, not for each expression.
 ///

@@ -12,12 +12,7 @@ use crate::kernels::combine::{Combine, put};
 use crate::plan::Pattern;
 use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
-use crate::source::{Source, form};
-
-/// Whether this loop is compiled for `S`.
-pub(crate) const fn allows<S: Source>() -> bool {
-    form::<S>().has_strided_loop()
-}
+use crate::source::Source;
 
 /// Its duties are those of [`write`].
 struct WriteGroups<'a, M, S: Source> {

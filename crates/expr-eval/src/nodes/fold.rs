@@ -10,7 +10,7 @@ use super::eval::{Eval, remap_by_node};
 use super::lent::Lent;
 use super::once::{Costly, Once};
 use crate::loops::fold::{fold_entries, fold_lines};
-use crate::plan::Note;
+use crate::plan::{Demand, Note};
 use crate::runtime::Context;
 use crate::source::{Reader, Source, Walk};
 
@@ -25,6 +25,7 @@ pub struct Folded<F: expr_core::op::Op, A> {
 
 impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     type Item = F::Out;
+    const IS_VECTOR: bool = true;
 
     #[inline(always)]
     fn depth(&self) -> usize {
@@ -118,7 +119,10 @@ pub(crate) unsafe fn lower_in_memory_order<N: Eval>(node: &N, window: Window) ->
     let turn = match (shape.rows, shape.cols) {
         (_, 1) => false,
         (1, _) => true,
-        _ => turned.demand(shape.t()).tiles < straight.demand(shape).tiles,
+        _ => {
+            let cost = |demand: Demand| (demand.tiles, demand.across);
+            cost(turned.demand(shape.t())) < cost(straight.demand(shape))
+        }
     };
     (if turn { turned } else { straight }, turn)
 }

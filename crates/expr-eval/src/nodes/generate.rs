@@ -1,12 +1,17 @@
 //! Entries that are a function of their index.
 
+use expr_core::Band;
+use expr_core::index_map::Pack;
 use expr_core::node::Generate;
-use expr_core::op::Nullary;
+use expr_core::op::{Constant, Nullary};
 use expr_storage::{Rect, Shape, Strided, Window};
 
 use super::eval::{Eval, remap_by_node};
 use super::lent::Lent;
+use crate::kernels::combine::{Assign, Combine};
+use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
 use crate::loops::run::fill;
+use crate::loops::runs::FEW;
 use crate::plan::{Demand, Root};
 use crate::runtime::{Arena, Context};
 use crate::source::{Entries, Reader, Source, Walk};
@@ -68,6 +73,8 @@ impl<F: Nullary> Source for Generated<F> {
     const ROOT: Root = Root::Entrywise;
     const IS_FUSED: bool = true;
     const LEAVES: usize = 1;
+    /// An identity matrix is a constant with a diagonal through it.
+    const PIECEWISE: bool = F::BAND.lowest == F::BAND.highest;
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {
@@ -81,8 +88,50 @@ impl<F: Nullary> Source for Generated<F> {
 
     #[inline]
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
-        // SAFETY: the duties are the same.
-        unsafe { fill(self, rect, out, cx) }
+        // SAFETY: the duties are the same, and `Assign` does not read `out`.
+        unsafe {
+            if const { Self::PIECEWISE } {
+                self.put_pieces::<Assign>(rect, Band::DENSE, out, cx)
+            } else {
+                fill(self, rect, out, cx)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn packed_reader(&self, _pack: Pack) -> Option<Self> {
+        F::UNIFORM.then_some(*self)
+    }
+
+    #[inline]
+    unsafe fn put_pieces<M: Combine<F::Out>>(
+        &self,
+        rect: Rect,
+        band: Band,
+        out: Strided<F::Out>,
+        cx: Context,
+    ) {
+        let piece = Piece { rect, band, out };
+        let diagonal = F::BAND.through(self.window.through(Window::block(rect)));
+        // SAFETY: the node is live. Each call gets a part of the piece, and only an assignment
+        // writes an entry twice.
+        unsafe {
+            if diagonal.is_dense() || rect.shape().len() <= FEW {
+                return put_band_of_entries::<M, _>(self, piece);
+            }
+            let zero = self.op.get().apply(F::BAND.lowest.unsigned_abs() + 1, 0);
+            let zeros = Generated { op: Lent::new(&Constant(zero)), window: self.window };
+            if const { M::READS } {
+                for side in diagonal.outside() {
+                    put_piece::<M, _>(&zeros, piece.within(side), cx);
+                }
+            } else {
+                put_piece::<M, _>(&zeros, piece, cx);
+            }
+            if let Some(diagonal) = piece.within(diagonal).trimmed() {
+                put_band_of_entries::<M, _>(self, diagonal);
+            }
+        }
     }
 
     #[inline(always)]

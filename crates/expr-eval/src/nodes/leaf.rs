@@ -13,7 +13,7 @@ use crate::source::{Columns, Entries, Source, Walk, stage};
 
 /// Strided entries. With `SHARED`, they may be the destination of the `update` that reads them.
 #[derive(Clone, Copy)]
-pub struct Leaf<T, const SHARED: bool = false>(pub(super) Strided<T>);
+pub struct Leaf<T, const SHARED: bool = false>(pub(crate) Strided<T>);
 
 impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
     type Item = T;

@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use expr_core::index_map::Pack;
 use expr_core::node::Map;
 use expr_core::op::{Op, Role, Unary};
 use expr_core::{Band, Node};
@@ -164,6 +165,11 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
         // SAFETY: the duties are the same.
         unsafe { fill(self, rect, out, cx) }
+    }
+
+    #[inline(always)]
+    fn packed_reader(&self, pack: Pack) -> Option<Self::Reader> {
+        Some(Mapped { op: self.op, inner: self.inner.packed_reader(pack)?, item: PhantomData })
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! [`Eval`], and how each node of `expr-core` is computed.
 
 mod alpha;
+mod blockwise;
 mod broadcast;
 mod distinct;
 mod eval;
@@ -8,6 +9,7 @@ mod fold;
 mod gather;
 mod generate;
 pub(crate) mod inline;
+mod kronecker;
 mod leaf;
 mod lent;
 mod map;
@@ -20,4 +22,5 @@ mod zip;
 
 pub use eval::Eval;
 pub(crate) use fold::lower_in_memory_order;
+pub(crate) use leaf::Leaf;
 pub use remap::Lowering;

@@ -11,6 +11,9 @@ use expr_storage::{Entry, Rect, Shape, Strided, Window};
 
 use super::distinct::Distinct;
 use super::leaf::Leaf;
+use crate::kernels::combine::Combine;
+use crate::loops::pieces::{self, put_piece, put_rect};
+use crate::loops::staged::for_each_tile;
 use crate::plan::{Demand, Note};
 use crate::runtime::{Arena, Context};
 use crate::source::{Columns, Entries, Factors, Piece, Source, Walk, stage};
@@ -21,6 +24,8 @@ pub trait Costly {
     const FACTORS: usize = 1;
     const PRODUCT_SUM: bool = false;
     const IS_PRODUCT: bool = false;
+    /// Whether it is one row or one column, which `write` takes with any stride.
+    const IS_VECTOR: bool = false;
 
     /// The number of operations behind each entry.
     fn depth(&self) -> usize;
@@ -116,6 +121,7 @@ impl<S: Costly> Source for Once<S> {
     const FACTORS: usize = S::FACTORS;
     const PRODUCT_SUM: bool = S::PRODUCT_SUM;
     const IS_FUSED: bool = true;
+    const PIECEWISE: bool = S::IS_VECTOR;
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
@@ -149,6 +155,31 @@ impl<S: Costly> Source for Once<S> {
             match self.kept() {
                 Some(kept) => kept.write(rect, out, cx),
                 None => self.inner.write(self.inner_rect(rect), out, cx),
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn put_pieces<M: Combine<S::Item>>(
+        &self,
+        rect: Rect,
+        band: Band,
+        out: Strided<S::Item>,
+        cx: Context,
+    ) {
+        // SAFETY: unless it is kept, the source is a vector, of which a band that reaches each row
+        // and column holds all. A buffer is read after it is written. The other duties are the same.
+        unsafe {
+            if let Some(kept) = self.kept() {
+                put_piece::<M, _>(&kept, pieces::Piece { rect, band, out }, cx)
+            } else if const { !M::READS } {
+                self.inner.write(self.inner_rect(rect), out, cx)
+            } else {
+                for_each_tile(rect.shape(), Demand::NONE, cx, &mut |tile, buffer| {
+                    self.write(tile.shifted(rect.row, rect.col), buffer, cx.nested());
+                    let (whole, out) = (Rect::whole(tile.shape()), out.from(tile.row, tile.col));
+                    put_rect::<M, Leaf<_>>(&Leaf(buffer), whole, out, cx.nested());
+                })
             }
         }
     }

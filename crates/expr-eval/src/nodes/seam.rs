@@ -1,13 +1,19 @@
-//! Stacks, triangles and self-adjoint views: rectangles are cut until each lies on one side.
+//! Stacks, triangles and self-adjoint views. Each operand writes the pieces on its side of the seam.
 
+use expr_core::Band;
+use expr_core::index_map::Pack;
 use expr_core::node::{Mirror, Seam, Split};
 use expr_storage::{Axis, Rect, Scalar, Shape, Strided, Window};
 
+use super::blockwise::piecewise_source;
 use super::eval::{Eval, remap_by_node};
 use super::remap::{Through, write_through};
+use crate::kernels::combine::Combine;
+use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
+use crate::loops::runs::FEW;
 use crate::plan::Demand;
 use crate::runtime::Context;
-use crate::source::{Entries, Source, Walk, always_staged, write_entries};
+use crate::source::{Entries, Reader, Source, Walk, always_staged, write_entries};
 
 /// Where a rectangle lies.
 enum Side {
@@ -18,7 +24,19 @@ enum Side {
 }
 
 /// The side of a piece that is quicker to write entry by entry than to cut further.
-const FEW: usize = 8;
+const FINEST: usize = 8;
+
+/// The least `k` at which `start + step * k` and `start` lie on different sides of a seam, or
+/// `usize::MAX` if there is none.
+#[inline(always)]
+fn first_change(start: isize, step: isize) -> usize {
+    let distance = (if start >= 0 { start } else { -1 - start }).unsigned_abs();
+    match step.unsigned_abs() {
+        size if size == 0 || (start >= 0) == (step > 0) => usize::MAX,
+        1 => distance + 1,
+        size => distance / size + 1,
+    }
+}
 
 /// Cuts `rect` into pieces. The first side is where `side` is at least zero. The seam is left to
 /// run through pieces of up to `finest` a side.
@@ -40,15 +58,9 @@ fn cut(side: Axis, rect: Rect, finest: usize, piece: &mut dyn FnMut(Side, Rect))
     if along_rows && along_cols && rows.max(cols) <= finest {
         return piece(Side::Both, rect);
     }
-    let cut_rows = along_rows && (!along_cols || rows > cols.max(FEW));
+    let cut_rows = along_rows && (!along_cols || rows > cols.max(FINEST));
     let (len, step) = if cut_rows { (rows, side.per_row) } else { (cols, side.per_col) };
-    let at = if along_rows && along_cols {
-        len / 2
-    } else {
-        // The seam is straight across, so cut where the sign changes.
-        let start = side.at(row, col);
-        (if start >= 0 { start } else { -1 - start }).unsigned_abs() / step.unsigned_abs() + 1
-    };
+    let at = if along_rows && along_cols { len / 2 } else { first_change(side.at(row, col), step) };
     let halves = if cut_rows {
         [Rect { rows: at, ..rect }, Rect::new(row + at, col, rows - at, cols)]
     } else {
@@ -66,6 +78,7 @@ pub struct Joined<A, B> {
 
 impl<A: Entries, B: Entries<Item = A::Item>> Entries for Joined<A, B> {
     type Item = A::Item;
+    const CHEAP: bool = A::CHEAP && B::CHEAP;
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> A::Item {
@@ -76,46 +89,102 @@ impl<A: Entries, B: Entries<Item = A::Item>> Entries for Joined<A, B> {
     }
 }
 
+impl<A: Source, B: Source<Item = A::Item>> Joined<A, B> {
+    /// The side of each entry of `rect`, by its index from the corner.
+    #[inline(always)]
+    fn side_in(&self, rect: Rect) -> Axis {
+        self.side.through(Window::block(rect))
+    }
+
+    /// The parts of `piece` on the first side and on the second, if the seam runs along a row, a
+    /// column or a diagonal. Either may be empty.
+    #[inline(always)]
+    fn halves<T>(&self, piece: Piece<T>) -> Option<[Piece<T>; 2]> {
+        let (side, Rect { rows, cols, .. }) = (self.side_in(piece.rect), piece.rect);
+        if let Some([first, second]) = Band::either_side_of(side) {
+            return Some([piece.within(first), piece.within(second)]);
+        }
+        let (near, far) = if side.per_col == 0 {
+            let i = first_change(side.start, side.per_row).min(rows);
+            (Rect::new(0, 0, i, cols), Rect::new(i, 0, rows - i, cols))
+        } else if side.per_row == 0 {
+            let j = first_change(side.start, side.per_col).min(cols);
+            (Rect::new(0, 0, rows, j), Rect::new(0, j, rows, cols - j))
+        } else {
+            return None;
+        };
+        let (first, second) = if side.start >= 0 { (near, far) } else { (far, near) };
+        Some([piece.part(first), piece.part(second)])
+    }
+
+    /// [`Source::put_pieces`], with its duties, for a reversed or stepped part of a triangle.
+    #[cold]
+    unsafe fn put_by_halving<M: Combine<A::Item>>(&self, whole: Piece<A::Item>, cx: Context) {
+        let rect = Rect::whole(whole.rect.shape());
+        // A product is far dearer one entry at a time than in short runs.
+        let finest = if self.demand(rect.shape()).depth == 0 { FINEST } else { 0 };
+        cut(self.side_in(whole.rect), rect, finest, &mut |side, part| {
+            let Some(piece) = whole.part(part).trimmed() else { return };
+            // SAFETY: the piece is a part of the whole, and each operand has the entries on its side.
+            unsafe {
+                match side {
+                    Side::First => put_piece::<M, A>(&self.first, piece, cx),
+                    Side::Second => put_piece::<M, B>(&self.second, piece, cx),
+                    Side::Both => put_band_of_entries::<M, _>(self, piece),
+                }
+            }
+        });
+    }
+}
+
 impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
-    always_staged!();
+    piecewise_source!();
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
         self.first.demand(shape).and(self.second.demand(shape)).staged_as::<A::Item>()
     }
 
-    unsafe fn write(&self, rect: Rect, out: Strided<A::Item>, cx: Context) {
-        // A product is far dearer one entry at a time than in short runs, and for floats it is
-        // cheaper still to compute a few entries too many.
-        let overshoots = self.first.is_product_sum();
-        let finest = match self.demand(rect.shape()).depth {
-            0 => FEW,
-            _ if overshoots => 3 * FEW,
-            _ => 0,
-        };
-        cut(self.side, rect, finest, &mut |side, piece| {
-            let out = out.from(piece.row - rect.row, piece.col - rect.col);
-            // SAFETY: the piece is a part of `rect`, and each operand has the entries on its side.
-            // Only the seam of a triangle runs through a piece, and its first operand has them all.
-            unsafe {
-                match side {
-                    Side::First => self.first.write(piece, out, cx),
-                    Side::Second => self.second.write(piece, out, cx),
-                    Side::Both if overshoots => {
-                        self.first.write(piece, out, cx);
-                        for (i, j) in
-                            (0..piece.cols).flat_map(|j| (0..piece.rows).map(move |i| (i, j)))
-                        {
-                            let (row, col) = (piece.row + i, piece.col + j);
-                            if self.side.at(row, col) < 0 {
-                                *out.at(i, j) = self.second.entry(row, col);
-                            }
-                        }
-                    }
-                    Side::Both => write_entries(self, piece, out),
-                }
+    #[inline]
+    fn stored_in(&self, rect: Rect, band: Band) -> Option<Strided<A::Item>> {
+        let nowhere = Strided::<()>::new(core::ptr::null_mut(), 0, 0);
+        let halves = self.halves(Piece { rect, band, out: nowhere })?;
+        // With an empty half, the other still starts at the corner, unless the band leaves that out.
+        match halves.map(|half| half.band.bounds(half.rect.shape()).map(|_| half.rect == rect)) {
+            [Some(true), None] => self.first.stored_in(rect, band),
+            [None, Some(true)] => self.second.stored_in(rect, band),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn packed_reader(&self, pack: Pack) -> Option<Self::Reader> {
+        let [first, _] = Band::either_side_of(self.side)?;
+        // Only an operand that is stored has a reader of the same type.
+        let reader = self.first.packed_reader(pack).filter(|_| first == pack.band())?;
+        reader.as_columns()
+    }
+
+    #[inline]
+    unsafe fn put_pieces<M: Combine<A::Item>>(
+        &self,
+        rect: Rect,
+        band: Band,
+        out: Strided<A::Item>,
+        cx: Context,
+    ) {
+        let piece = Piece { rect, band, out };
+        // SAFETY: the halves cover the piece, and each operand has the entries on its side.
+        unsafe {
+            if const { Self::CHEAP } && rect.shape().len() <= FEW {
+                put_band_of_entries::<M, _>(self, piece);
+            } else if let Some([first, second]) = self.halves(piece) {
+                put_piece::<M, A>(&self.first, first, cx);
+                put_piece::<M, B>(&self.second, second, cx);
+            } else {
+                self.put_by_halving::<M>(piece, cx);
             }
-        });
+        }
     }
 
     #[inline]
@@ -174,6 +243,7 @@ pub struct Mirrored<A> {
 
 impl<A: Entries<Item: Scalar>> Entries for Mirrored<A> {
     type Item = A::Item;
+    const CHEAP: bool = A::CHEAP;
 
     #[inline(always)]
     unsafe fn entry(&self, i: usize, j: usize) -> A::Item {
@@ -229,13 +299,13 @@ impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
                 }
             }
         };
-        cut(strictly(self.lower), rect, FEW, &mut |side, piece| {
+        cut(strictly(self.lower), rect, FINEST, &mut |side, piece| {
             let (window, out) = place(piece);
             // SAFETY: the piece is a part of `rect`.
             unsafe {
                 match side {
                     Side::First => write_through(&self.inner, window, out, cx),
-                    Side::Second => cut(strictly(!self.lower), piece, FEW, &mut mirrored),
+                    Side::Second => cut(strictly(!self.lower), piece, FINEST, &mut mirrored),
                     Side::Both => write_entries(self, piece, out),
                 }
             }

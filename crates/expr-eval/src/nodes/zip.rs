@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use expr_core::index_map::Pack;
 use expr_core::node::Zip;
 use expr_core::op::{Binary, Op};
 use expr_storage::{Entry, Rect, Shape, Strided, Window};
@@ -149,6 +150,12 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     unsafe fn write(&self, rect: Rect, out: Strided<T>, cx: Context) {
         // SAFETY: the duties are the same.
         unsafe { fill(self, rect, out, cx) }
+    }
+
+    #[inline]
+    fn packed_reader(&self, pack: Pack) -> Option<Self::Reader> {
+        let (left, right) = (self.left.packed_reader(pack)?, self.right.packed_reader(pack)?);
+        Some(Zipped { op: self.op, left, right, item: PhantomData })
     }
 
     #[inline]

@@ -67,6 +67,7 @@ impl Route {
     #[inline(always)]
     pub fn in_cache(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
         let suits = facts.demand.is_none()
+            && !facts.form.is_piecewise
             && target.out.has_columns(facts.shape)
             && target.streamable_bytes <= Caches::ALWAYS_HELD;
         suits.then(|| Self::contiguous(facts, target, level))

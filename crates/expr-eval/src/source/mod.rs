@@ -24,12 +24,13 @@ use core::any::TypeId;
 pub use chain::Factors;
 pub(crate) use chain::part;
 use expr_core::Band;
+use expr_core::index_map::{Pack, Select};
 use expr_storage::{Entry, Rect, Shape, Strided};
 pub use reader::{Columns, Reader};
 pub(crate) use walk::Piece;
 pub use walk::Walk;
 
-use crate::kernels::combine::Combine;
+use crate::kernels::combine::{Assign, Combine};
 use crate::kernels::gemm::{Fill, Operand};
 use crate::kernels::square::{SIDE, Square, group};
 use crate::plan::{Demand, Facts, Form, Pattern, Root};
@@ -148,7 +149,7 @@ pub trait Source: Entries + Sized {
     unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context);
 
     /// Combines the entries of `rect` that lie in `band` straight into `out`, with any strides.
-    /// The band counts from the corner of `rect`.
+    /// The band counts from the corner of `rect`, and must reach each of its rows and columns.
     ///
     /// # Safety
     ///
@@ -161,6 +162,26 @@ pub trait Source: Entries + Sized {
         _cx: Context,
     ) {
         unreachable!("only a piecewise source has pieces")
+    }
+
+    /// Where the entries of `rect` that lie in `band` are, if they are simply in memory. The band and
+    /// the result count from the corner of `rect`, and the band must hold some of it.
+    #[inline(always)]
+    fn stored_in(&self, rect: Rect, _band: Band) -> Option<Strided<Self::Item>> {
+        self.stored().map(|entries| entries.from(rect.row, rect.col))
+    }
+
+    /// Entries in memory, and the rows and columns of them that make up all of this, if it is that.
+    #[inline(always)]
+    fn stored_selection(&self) -> Option<(Strided<Self::Item>, Select<'_>)> {
+        None
+    }
+
+    /// A reader whose one column is a triangle of the source in the order of `pack`, if every
+    /// operand is packed like that.
+    #[inline(always)]
+    fn packed_reader(&self, _pack: Pack) -> Option<Self::Reader> {
+        None
     }
 
     /// Visits every node below, to measure or compute temporaries. See [`Walk`].
@@ -253,6 +274,19 @@ impl<S: Source> Fill<S::Item> for S {
         // SAFETY: a source becomes a `Fill` only inside its own evaluation, so it is live and
         // prepared. The caller meets the rest.
         unsafe { self.write(rect, out, cx) }
+    }
+
+    fn stored_diagonal(&self, square: Rect) -> Option<Strided<S::Item>> {
+        if const { S::PIECEWISE } { self.stored_in(square, Band::DIAGONAL) } else { None }
+    }
+
+    unsafe fn fill_diagonal(&self, square: Rect, out: *mut S::Item, cx: Context) -> bool {
+        if const { S::PIECEWISE } {
+            let (_nested, column) = (Nested::new(), Strided::columns(out, 0));
+            // SAFETY: as in `fill`. The entries of a diagonal have distinct rows.
+            unsafe { self.put_pieces::<Assign>(square, Band::DIAGONAL, column, cx) };
+        }
+        S::PIECEWISE
     }
 }
 

@@ -34,6 +34,12 @@ pub trait Reader: Copy {
         0
     }
 
+    /// The reader itself, if it only reads memory.
+    #[inline(always)]
+    fn as_columns(&self) -> Option<Columns<Self::Item>> {
+        None
+    }
+
     /// Hints that entry `(i, j)` will be read soon. Any index is allowed.
     #[inline(always)]
     fn prefetch(&self, _i: usize, _j: usize) {}
@@ -50,6 +56,11 @@ impl<T> Columns<T> {
     #[inline(always)]
     pub(crate) fn new(entries: Strided<T>) -> Self {
         Self { first: entries.ptr, col_stride: entries.col_stride }
+    }
+
+    #[inline(always)]
+    pub(crate) fn strided(self) -> Strided<T> {
+        Strided::new(self.first.cast_mut(), 1, self.col_stride)
     }
 }
 
@@ -68,11 +79,16 @@ impl<T: Entry> Reader for Columns<T> {
         self.col_stride == rows as isize
     }
 
+    #[inline(always)]
+    fn as_columns(&self) -> Option<Self> {
+        Some(*self)
+    }
+
     /// The address is opaque, so that loads near it need no index. Intel cores split an operation
     /// on an indexed operand in two.
     #[inline(always)]
     fn from(&self, i: usize, j: usize) -> Self {
-        let first = Strided::new(self.first.cast_mut(), 1, self.col_stride).at(i, j);
+        let first = self.strided().at(i, j);
         Self { first: opaque_pointer(first), ..*self }
     }
 
@@ -87,8 +103,6 @@ impl<T: Entry> Reader for Columns<T> {
 
     #[inline(always)]
     fn prefetch(&self, i: usize, j: usize) {
-        crate::cpu::cache::prefetch(
-            Strided::new(self.first.cast_mut(), 1, self.col_stride).at(i, j),
-        );
+        crate::cpu::cache::prefetch(self.strided().at(i, j));
     }
 }

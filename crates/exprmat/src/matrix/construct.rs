@@ -107,7 +107,7 @@ macro_rules! constructors {
             #[inline(always)]
             #[track_caller]
             pub fn filled($($size: usize,)* value: T) -> Self {
-                Self::from_fn($($size,)* |_, _| value)
+                Self { buffer: Vacant::new_or_panic(Shape::new($rows, $cols)).fill(value) }
             }
 
             /// Every entry is zero.
@@ -129,7 +129,11 @@ macro_rules! constructors {
             #[inline(always)]
             #[track_caller]
             pub fn identity($($size: usize),*) -> Self where T: Scalar {
-                Self::from_fn($($size,)* |i, j| if i == j { T::one() } else { T::zero() })
+                let mut identity = Self::zeros($($size),*);
+                for k in 0..usize::min($rows, $cols) {
+                    identity[(k, k)] = T::one();
+                }
+                identity
             }
         }
     };

@@ -1,6 +1,6 @@
 //! Changing the shape of a matrix while keeping its entries.
 
-use expr_storage::{Dim, Entry, Order};
+use expr_storage::{Dim, Entry, Order, Shape, Vacant};
 
 use super::Matrix;
 use crate::error::OrPanic;
@@ -25,7 +25,13 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     /// [`resize`](Self::resize), with an error in place of a panic.
     pub fn try_resize(&mut self, rows: usize, cols: usize, fill: T) -> Result<(), Error> {
         if (rows, cols) != self.shape() {
-            *self = Self::try_from_shape_fn(rows, cols, |i, j| *self.get(i, j).unwrap_or(&fill))?;
+            let mut resized = Self { buffer: Vacant::new(Shape::new(rows, cols))?.fill(fill) };
+            let (new, old) = if O::ROW_MAJOR { (cols, self.ncols()) } else { (rows, self.nrows()) };
+            let lines = resized.as_mut_slice().chunks_exact_mut(new.max(1));
+            for (to, from) in lines.zip(self.as_slice().chunks_exact(old.max(1))) {
+                to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+            }
+            *self = resized;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use core::ops::Div;
 
 use expr_core::node::{Map, Product};
-use expr_core::op;
+use expr_core::{Quotient, op};
 use expr_storage::{Buffer, Dim, DimTriangle, Order, Real, SameDim, Scalar, View};
 use num_complex::Complex;
 
@@ -39,24 +39,24 @@ pub trait Divisor<T, R, C> {
 }
 
 macro_rules! scalar_on_the_right {
-    ($trait:ident, [$($bound:tt)*], $t:ty, $op:ident) => {
+    ($trait:ident, [$($bound:tt)*], $t:ty, $op:ty, $new:path) => {
         #[diagnostic::do_not_recommend]
         impl<T: $($bound)*, R, C> $trait<$t, R, C> for T {
             type Cols = C;
-            type Tree<Left> = Map<$t, op::$op<T>, Left>;
+            type Tree<Left> = Map<$t, $op, Left>;
 
             #[inline(always)]
             fn after<Left>(self, left: Left) -> Self::Tree<Left> {
-                Map::new(op::$op(self), left)
+                Map::new($new(self), left)
             }
         }
     };
 }
 
-scalar_on_the_right!(Factor, [Scalar], T, Times);
-scalar_on_the_right!(Factor, [Real], Complex<T>, TimesReal);
-scalar_on_the_right!(Divisor, [Scalar + Div<Output = T>], T, Over);
-scalar_on_the_right!(Divisor, [Real], Complex<T>, OverReal);
+scalar_on_the_right!(Factor, [Scalar], T, op::Times<T>, op::Times);
+scalar_on_the_right!(Factor, [Real], Complex<T>, op::TimesReal<T>, op::TimesReal);
+scalar_on_the_right!(Divisor, [Scalar + Div<Output = T>], T, Quotient<T>, Quotient::new);
+scalar_on_the_right!(Divisor, [Real], Complex<T>, op::OverReal<T>, op::OverReal);
 
 macro_rules! matrix_on_the_right {
     ([$($life:tt)*] [$($generics:tt)*] $type:ty, $r:ty, $c:ty, $node:ty, |$this:ident| $tree:expr) => {

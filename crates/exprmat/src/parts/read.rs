@@ -35,7 +35,7 @@ fn select<'a, E: Expr, R, C>(
     cols: Picks<'a>,
 ) -> Result<Selected<'a, E, R, C>, Error> {
     let inner = node(operand);
-    let map = windows::selection(inner.shape(), Select { rows, cols })?;
+    let map = windows::selection(inner.shape(), rows, cols)?;
     Ok(Lazy::new(Gather { map, inner }))
 }
 

@@ -4,6 +4,7 @@ use core::fmt;
 use core::ops::{Bound, RangeBounds};
 
 use expr_core::index_map::{Picks, Select};
+use expr_eval::memory::Home;
 use expr_storage::{Axis, Dim, Rect, Shape, Window};
 
 /// A part that its matrix does not have.
@@ -197,46 +198,36 @@ pub(super) fn segment<R: Dim, C: Dim>(shape: Shape, start: Option<usize>, len: u
     if column { block(shape, (start, len), (0, 1)) } else { block(shape, (0, 1), (start, len)) }
 }
 
-/// Checks that `select` names only rows and columns of `shape`.
-pub(super) fn selection(shape: Shape, select: Select<'_>) -> Result<Select<'_>, RangeError> {
-    let row = select.rows.first_outside(shape.rows).map(|index| Part::Line("row", index));
-    let col = select.cols.first_outside(shape.cols).map(|index| Part::Line("column", index));
-    row.or(col).map_or(Ok(select), |part| Err(RangeError { part, shape }))
-}
-
-/// As [`selection`], and also that it names none twice.
-pub(super) fn distinct_selection(
+/// The selection, if it names only rows and columns of `shape`.
+#[inline(always)]
+pub(super) fn selection<'a>(
     shape: Shape,
-    select: Select<'_>,
-) -> Result<Select<'_>, RangeError> {
-    let repeat = |line, picks| match picks {
-        Picks::List(list) => first_repeat(list).map(|index| Part::Twice(line, index)),
-        _ => None,
-    };
-    let select = selection(shape, select)?;
-    repeat("row", select.rows)
-        .or(repeat("column", select.cols))
-        .map_or(Ok(select), |part| Err(RangeError { part, shape }))
+    rows: Picks<'a>,
+    cols: Picks<'a>,
+) -> Result<Select<'a>, RangeError> {
+    #[cold]
+    fn refusal(shape: Shape, rows: Picks<'_>, cols: Picks<'_>) -> RangeError {
+        let row = rows.first_outside(shape.rows).map(|index| Part::Line("row", index));
+        let col = cols.first_outside(shape.cols).map(|index| Part::Line("column", index));
+        RangeError { part: row.or(col).expect("an index is out of range"), shape }
+    }
+    Select::new(rows, cols, shape).ok_or_else(|| refusal(shape, rows, cols))
 }
 
-/// An index that `list` holds twice. It sieves one span of indices at a time, with no allocation.
-fn first_repeat(list: &[usize]) -> Option<usize> {
-    const WORDS: usize = 128;
-    if list.is_sorted_by(|a, b| a < b) {
-        return None;
-    }
-    let mut from = 0;
-    while let Some(low) = list.iter().copied().filter(|&index| index >= from).min() {
-        let mut seen = [0u64; WORDS];
-        for offset in list.iter().filter_map(|index| index.checked_sub(low)) {
-            if let Some(word) = seen.get_mut(offset / 64) {
-                if *word >> (offset % 64) & 1 == 1 {
-                    return Some(low + offset);
-                }
-                *word |= 1 << (offset % 64);
-            }
-        }
-        from = low + WORDS * 64;
-    }
-    None
+/// As [`selection`], if it also names none twice. `R` and `C` are the dimensions of `shape`.
+#[inline(always)]
+pub(super) fn distinct_selection<'a, R: Dim, C: Dim>(
+    shape: Shape,
+    rows: Picks<'a>,
+    cols: Picks<'a>,
+) -> Result<Select<'a>, RangeError> {
+    let select = selection(shape, rows, cols)?;
+    let repeat = |line, picks, size, bound: Option<usize>| {
+        let Picks::List(list) = picks else { return None };
+        let index = expr_eval::first_repeat(list, size, Home::for_sizes(bound.is_some()))?;
+        Some(Part::Twice(line, index))
+    };
+    repeat("row", rows, shape.rows, R::MAX)
+        .or_else(|| repeat("column", cols, shape.cols, C::MAX))
+        .map_or(Ok(select), |part| Err(RangeError { part, shape }))
 }

@@ -2,9 +2,8 @@
 
 use core::ops::RangeBounds;
 
-use expr_core::index_map::{Picks, Select};
-use expr_core::node::Seam;
-use expr_core::{ShapeError, Wording};
+use expr_core::index_map::Picks;
+use expr_core::{Band, ShapeError, Wording};
 use expr_storage::{Const, Dim, Dyn, Entry, Order, SameDim, Scalar, ViewMut};
 
 use super::{SegmentCols, SegmentRows, for_each_part, windows};
@@ -38,11 +37,11 @@ macro_rules! consuming_methods {
 }
 
 macro_rules! triangles {
-    ($($(#[$doc:meta])* $name:ident: $seam:ident, strict: $strict:literal;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident: lower: $lower:literal, strict: $strict:literal;)*) => {$(
         $(#[$doc])*
         #[inline]
         fn $name(&mut self) -> TriangleMut<'_, Self::Scalar, Self::Rows, Self::Cols> where Self::Scalar: Scalar {
-            TriangleMut::dense(self.entries_mut(), Seam::$seam { strict: $strict })
+            TriangleMut::new(self.entries_mut(), Band::triangle($lower, $strict))
         }
     )*};
 }
@@ -101,6 +100,8 @@ type Pair<T> = (T, T);
 
 #[inline]
 fn swap_entries<T>(left: ViewMut<'_, T>, right: ViewMut<'_, T>) {
+    let turns = left.raw().prefers_rows(left.shape());
+    let (left, right) = if turns { (left.t(), right.t()) } else { (left, right) };
     if left.raw().is_linear(left.shape()) && right.raw().is_linear(right.shape()) {
         left.into_slice()
             .unwrap_or_default()
@@ -186,9 +187,10 @@ pub trait PartsMut: sealed::Sealed {
     ) -> Pair<MatrixMut<'_, Self::Scalar, U1, Self::Cols>> {
         let shape = self.entries_mut().shape();
         if a == b || a.max(b) >= shape.rows {
-            windows::distinct_selection(
+            windows::distinct_selection::<Self::Rows, Self::Cols>(
                 shape,
-                Select { rows: Picks::List(&[a, b]), cols: Picks::All },
+                Picks::List(&[a, b]),
+                Picks::All,
             )
             .or_panic();
         }
@@ -206,9 +208,10 @@ pub trait PartsMut: sealed::Sealed {
     ) -> Pair<MatrixMut<'_, Self::Scalar, Self::Rows, U1>> {
         let shape = self.entries_mut().shape();
         if a == b || a.max(b) >= shape.cols {
-            windows::distinct_selection(
+            windows::distinct_selection::<Self::Rows, Self::Cols>(
                 shape,
-                Select { rows: Picks::All, cols: Picks::List(&[a, b]) },
+                Picks::All,
+                Picks::List(&[a, b]),
             )
             .or_panic();
         }
@@ -229,7 +232,9 @@ pub trait PartsMut: sealed::Sealed {
         whole(self).into_col_iter()
     }
 
-    /// The rows that `indices` names, in that order. None may come up twice.
+    /// The rows that `indices` names, in that order. None may come up twice. To check that,
+    /// thousands of unsorted indices into a very large matrix of run-time size take scratch memory.
+    #[inline]
     #[track_caller]
     fn select_rows_mut<'s>(
         &'s mut self,
@@ -239,14 +244,16 @@ pub trait PartsMut: sealed::Sealed {
     }
 
     /// [`select_rows_mut`](Self::select_rows_mut), with an error in place of a panic.
+    #[inline]
     fn try_select_rows_mut<'s>(
         &'s mut self,
         indices: &'s [usize],
     ) -> Result<SelectionMut<'s, Self::Scalar, Dyn, Self::Cols>, Error> {
-        select(self.entries_mut(), Picks::List(indices), Picks::All)
+        select(whole(self), Picks::List(indices), Picks::All)
     }
 
     /// The columns that `indices` names, in that order. None may come up twice.
+    #[inline]
     #[track_caller]
     fn select_cols_mut<'s>(
         &'s mut self,
@@ -256,32 +263,34 @@ pub trait PartsMut: sealed::Sealed {
     }
 
     /// [`select_cols_mut`](Self::select_cols_mut), with an error in place of a panic.
+    #[inline]
     fn try_select_cols_mut<'s>(
         &'s mut self,
         indices: &'s [usize],
     ) -> Result<SelectionMut<'s, Self::Scalar, Self::Rows, Dyn>, Error> {
-        select(self.entries_mut(), Picks::All, Picks::List(indices))
+        select(whole(self), Picks::All, Picks::List(indices))
     }
 
     /// Everything but row `i` and column `j`.
+    #[inline]
     #[track_caller]
     fn minor_mut(
         &mut self,
         i: usize,
         j: usize,
     ) -> SelectionMut<'_, Self::Scalar, PartOf<Self::Rows>, PartOf<Self::Cols>> {
-        select(self.entries_mut(), Picks::Except(i), Picks::Except(j)).or_panic()
+        select(whole(self), Picks::Except(i), Picks::Except(j)).or_panic()
     }
 
     triangles! {
         /// The diagonal and all below it.
-        lower_mut: Lower, strict: false;
+        lower_mut: lower: true, strict: false;
         /// The diagonal and all above it.
-        upper_mut: Upper, strict: false;
+        upper_mut: lower: false, strict: false;
         /// All below the diagonal.
-        strictly_lower_mut: Lower, strict: true;
+        strictly_lower_mut: lower: true, strict: true;
         /// All above the diagonal.
-        strictly_upper_mut: Upper, strict: true;
+        strictly_upper_mut: lower: false, strict: true;
     }
 
     /// Swaps two entries, which may be the same.
@@ -350,12 +359,13 @@ fn whole<D: PartsMut + ?Sized>(all: &mut D) -> MatrixMut<'_, D::Scalar, D::Rows,
     MatrixMut::new(all.entries_mut())
 }
 
-fn select<'a, T, R, C>(
-    entries: ViewMut<'a, T>,
+#[inline(always)]
+fn select<'a, T: Entry, R: Dim, C: Dim, R2, C2>(
+    MatrixMut { entries, .. }: MatrixMut<'a, T, R, C>,
     rows: Picks<'a>,
     cols: Picks<'a>,
-) -> Result<SelectionMut<'a, T, R, C>, Error> {
-    let select = windows::distinct_selection(entries.shape(), Select { rows, cols })?;
+) -> Result<SelectionMut<'a, T, R2, C2>, Error> {
+    let select = windows::distinct_selection::<R, C>(entries.shape(), rows, cols)?;
     Ok(SelectionMut::new(entries, select))
 }
 

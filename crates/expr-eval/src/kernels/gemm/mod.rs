@@ -11,6 +11,7 @@ mod method;
 mod micro;
 mod nest;
 mod operand;
+mod scaling;
 mod table;
 #[cfg(all(test, feature = "std"))]
 mod tests;
@@ -57,6 +58,9 @@ impl<T: Scalar> Gemm<'_, T> {
         unsafe {
             match self.direct(out, accumulate) {
                 Some(direct) => direct.run(cx),
+                None if scaling::suits(self) => {
+                    (Self::routines().scale)(&{ *self }, out, accumulate, cx)
+                }
                 // Passing a copy lets `self` stay in registers on the other path.
                 None => (Self::routines().run)(&{ *self }, out, accumulate, cx),
             }
@@ -86,6 +90,7 @@ impl<T: Scalar> Gemm<'_, T> {
         match self.direct(out, false) {
             Some(direct) => direct.describe(cx.level),
             None if self.is_empty() => Description { method: "zeros", level: None },
+            None if scaling::suits(self) => scaling::DESCRIPTION,
             None => (Self::routines().describe)(self, out, cx),
         }
     }
@@ -172,6 +177,7 @@ unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
 #[allow(clippy::type_complexity)]
 struct Routines<T> {
     run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
+    scale: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
     describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> Description,
 }
 
@@ -186,6 +192,7 @@ impl<T: float::Float> Routines<T> {
         run: |gemm, out, accumulate, cx| unsafe {
             float::Choice::new(gemm, out, cx.level, Kernels::of).run(accumulate, cx);
         },
+        scale: scaling::run,
         describe: |gemm, out, cx| {
             float::Choice::new(gemm, out, cx.level, Kernels::of).describe(cx.home)
         },
@@ -199,6 +206,7 @@ impl<T: Scalar> Routines<T> {
             // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
             unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
         },
+        scale: scaling::run,
         describe: |gemm, out, cx| {
             let problem = Problem::new(gemm, out);
             problem.plan(None, cx.home).method.describe(&problem, cx.level)

@@ -263,7 +263,7 @@ pub(super) unsafe fn columns<T: Scalar>(
 
 /// Gathers the one diagonal of an operand, which crosses each row and column of `shape`, into a
 /// column that stands for every column. The rooms must be those of a diagonal plan.
-unsafe fn diagonal<T: Scalar>(
+pub(super) unsafe fn diagonal<T: Scalar>(
     operand: &Operand<'_, T>,
     shape: Shape,
     rooms: Rooms<T>,

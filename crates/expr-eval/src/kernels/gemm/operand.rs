@@ -16,6 +16,20 @@ pub trait Fill<T> {
     /// `rect` must be a non-empty part of the expression. `out` must have a row stride of 1 and be
     /// valid to write over the rectangle's shape, and nothing else may be using that memory.
     unsafe fn fill(&self, rect: Rect, out: Strided<T>, cx: Context);
+
+    /// Where the diagonal of a square part is, from its corner, if it is simply in memory.
+    fn stored_diagonal(&self, _square: Rect) -> Option<Strided<T>> {
+        None
+    }
+
+    /// Writes the diagonal of `square` to adjacent entries at `out` and returns true, or declines.
+    ///
+    /// # Safety
+    ///
+    /// As for [`fill`](Self::fill), with room at `out` for a row of `square`.
+    unsafe fn fill_diagonal(&self, _square: Rect, _out: *mut T, _cx: Context) -> bool {
+        false
+    }
 }
 
 /// Where the entries of an [`Operand`] come from.

@@ -3,14 +3,17 @@
 //! Lines that are adjacent entries are folded one after another. Lines that run across memory are
 //! folded side by side, a strip of them at a time.
 
+use core::any::TypeId;
 use core::ops::Range;
 
 use expr_core::reduction::Reduction;
 use expr_storage::{Rect, Shape, Strided};
 
+use super::in_place::{self, BLOCK, SHORT, fold_segment};
 use super::lanes::{Lanes, merge_lanes, sum_class, terms};
 use super::run::{fold_columns, fold_run, longest_run, most_steps};
-use crate::plan::Tiling;
+use crate::kernels::segments::Segment;
+use crate::plan::{Demand, Tiling};
 use crate::runtime::{Arena, Context, with_stack};
 use crate::simd::{Isa, Kernel, dispatch_loop, opaque};
 use crate::source::{Reader, Source};
@@ -19,6 +22,9 @@ use crate::source::{Reader, Source};
 /// More would be more runs of memory than the prefetcher follows.
 const GROUP: usize = 8;
 
+/// The most lines whose states are worked on at once in the destination. They stay in the first cache.
+const WIDEST: usize = 2048;
+
 /// The states of a strip of lines, with room for more strips after it.
 #[derive(Clone, Copy)]
 struct Strip<A> {
@@ -26,6 +32,15 @@ struct Strip<A> {
     len: usize,
     /// Whether the states have yet to be written.
     fresh: bool,
+}
+
+impl<A> Strip<A> {
+    /// Whether no further entry can change any of the states, which must have been written.
+    #[inline(always)]
+    unsafe fn is_settled<T>(&self, op: &impl Reduction<T, Acc = A>) -> bool {
+        // SAFETY: the duties are the same.
+        (0..self.len).all(|k| op.is_settled(unsafe { &*self.first.add(k) }))
+    }
 }
 
 /// Folds `range` of each line into `strip`, by halves, until a piece is at most `most` long.
@@ -146,6 +161,13 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> FoldLines<'_, F, R, A
                 cols.start += 1;
             }
             for j in cols {
+                // Testing only at powers of two keeps the tests a small part of the work.
+                if const { F::STOPS }
+                    && (j - self.range.start).is_power_of_two()
+                    && strip.is_settled(*op)
+                {
+                    return;
+                }
                 for i in 0..strip.len {
                     *strip.first.add(i) = op.step(*strip.first.add(i), reader.read(i, j));
                 }
@@ -267,24 +289,79 @@ pub(crate) unsafe fn fold_lines<F: Reduction<S::Item>, S: Source>(
 ) {
     let Rect { rows: len, cols: count, .. } = lines;
     let piece = if across { lines.t() } else { lines };
-    let is_short = (1..=longest_piece::<S::Item, F>(across)).contains(&len) && count <= 2048;
-    // SAFETY: the duties are the same. The state of a sum is of the type of its result, so adjacent
-    // results can hold the states until they are finished.
+    let demand = source.demand(piece.shape());
+    let holds_states = TypeId::of::<F::Acc>() == TypeId::of::<F::Out>() && out.row_stride == 1;
+    // SAFETY: the duties are the same. Where a state is of the type of its result, adjacent results
+    // can hold the states until they are finished.
     unsafe {
-        if const {
-            sum_class::<S::Item, F>().is_real_float() && size_of::<F::Out>() == size_of::<F::Acc>()
-        } && is_short
-            && out.row_stride == 1
-            && source.demand(piece.shape()).is_none()
+        if const { in_place::allows::<S>() }
+            && suits_in_place::<F, S>(lines.shape(), across, demand)
         {
-            crate::source::assert_same::<F::Acc, F::Out>();
-            let reader = source.reader::<false>(piece, &mut { Arena::EMPTY }, cx);
-            let strip = Strip { first: out.ptr.cast(), len: count, fresh: true };
-            fold_piece((op, reader), (across, 0..len), strip, cx);
-            (0..count).for_each(|k| *out.ptr.add(k) = op.finish(*strip.first.add(k), len));
+            fold_in_place(
+                op,
+                source,
+                (lines.col, across),
+                lines.shape(),
+                (out.ptr, out.row_stride),
+            );
+        } else if const { size_of::<F::Out>() == size_of::<F::Acc>() }
+            && holds_states
+            && demand.is_none()
+            && (1..=longest_piece::<S::Item, F>(across)).contains(&len)
+        {
+            let (reader, mut start) = (source.reader::<false>(piece, &mut { Arena::EMPTY }, cx), 0);
+            while start < count {
+                let reader = if across { reader.from(start, 0) } else { reader.from(0, start) };
+                let (out, count) = (out.ptr.add(start), WIDEST.min(count - start));
+                let strip = Strip { first: out.cast(), len: count, fresh: true };
+                fold_piece((op, reader), (across, 0..len), strip, cx);
+                (0..count).for_each(|k| *out.add(k) = op.finish(*strip.first.add(k), len));
+                start += count;
+            }
         } else {
             fold_in_strips(op, source, lines, across, out, cx);
         }
+    }
+}
+
+/// Whether the columns of `lines` are quickest to fold one entry at a time. A fold that rounds is
+/// never given lines that are longer than a block.
+#[inline(always)]
+fn suits_in_place<F: Reduction<S::Item>, S: Source>(
+    lines: Shape,
+    across: bool,
+    demand: Demand,
+) -> bool {
+    let (len, all) = (lines.rows, lines.len());
+    let suits = if demand.is_none() {
+        let has_vectors = const { sum_class::<S::Item, F>().is_real_float() };
+        all < if has_vectors { SHORT } else { 5 * SHORT }
+            || (!across && len < Lanes::<F::Acc>::NARROW)
+    } else {
+        all <= BLOCK
+            || len < SHORT
+            || F::STOPS
+            || !(F::REORDER || F::SKIPS || across || demand.across)
+    };
+    suits && len > 0 && in_place::can_read::<S>(demand, all)
+}
+
+/// [`fold_lines`], with its duties, one entry at a time, for the columns of `lines` from `first`.
+/// They must not be empty. The arguments are pairs, which are passed in registers.
+#[inline(never)]
+unsafe fn fold_in_place<F: Reduction<S::Item>, S: Source>(
+    op: &F,
+    source: &S,
+    (first, across): (usize, bool),
+    lines: Shape,
+    (mut out, stride): (*mut F::Out, isize),
+) {
+    let (len, step) = (lines.rows, (usize::from(!across), usize::from(across)));
+    for k in first..first + lines.cols {
+        let line = Segment { row: k * step.1, col: k * step.0, step, len };
+        // SAFETY: the line is in range, and `out` is at its row.
+        unsafe { *out = op.finish(fold_segment::<F, S, true>(op, source, line, None), len) };
+        out = out.wrapping_offset(stride);
     }
 }
 
@@ -343,6 +420,9 @@ unsafe fn fold_tiles<F: Reduction<S::Item>, S: Source>(
     // is finished.
     let fold_strip = |start: usize, strip: Strip<F::Acc>| unsafe {
         by_halves(0..len, tile.rows, strip, merge, &mut |range, strip| {
+            if const { F::STOPS } && !strip.fresh && strip.is_settled(op) {
+                return;
+            }
             let piece = Rect::new(range.start, lines.col + start, range.len(), strip.len);
             let reader =
                 source.reader::<true>(if across { piece.t() } else { piece }, &mut { arena }, cx);

@@ -135,12 +135,42 @@ pub(super) unsafe fn fold_run<I: Isa, F: Reduction<R::Item>, R: Reader, const AL
             };
             row += 16;
         }
+        if const { F::STOPS } {
+            return fold_until_settled(op, reader.from(0, j), row..end, acc);
+        }
         while row < end {
             acc = op.step(acc, reader.read(row, j));
             row = if const { F::REORDER } { opaque(row + 1) } else { row + 1 };
         }
         acc
     }
+}
+
+/// Goes on from `acc` over `rows` of the reader's first column, which must be in its tile.
+///
+/// A test for each entry would keep the loop from being vectorised. So after a few entries it tests
+/// between stretches that double in length, and reads at most about twice what it needs.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn fold_until_settled<F: Reduction<R::Item>, R: Reader>(
+    op: &F,
+    reader: R,
+    Range { start: mut row, end }: Range<usize>,
+    mut acc: F::Acc,
+) -> F::Acc {
+    // SAFETY: each row is below `end`.
+    let step = |acc, row| op.step(acc, unsafe { reader.read(row, 0) });
+    let (singly, mut stretch) = (end.min(row + 7), 32);
+    while row < singly && !op.is_settled(&acc) {
+        (acc, row) = (step(acc, row), opaque(row + 1));
+    }
+    while row < end && !op.is_settled(&acc) {
+        let stop = row + stretch.min(end - row);
+        while row < stop {
+            (acc, row) = (step(acc, row), row + 1);
+        }
+        stretch = stretch.saturating_mul(2);
+    }
+    acc
 }
 
 /// [`fold_run`], with its duties, over the first `len` rows of the reader's first column.

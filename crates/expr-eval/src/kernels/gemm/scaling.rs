@@ -1,0 +1,220 @@
+//! A dense matrix times a diagonal one, in either order: one pass that scales its columns or its rows.
+
+use expr_storage::{Class, Rect, Scalar, Shape, Strided};
+
+use super::block::pieces;
+use super::method::{DIAGONAL_SIDE, Description};
+use super::nest::{self, Rooms};
+use super::{Band, Data, Gemm, Operand};
+use crate::kernels::segments::Segments;
+use crate::runtime::trace::{Ran, record};
+use crate::runtime::{Arena, Context, LINE, with_stack};
+
+/// What `explain` says of it.
+pub(super) const DESCRIPTION: Description =
+    Description { method: "scaled rows or columns", level: None };
+
+/// Up to this many entries, an operand that lies across the destination is still read in place.
+const SMALL: usize = 1024;
+
+/// Whether `band` is one diagonal of a left operand, and has an entry in each of its rows.
+#[inline(always)]
+fn crosses_each_row(band: Band, rows: usize, depth: usize) -> bool {
+    band.lowest == band.highest && band.lowest >= 0 && rows + band.lowest as usize <= depth
+}
+
+/// Whether [`run`] takes the product.
+#[inline(always)]
+pub(super) fn suits<T>(gemm: &Gemm<'_, T>) -> bool {
+    let (&Gemm { rows, depth, cols, .. }, left, right) = (gemm, gemm.left.band, gemm.right.band);
+    let has_diagonal = (right.is_dense() && crosses_each_row(left, rows, depth))
+        || (left.is_dense() && crosses_each_row(right.t(), cols, depth));
+    has_diagonal && rows > 0 && cols > 0 && size_of::<T>() <= LINE
+}
+
+/// How a term meets the destination.
+#[derive(Clone, Copy)]
+struct Terms<T> {
+    alpha: T,
+    accumulate: bool,
+    /// Whether the entry of the diagonal is the left factor.
+    is_first: bool,
+}
+
+/// The duties are those of [`Gemm::run`], and the product must [suit](suits).
+pub(super) unsafe fn run<T: Scalar>(
+    gemm: &Gemm<'_, T>,
+    out: Strided<T>,
+    accumulate: bool,
+    cx: Context,
+) {
+    record(Ran::PlainLoops, None);
+    // To scale rows is to scale the columns of the transpose.
+    let (shape, is_first) = (Shape::new(gemm.rows, gemm.cols), gemm.right.band.is_dense());
+    let (dense, diagonal, out, shape) = match is_first {
+        true => (gemm.right.t(), gemm.left.t(), out.t(), shape.t()),
+        false => (gemm.left, gemm.right, out, shape),
+    };
+    let skipped = diagonal.band.lowest.unsigned_abs();
+    let (dense, diagonal) = (dense.from(0, skipped), diagonal.from(skipped, 0));
+    let terms = Terms { alpha: gemm.alpha, accumulate, is_first };
+    let in_place = match dense.data {
+        Data::Stored(entries) => {
+            let is_alike = entries.prefers_rows(shape) == out.prefers_rows(shape);
+            (is_alike || shape.len() <= SMALL).then_some(entries)
+        }
+        Data::Lazy { .. } => None,
+    };
+    let stored = stored_factors(&diagonal, shape.cols);
+    if let (Some(entries), Some(factors)) = (in_place, stored) {
+        // SAFETY: the entries have the shape of `out`, and there is a factor for each column.
+        return unsafe { terms.put(entries, factors, out, shape) };
+    }
+
+    let most = (cx.tile_bytes as usize / 2 / size_of::<T>().max(1)).max(1);
+    let tile = tile_for(shape, out.prefers_rows(shape), most);
+    let rows = if in_place.is_some() { shape.rows } else { tile.rows };
+    let lens = [tile.len(), tile.cols, DIAGONAL_SIDE * DIAGONAL_SIDE];
+    with_stack(lens.map(Arena::bytes_for::<T>).iter().sum(), |mut arena| {
+        let ([right, left, stage], cx) = (lens.map(|len| arena.take::<T>(len)), cx.nested());
+        for cols in pieces(0..shape.cols, tile.cols) {
+            let factors = stored.map(|factors| factors.from(0, cols.start)).unwrap_or_else(|| {
+                let part = diagonal.from(cols.start, cols.start);
+                // SAFETY: the diagonal has an entry for each of `cols`, and the rooms are as needed.
+                unsafe { gather_factors(&part, cols.len(), Rooms { left, right, stage }, cx) }
+            });
+            for rows in pieces(0..shape.rows, rows) {
+                let (part, i, j) = (Shape::new(rows.len(), cols.len()), rows.start, cols.start);
+                let staged = match out.prefers_rows(shape) {
+                    true => Strided::columns(right, part.cols).t(),
+                    false => Strided::columns(right, part.rows),
+                };
+                // SAFETY: the part lies in `shape`, and fits in a tile if it is staged.
+                unsafe {
+                    let entries = in_place.map(|entries| entries.from(i, j)).unwrap_or_else(|| {
+                        dense.from(i, j).copy_to(part, staged, cx);
+                        staged
+                    });
+                    terms.put(entries, factors, out.from(i, j), part);
+                }
+            }
+        }
+    });
+}
+
+/// A tile of at most `most` entries, in long runs of the destination. It spans a few of those, so
+/// that an operand which lies the other way is not read one entry to a cache line.
+fn tile_for(shape: Shape, along_rows: bool, most: usize) -> Shape {
+    if along_rows {
+        return tile_for(shape.t(), false, most).t();
+    }
+    let rows = shape.rows.min((most / shape.cols.min(8)).max(1));
+    Shape::new(rows, shape.cols.min(most / rows))
+}
+
+/// The first `len` entries of the main diagonal, as a row that stands for every row, if they are in
+/// memory.
+#[inline(always)]
+fn stored_factors<T>(diagonal: &Operand<'_, T>, len: usize) -> Option<Strided<T>> {
+    let square = match diagonal.data {
+        Data::Stored(entries) => entries,
+        Data::Lazy { source, origin: (row, col), .. } => {
+            source.stored_diagonal(Rect::new(row, col, len, len))?
+        }
+    };
+    Some(Strided::new(square.ptr, 0, square.row_stride.wrapping_add(square.col_stride)))
+}
+
+/// As [`stored_factors`], but computed into the left room.
+///
+/// # Safety
+///
+/// The operand must have those entries. The left room must hold them, and the stage a square of
+/// `DIAGONAL_SIDE`.
+unsafe fn gather_factors<T: Scalar>(
+    diagonal: &Operand<'_, T>,
+    len: usize,
+    rooms: Rooms<T>,
+    cx: Context,
+) -> Strided<T> {
+    // SAFETY: the duties are the same. A transpose has the same main diagonal.
+    unsafe {
+        match diagonal.data {
+            Data::Lazy { source, origin: (row, col), .. }
+                if source.fill_diagonal(Rect::new(row, col, len, len), rooms.left, cx) =>
+            {
+                Strided::new(rooms.left, 0, 1)
+            }
+            _ => nest::diagonal(diagonal, Shape::new(len, len), rooms, cx).t(),
+        }
+    }
+}
+
+impl<T: Scalar> Terms<T> {
+    /// Combines `entries` times `factors`, entry by entry, into `out`.
+    ///
+    /// # Safety
+    ///
+    /// Over `shape`, which is not empty, both must be valid to read and `out` valid to write. With
+    /// `accumulate` it must be initialised.
+    #[inline(never)]
+    unsafe fn put(self, entries: Strided<T>, factors: Strided<T>, out: Strided<T>, shape: Shape) {
+        let (Self { alpha, accumulate, is_first }, class) = (self, T::KIND.class());
+        // A complex one would turn an infinite part into NaN.
+        let scales = class.is_real_float() || (class.is_float() && alpha != T::one());
+        let term = move |entry: T, factor: T| {
+            let term =
+                if class == Class::Other && is_first { factor * entry } else { entry * factor };
+            if scales { alpha * term } else { term }
+        };
+        // SAFETY: the duties are the same, and each place is one of `out`.
+        unsafe {
+            if accumulate {
+                for_each_pair(out, [entries, factors], shape, |to, a, b| *to = *to + term(a, b))
+            } else {
+                // Like every sum of products, it starts from a positive zero.
+                for_each_pair(out, [entries, factors], shape, |to, a, b| {
+                    *to = T::zero() + term(a, b)
+                })
+            }
+        }
+    }
+}
+
+/// Calls `put` with each place of `out`, and the entries of both operands at the same index.
+///
+/// # Safety
+///
+/// The operands must be valid to read over `shape`, which must not be empty.
+#[inline(always)]
+unsafe fn for_each_pair<T: Copy>(
+    out: Strided<T>,
+    [left, right]: [Strided<T>; 2],
+    shape: Shape,
+    put: impl Fn(*mut T, T, T),
+) {
+    let (out, left, right, shape) = match out.prefers_rows(shape) {
+        true => (out.t(), left.t(), right.t(), shape.t()),
+        false => (out, left, right, shape),
+    };
+    Segments::new(shape, false).for_each(
+        #[inline(always)]
+        |segment| {
+            let (out, left, right) = (segment.of(out), segment.of(left), segment.of(right));
+            let all = 0..segment.len;
+            // SAFETY: the segment lies in `shape`, and each arm steps by the strides that it matches.
+            unsafe {
+                match (out.row_stride, left.row_stride, right.row_stride) {
+                    (1, 1, 0) => {
+                        let right = *right.ptr;
+                        all.for_each(|k| put(out.ptr.add(k), *left.ptr.add(k), right))
+                    }
+                    (1, 1, 1) => {
+                        all.for_each(|k| put(out.ptr.add(k), *left.ptr.add(k), *right.ptr.add(k)))
+                    }
+                    _ => all.for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0))),
+                }
+            }
+        },
+    );
+}
