@@ -8,6 +8,7 @@ use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
 use expr_core::node::Generate;
 use expr_core::op::Constant;
 use expr_core::{Node, ShapeError};
+use expr_eval::simd::spilled;
 use expr_eval::{AddTo, Assign, Combine, DivBy, Eval, Mode, MulBy, Plan, Statement, SubFrom};
 use expr_storage::{
     Class, Dim, Entry, LayoutError, Order, Real, SameDim, Scalar, Shape, SharedView, Strided,
@@ -126,7 +127,7 @@ impl<T: Entry, R2: Dim, C2: Dim, O: Order> Destination<T> for Matrix<T, R2, C2, 
         if const { R2::FIXED.is_none() || C2::FIXED.is_none() } {
             let shape = node.check()?;
             if shape != self.extent() {
-                return self.resize_to::<R, C, N>(shape, node, mode);
+                return self.resize_to::<R, C, N>(shape, spilled(node), mode);
             }
         }
         self.combine::<Assign, R, C, N>(node, mode)

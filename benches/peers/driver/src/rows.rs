@@ -50,31 +50,31 @@ type Group = (&'static [Work], &'static [Precision], &'static str, f64, f64);
 const DYNAMIC: &[Group] = {
     use Work::*;
     &[
-        (&[Axpy, Sum5], F64, "7 8", 0.7, 1.0),
-        (&[Axpy, Sum5], F64, "32 33 100 255 256", 0.9, 1.0),
-        (&[Axpy, Sum5], F64, "2047 2048", 0.95, 1.25),
-        (&[AddT], F64, "32 33 100 255 300x70 1000", 0.9, 1.2),
-        (&[AddT], F64, "256 1024 2048", 2.0, 4.0),
-        (&[Distance], F64, "32 33 256 1000 2048", 0.9, 1.1),
-        (&[Gauss], BOTH, "255 256", 0.9, 1.2),
-        (&[Stencil, ColSums, RowSums], F64, "32 255 256 1000", 0.9, 1.0),
-        (&[Gemm], F64, "8 9 16 23 32 33 48", 0.75, 1.15),
-        (&[Gemm], BOTH, "64 65 100 128 255 256 512 300x700x100 1000 1024", 0.85, 1.0),
-        (&[Gemv, GemvT], F64, "64 65 256 1000 1024", 0.85, 1.05),
-        (&[SumProduct], F64, "32 33 255 256", 0.9, 1.15),
-        (&[Layer], F32, "256x32x2048 250x33x2000", 1.0, 1.25),
-        (&[Abx], F64, "500 512", 0.8, 1.0),
+        (&[Axpy, Sum5], F64, "7 8", 0.75, 1.0),
+        (&[Axpy, Sum5], F64, "32 33 100 255 256", 0.95, 1.1),
+        (&[Axpy, Sum5], F64, "2047 2048", 1.0, 1.25),
+        (&[AddT], F64, "32 33 100 255 300x70 1000", 0.95, 1.2),
+        (&[AddT], F64, "256 1024 2048", 2.0, 6.0),
+        (&[Distance], F64, "32 33 256 1000 2048", 0.95, 1.2),
+        (&[Gauss], BOTH, "255 256", 1.2, 2.0),
+        (&[Stencil, ColSums, RowSums], F64, "32 255 256 1000", 0.9, 1.1),
+        (&[Gemm], F64, "8 9 16 23 32 33 48", 0.95, 1.3),
+        (&[Gemm], BOTH, "64 65 100 128 255 256 512 300x700x100 1000 1024", 0.92, 1.05),
+        (&[Gemv, GemvT], F64, "64 65 256 1000 1024", 0.92, 1.05),
+        (&[SumProduct], F64, "32 33 255 256", 0.95, 1.2),
+        (&[Layer], F32, "256x32x2048 250x33x2000", 0.95, 1.2),
+        (&[Abx], F64, "500 512", 0.92, 1.05),
         (&[Lu, Cholesky, Qr], F64, "32 33 100 256 1024", 0.6, 1.0),
     ]
 };
 
 const FIXED_SOLVERS: Group = (&[Work::Lu, Work::Cholesky, Work::Qr], F64, "6", 0.6, 1.0);
 
-/// These goals are for stock builds. Between native builds they are 0.9 and 1.0.
+/// These goals are for stock builds. Between native builds they are 0.9 and 1.1.
 const FIXED: &[Group] = &[
     (&[Work::Mul, Work::MulAdd], BOTH, "3 4", 0.95, 1.3),
-    (&[Work::Sandwich], F64, "6", 0.9, 1.5),
-    (&[Work::Inverse], F32, "4", 0.6, 1.0),
+    (&[Work::Sandwich], F64, "6", 0.95, 1.5),
+    (&[Work::Inverse], F32, "4", 0.95, 1.1),
 ];
 
 /// Threads must never make small work slower. First leaves 5% for noise.
@@ -106,7 +106,7 @@ fn table(native: bool) -> Vec<Row> {
         for form in [Form::Array, Form::Chain] {
             rows.extend(expand(group, form, Contest::Stock));
             if native {
-                rows.extend(expand(&(group.0, group.1, group.2, 0.9, 1.0), form, Contest::Native));
+                rows.extend(expand(&(group.0, group.1, group.2, 0.9, 1.1), form, Contest::Native));
             }
         }
     }

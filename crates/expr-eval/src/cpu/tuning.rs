@@ -78,7 +78,7 @@ table! {
     strided_percent: [75, 75, 75, 75, 75], from [25, 50, 75, 150];
     /// Where that loop would do, 4x4 squares still take a result of up to this percentage of the
     /// second cache, if its sides are multiples of them.
-    even_squares_percent: [33, 33, 33, 33, 33], from [0, 8, 33, 130];
+    even_squares_percent: [33, 33, 130, 33, 33], from [0, 8, 33, 130];
     /// The same for other sides, as a percentage of the first cache.
     ragged_squares_percent: [33, 33, 33, 33, 33], from [0, 33, 130, 520, 2000];
     /// The percentage of the second cache that a column of squares may read before they are taken
@@ -93,7 +93,7 @@ table! {
     /// The KiB of a left operand that a product reads in place, however often, and does not pack.
     in_place_kib: [48, 48, 48, 48, 48], from [16, 32, 48, 96, 192];
     /// The depth from which a product with very few rows is computed as dot products.
-    flat_depth: [128, 128, 128, 128, 128], from [32, 64, 128, 256];
+    flat_depth: [128, 128, 32, 128, 128], from [32, 64, 128, 256];
     /// The percentage of the first cache for a panel of the right operand, which sets the depth of
     /// a block.
     panel_percent: [50, 50, 50, 50, 50], from [25, 37, 50, 75];

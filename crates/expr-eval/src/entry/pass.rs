@@ -9,13 +9,14 @@ use expr_storage::{Dim, LayoutError, Rect, Shape, Strided, Window};
 
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::DIRECT_SIDE;
-use crate::loops::contiguous;
 use crate::loops::run::choose_and_run;
+use crate::loops::{contiguous, plain};
 use crate::nodes::{Eval, inline};
 use crate::plan::{Loop, Note, Plan, Route, Target, calls_kernels, context, runs_inline};
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, is_worth_sharing, share};
-use crate::source::{Piece, Source, Walk, facts};
+use crate::simd::spilled;
+use crate::source::{Piece, Source, Walk, facts, form};
 
 /// Whether an assignment may use threads. Only a tree that is `Sync` can ask for them.
 pub struct Mode<N>(bool, PhantomData<fn(N) -> N>);
@@ -93,13 +94,13 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
     // A small product of stored matrices is one call of a kernel, and needs no lowering.
     if const { calls_kernels::<N>() }
         && (!action.threads() || !is_worth_sharing(shape, DIRECT_SIDE))
-        && let Some(alpha) = M::alpha()
-        && let Some(product) = node.as_direct_product(out, alpha, M::READS)
+        && (M::alpha().is_some() || const { !M::READS && !M::IN_PLACE })
+        && let Some(product) = node.as_direct_product(out, M::alpha(), M::READS)
     {
         let cx = context::<N>();
         if const { A::RUNS } {
             record(Ran::Products, None);
-            // SAFETY: the gate has matched the shapes, and `M` has an `alpha` only if `out` is apart.
+            // SAFETY: the gate has matched the shapes, and `out` is apart from the operands.
             unsafe { product.run(cx) };
         } else {
             let (sizes, kernel) =
@@ -131,7 +132,7 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
         } else if as_one_run::<M, N, A>(&node, shape, (out, memory), &mut action) {
             Ok(())
         } else {
-            out_of_line::<M, N, A>(node, shape, (Strided { ..out }, memory), action)
+            out_of_line::<M, N, A>(&spilled(node), shape, spilled((out, memory)), action)
         }
     }
 }
@@ -159,10 +160,7 @@ unsafe fn as_one_run<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     if action.threads() && is_worth_sharing(shape, 0) {
         return false;
     }
-    let (window, out) = match out.row_stride {
-        1 => (Window::whole(shape), out),
-        _ => (Window::whole(shape).t(), out.t()),
-    };
+    let (window, out) = turned(shape, out, out.row_stride != 1);
     let (whole, cx) = (Rect::whole(window.shape), context::<N>());
     // SAFETY: the gate has passed. A source with no demand has nothing to prepare, and the linear
     // route is chosen only for a run that is long enough, and so not empty.
@@ -184,21 +182,50 @@ unsafe fn as_one_run<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     true
 }
 
-/// Keeps the rarer routes out of the caller's code. Taking the tree by value lets the caller hold
-/// it in registers on the common one. The duties are those of [`pass`].
+/// Keeps the rarer routes out of the caller's code, and takes the planner's tests that need no
+/// setting up. The duties are those of [`pass`].
 #[inline(never)]
 unsafe fn out_of_line<M: Combine<N::Item>, N: Eval, A: Action<N>>(
-    node: N,
+    node: &N,
     shape: Shape,
-    out: (Strided<N::Item>, Memory),
+    (out, memory): (Strided<N::Item>, Memory),
     action: A,
 ) -> Result<(), LayoutError> {
+    if const { A::RUNS && form::<N::Source>().is_cheap } && !shape.is_empty() && !action.threads() {
+        let (window, out) = turned(shape, out, out.prefers_rows(shape));
+        let (whole, cx) = (Rect::whole(window.shape), context::<N>());
+        // SAFETY: the gate has passed, a cheap source has nothing to prepare, and the planner has
+        // checked the layouts for its route.
+        unsafe {
+            let source = node.lower(window, false);
+            let target = target::<M, N>((out, memory), shape.len());
+            match Route::at_once(&facts(&source, whole, cx), &target, cx.level) {
+                Some(Route { how: Loop::Plain { .. }, .. }) => {
+                    plain::write::<M, _>(&source, whole, out);
+                    return Ok(());
+                }
+                Some(Route { how: Loop::Lines, level }) => {
+                    let reader = source.reader::<false>(whole, &mut { Arena::EMPTY }, cx);
+                    let out = Strided { row_stride: 1, ..out };
+                    contiguous::lines::<M, _>(reader, window.shape, out, level);
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+    }
     // SAFETY: the duties are the same.
-    unsafe { in_general::<M, N, A>(&node, shape, out, action) }
+    unsafe { in_general::<M, N, A>(node, shape, (out, memory), action) }
+}
+
+/// The window on all of a tree, and its destination. With `turns`, both are transposed.
+#[inline(always)]
+fn turned<T>(shape: Shape, out: Strided<T>, turns: bool) -> (Window, Strided<T>) {
+    if turns { (Window::whole(shape).t(), out.t()) } else { (Window::whole(shape), out) }
 }
 
 /// The general branch of [`pass`], with its duties.
-#[inline]
+#[inline(never)]
 unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     node: &N,
     shape: Shape,
@@ -211,8 +238,7 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     // Loops run down columns, so lower the transpose if the destination lies in rows. Product
     // kernels take any strides.
     let turns = out.prefers_rows(shape) && const { !N::Source::PRODUCT_SUM };
-    let (whole, out) =
-        if turns { (Window::whole(shape).t(), out.t()) } else { (Window::whole(shape), out) };
+    let (whole, out) = turned(shape, out, turns);
     let cx = Context { threads: action.threads(), ..context::<N>() };
     let target = target::<M, N>((out, memory), shape.len());
 

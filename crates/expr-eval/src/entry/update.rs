@@ -1,10 +1,9 @@
 //! Assigns a tree that reads its own destination.
 
 use expr_core::ShapeError;
-use expr_storage::{ColMajor, Dim, Dyn, LayoutError, Shape, SharedView, Strided, ViewMut, Window};
+use expr_storage::{Dim, LayoutError, Shape, SharedView, Strided, ViewMut, Window};
 
 use super::assign::check_for;
-use super::evaluate::evaluate;
 use super::pass::{Memory, Mode, Run, pass};
 use crate::kernels::combine::{Assign, Update};
 use crate::kernels::copy::copy;
@@ -65,19 +64,14 @@ unsafe fn through_temporary<R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<
     shape: Shape,
     out: Strided<N::Item>,
 ) -> Result<(), E> {
-    // SAFETY: it is given only a finished temporary of `shape`, which lies apart from `out`.
-    let finish = |value| unsafe { copy(value, out, shape, context::<N>().level) };
-    if const { R::MAX.is_some() && C::MAX.is_some() } {
-        with_temporaries(Arena::bytes_for::<N::Item>(shape.len()), Home::Stack, |mut arena| {
-            let value = arena.take_matrix(shape);
-            // SAFETY: the gate has passed, and the temporary is fresh memory of that shape.
-            unsafe {
-                pass::<Assign, R, C, N, _>(node, shape, (value, Memory::Fresh), Run(Mode::SERIAL))
-            }
-            .map(|()| finish(value))
-        })??;
-    } else {
-        finish(evaluate::<Dyn, C, ColMajor, N, E>(node, Mode::SERIAL)?.view().raw());
-    }
-    Ok(())
+    let home = const { Home::for_sizes(R::MAX.is_some() && C::MAX.is_some()) };
+    Ok(with_temporaries(Arena::bytes_for::<N::Item>(shape.len()), home, |mut arena| {
+        let value = arena.take_matrix(shape);
+        // SAFETY: the gate has passed, and the temporary is fresh memory of that shape, which is
+        // copied only once it is finished.
+        unsafe {
+            pass::<Assign, R, C, N, _>(node, shape, (value, Memory::Fresh), Run(Mode::SERIAL))
+                .map(|()| copy(value, out, shape, context::<N>().level))
+        }
+    })??)
 }

@@ -85,7 +85,7 @@ impl<R: Reader> WriteSlice for R {
 impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
     /// Whether entries may be written twice, and in any order.
     const OVERLAPS: bool = R::REPEATABLE && !M::READS && !M::IN_PLACE && lanes_fit::<R::Item>();
-    /// Whether a group of entries fits in [`write_group`](Self::write_group)'s buffer.
+    /// Whether a group of entries fits in [`write_rows`](Self::write_rows)'s buffer.
     const HAS_GROUPS: bool = matches!(size_of::<R::Item>(), 1 | 2 | 4 | 8 | 16);
 
     /// The next column, or with `usize::MAX` the one before.
@@ -95,20 +95,37 @@ impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
         Self { reader: self.reader.from(0, cols), out, combine: PhantomData }
     }
 
+    /// The same column from `rows` further down. The number wraps, to step back.
+    #[inline(always)]
+    fn down(&self, rows: usize) -> Self {
+        Self {
+            reader: self.reader.from(rows, 0),
+            out: self.out.wrapping_add(rows),
+            combine: PhantomData,
+        }
+    }
+
+    /// [`write_rows`](Self::write_rows), with a pointer of its own for each operand.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_group(&self, start: usize, len: usize) {
+        // SAFETY: the duties are the same.
+        unsafe { self.down(start).write_rows(0, len) }
+    }
+
     /// Writes `len` entries from row `start`, which take at most four cache lines. They are all
     /// read first, so LLVM need not prove that `out` is apart from the operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_group(&self, start: usize, len: usize) {
+    unsafe fn write_rows(&self, start: usize, len: usize) {
         #[repr(align(16))]
         struct Buffer(#[allow(dead_code)] [u8; 4 * LINE]);
 
-        let (reader, mut values) = (self.reader.from(start, 0), MaybeUninit::<Buffer>::uninit());
+        let mut values = MaybeUninit::<Buffer>::uninit();
         let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
         // SAFETY: groups are of entries of at most 16 bytes, so the buffer is aligned for them. It
         // holds `len` of them, and each is written before it is read.
         unsafe {
             while k < len {
-                values.add(k).write(reader.read(k, 0));
+                values.add(k).write(self.reader.read(start + k, 0));
                 k += 1;
             }
             k = 0;
@@ -193,29 +210,32 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for Linear<'_, M, R> {
         // vectors that overlap it, so no entry is left to scalar code.
         let vector = const { lanes::<R::Item>(I::BYTES) };
         let group = if const { is_rare::<I>() } { 2 * vector } else { (4 * vector).min(32) };
-        let mut end = len / group * group;
-        let (mut at, mut stop, mut step) = (0, end, group);
-        if const { !is_rare::<I>() } && len >= 8 * group {
-            let head = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
-            if head != 0 {
-                // SAFETY: the run is longer than a vector.
-                unsafe { run.write_group(0, vector) };
-            }
-            end = head + (len - head) / group * group;
-            (at, stop, step) = match run.runs_backwards() {
-                true => (end - group, head.wrapping_sub(group), group.wrapping_neg()),
-                false => (head, end, group),
-            };
-        }
-        while at != stop {
-            // SAFETY: `at` steps through whole groups that end by `end`.
-            unsafe { run.write_group(at, group) };
-            at = opaque(at.wrapping_add(step));
-        }
+        let is_long = const { !is_rare::<I>() } && len >= 8 * group;
+        let skew = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
+        let head = if is_long { skew } else { 0 };
+        let groups = (len - head) / group;
+        // The ends go first, so that the loop can then move the only copy of each pointer.
+        let mut end = head + groups * group;
         while end < len {
             // SAFETY: the vector ends by `len`, which is at least one vector.
-            unsafe { run.write_group(end.min(len - vector), vector) };
-            end += vector;
+            unsafe { run.write_rows(end.min(len - vector), vector) };
+            end = opaque(end + vector);
+        }
+        let (mut run, mut step) = (run, group);
+        if is_long {
+            if head != 0 {
+                // SAFETY: the run is longer than a vector.
+                unsafe { run.write_rows(0, vector) };
+            }
+            (run, step) = match run.runs_backwards() {
+                true => (run.down(head + (groups - 1) * group), group.wrapping_neg()),
+                false => (run.down(head), group),
+            };
+        }
+        for _ in 0..groups {
+            // SAFETY: `run` steps through the whole groups from `head`.
+            unsafe { run.write_rows(0, group) };
+            run = run.down(step);
         }
     }
 }
@@ -260,8 +280,9 @@ impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn by_cache_lines<I: Isa>(&self) {
         let (Shape { rows, cols }, line) = (self.shape, const { lanes::<R::Item>(LINE) });
-        let (last, backwards) =
-            (rows - line, const { !is_rare::<I>() } && self.first.runs_backwards());
+        // Aligning takes one more group, which a short column does not repay.
+        let (last, aligns) = (rows - line, rows >= 6 * line);
+        let backwards = const { !is_rare::<I>() } && self.first.runs_backwards();
         let (enter, leave, step) =
             if backwards { (last, 0, line.wrapping_neg()) } else { (0, last, line) };
         let (first, next) = if backwards { (cols - 1, usize::MAX) } else { (0, 1) };
@@ -269,6 +290,7 @@ impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
         for _ in 0..cols {
             // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
             let skew = (run.out.addr() / size_of::<R::Item>()).wrapping_add(enter);
+            let skew = if aligns { skew } else { 0 };
             let mut at = match backwards {
                 true => last.wrapping_sub(1 + skew.wrapping_sub(1) % line),
                 false => line - skew % line,

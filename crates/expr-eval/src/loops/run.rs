@@ -3,7 +3,7 @@
 use expr_core::Band;
 use expr_storage::{Rect, Shape, Strided};
 
-use super::{contiguous, staged, streaming, strided, transposed};
+use super::{contiguous, plain, staged, streaming, strided, transposed};
 use crate::kernels::combine::{Assign, Combine};
 use crate::kernels::stream::can_stream;
 use crate::plan::{Loop, Root, Route, Target};
@@ -57,6 +57,9 @@ pub(crate) unsafe fn choose_and_run<M: Combine<S::Item>, S: Source>(
                     if is_linear { Shape::new(rect.shape().len(), 1) } else { rect.shape() };
                 let _fence = Fence;
                 streaming::write(in_place(), shape, columns)
+            }
+            Loop::Plain { .. } if const { form::<S>().is_cheap } => {
+                plain::write::<M, S>(source, rect, out)
             }
             Loop::Strided if const { form::<S>().has_strided_loop() } => {
                 strided::write::<M, S>(source, rect, out)

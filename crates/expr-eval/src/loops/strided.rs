@@ -1,6 +1,6 @@
 //! Writes a tree whose operands are read in place, whatever their strides.
 //!
-//! Staging costs a pass and some setting up. It is not worth that for one row of a matrix, for a
+//! Staging costs a pass and some setting up. It is not worth that for a strided operand, for a
 //! broadcast, or for a transpose so small that its lines stay in cache from column to column. The
 //! loop reads each entry once, before it is written, so it also serves an `update` in place.
 
@@ -11,7 +11,7 @@ use expr_storage::{Entry, Rect, Strided};
 use crate::kernels::combine::{Combine, put};
 use crate::plan::Pattern;
 use crate::runtime::trace::{Ran, record};
-use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
+use crate::simd::{Isa, Kernel, opaque, run_wide};
 use crate::source::Source;
 
 /// Its duties are those of [`write`].
@@ -31,7 +31,7 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
         // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
         unsafe {
             // The usual layouts of two operands each get a loop with no tests in it.
-            if const { S::LEAVES == 2 } && self.out.row_stride == 1 {
+            if const { S::LEAVES == 2 } {
                 match self.source.pattern() {
                     Pattern::FIRST_APART => return self.write(Pattern::FIRST_APART),
                     Pattern::SECOND_APART => return self.write(Pattern::SECOND_APART),
@@ -54,50 +54,36 @@ impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
             let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
             for j in 0..cols {
                 let (j, mut i) = (opaque(j), 0);
-                let row_stride = if pattern == Pattern::ANY { out.row_stride } else { 1 };
-                let column = Strided::new(out.at(0, j), row_stride, 0);
+                let column = out.at(0, j);
                 while rows - i >= 8 {
-                    put_group::<M, _, 8>(
-                        column.from(i, 0),
-                        source.group(row + i, col + j, pattern),
-                    );
+                    put_group::<M, _, 8>(column.add(i), source.group(row + i, col + j, pattern));
                     i += 8;
                 }
                 if rows - i >= 4 {
-                    put_group::<M, _, 4>(
-                        column.from(i, 0),
-                        source.group(row + i, col + j, pattern),
-                    );
+                    put_group::<M, _, 4>(column.add(i), source.group(row + i, col + j, pattern));
                     i += 4;
                 }
                 for i in i..i + rows % 4 {
-                    put::<M, _>(column.at(i, 0), source.entry(opaque(row + i), col + j));
+                    put::<M, _>(column.add(i), source.entry(opaque(row + i), col + j));
                 }
             }
         }
     }
 }
 
-/// Combines `values` down the first column of `out`, with the duties of [`put`] for each.
+/// Combines `values` into the entries from `first`, with the duties of [`put`] for each.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(out: Strided<T>, values: [T; N]) {
+unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(first: *mut T, values: [T; N]) {
     // SAFETY: the duties are the same.
-    unsafe {
-        if out.row_stride == 1 {
-            (0..N).for_each(|k| put::<M, _>(out.ptr.add(k), values[k]));
-        } else {
-            let first = opaque_pointer(out.ptr);
-            (0..N).for_each(|k| put::<M, _>(first.offset(k as isize * out.row_stride), values[k]));
-        }
-    }
+    (0..N).for_each(|k| unsafe { put::<M, _>(first.add(k), values[k]) });
 }
 
 /// Combines `rect` of `source` into `out`.
 ///
 /// # Safety
 ///
-/// The level must be wide, the source live and prepared, and `rect` in range. `out` may have any
-/// strides. It must be writable, except that operands may read it entry for entry, and initialised
+/// The level must be wide, the source live and prepared, and `rect` in range. `out` must have
+/// columns of adjacent entries, and be writable, except that operands may read it entry for entry, and initialised
 /// if `M` reads it.
 #[inline(always)]
 pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(

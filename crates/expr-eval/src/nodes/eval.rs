@@ -36,13 +36,20 @@ pub trait Eval: Node + Sized {
         None
     }
 
+    /// The entries in memory, if this is such a leaf or a window onto one. `check` must have passed.
+    #[inline(always)]
+    fn as_factor(&self) -> Option<Strided<Self::Item>> {
+        self.as_view().map(|view| view.raw())
+    }
+
     /// If this is a product of two operands in memory that needs no plan, the call that writes
-    /// `alpha` times it to `out`, or with `add` adds that. `check` must have passed before it runs.
+    /// it to `out`, or with `add` adds it. `alpha` is a factor on it, and `None` stands for one.
+    /// `check` must have passed.
     #[inline(always)]
     fn as_direct_product(
         &self,
         _out: Strided<Self::Item>,
-        _alpha: Self::Item,
+        _alpha: Option<Self::Item>,
         _add: bool,
     ) -> Option<Direct<Self::Item>> {
         None

@@ -182,15 +182,17 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
     remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
-    fn as_direct_product(&self, out: Strided<T>, alpha: T, add: bool) -> Option<Direct<T>> {
-        let (left, right) = (self.left.as_view()?, self.right.as_view()?);
+    fn as_direct_product(&self, out: Strided<T>, alpha: Option<T>, add: bool) -> Option<Direct<T>> {
+        let (left, right) = (self.left.as_factor()?, self.right.as_factor()?);
         // Below 7x7 a call costs more than it gains, unless the left operand would need turning.
-        let least = if left.raw().row_stride == 1 { 7 * 7 * 7 } else { 100 };
-        if const { Self::PROFILE.inline } && Self::PROFILE.work < least {
+        let least = if left.row_stride == 1 { 7 * 7 * 7 } else { 100 };
+        let is_real = T::KIND.class().is_real_float();
+        if const { Self::PROFILE.inline } && (Self::PROFILE.work < least || !is_real) {
             return None;
         }
-        let (Shape { rows, cols: depth }, cols) = (left.shape(), right.shape().cols);
-        let (left, right) = (Operand::stored(left.raw()), Operand::stored(right.raw()));
+        let (Shape { rows, cols: depth }, cols) = (self.left.shape(), self.right.shape().cols);
+        let (left, right) = (Operand::stored(left), Operand::stored(right));
+        let alpha = alpha.unwrap_or_else(T::one);
         Gemm { rows, depth, cols, left, right, alpha }.direct(out, add)
     }
 

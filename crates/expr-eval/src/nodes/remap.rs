@@ -143,6 +143,11 @@ impl<K: Lowering, A: Eval> Eval for Remap<K, A> {
     remap_by_node!(parts_only);
 
     #[inline(always)]
+    fn as_factor(&self) -> Option<Strided<A::Item>> {
+        Some(self.inner.as_factor()?.through(self.window))
+    }
+
+    #[inline(always)]
     unsafe fn direct(&self) -> Self::Direct {
         // SAFETY: the duties are the same.
         Through { window: self.window, inner: unsafe { K::direct(&self.inner) } }

@@ -56,6 +56,8 @@ pub(crate) struct Form {
     pub leaves: usize,
     /// Whether the root can combine each of its pieces into a destination with any strides.
     pub is_piecewise: bool,
+    /// Whether one entry is inline arithmetic, so that the scalar loop is compiled for it.
+    pub is_cheap: bool,
     /// Whether it holds no closure, so that an entry may be computed twice.
     pub is_plain: bool,
 }

@@ -19,7 +19,9 @@ pub(crate) enum Loop {
     Lines,
     /// Either of those, with streaming stores.
     Streaming { is_linear: bool },
-    /// Groups of entries down each column, read and written in place with any strides.
+    /// One entry at a time, with any strides.
+    Plain { has_columns: bool },
+    /// Groups of entries down each column, read in place with any strides.
     Strided,
     /// Squares that are transposed in registers, taken in patches of this side.
     Squares { patch: usize },
@@ -45,6 +47,11 @@ pub(crate) struct Route {
     pub level: Level,
 }
 
+/// The most entries of a result that the scalar loop writes, whatever the layouts.
+const TINY: usize = 64;
+/// Columns of fewer entries than this fill no vector.
+const SHORT: usize = 4;
+
 /// Whether a tile whose operands are each one run of entries can be written as one run.
 #[inline(always)]
 pub(crate) fn is_linear(shape: Shape, size: usize, col_stride: isize) -> bool {
@@ -56,9 +63,26 @@ impl Route {
     /// The route for a rectangle.
     #[inline(always)]
     pub fn choose(facts: &Facts, target: &Target, cx: Context) -> Self {
-        match Self::in_cache(facts, target, cx.level) {
+        match Self::at_once(facts, target, cx.level) {
             Some(route) => route,
             None => Self::in_general(facts, target, cx),
+        }
+    }
+
+    /// The routes that need neither the caches nor working memory: [`in_cache`](Self::in_cache), and
+    /// the scalar loop for a result so small that setting up any other would take longer.
+    #[inline(always)]
+    pub fn at_once(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
+        let (route, Shape { rows, cols }) = (Self::in_cache(facts, target, level), facts.shape);
+        let is_tiny = facts.form.is_cheap && rows * cols <= TINY;
+        match route {
+            Some(Self { how: Loop::Lines, .. }) if is_tiny && rows < 2 * SHORT => {
+                Some(Self { how: Loop::Plain { has_columns: true }, level })
+            }
+            None if is_tiny && (rows * cols < TINY || !facts.demand.across) => {
+                Some(Self { how: Loop::Plain { has_columns: false }, level })
+            }
+            _ => route,
         }
     }
 
@@ -108,6 +132,10 @@ impl Route {
         if streams {
             return narrow(Loop::Staged { tiling: Tiling::new(shape, demand, cx), streams });
         }
+        if form.is_cheap && (shape.rows < SHORT || !has_columns) && fits_first_cache(demand, tuning)
+        {
+            return at(Loop::Plain { has_columns: false }, cx.level);
+        }
         if has_columns && !target.reads && !target.is_shared {
             match form.root {
                 Root::Stored => return narrow(Loop::Copy { transposes: demand.across }),
@@ -122,7 +150,7 @@ impl Route {
             // transposed operand would be gone before the next columns come, use them up at once.
             let patch = if lines_stay(demand, tuning) { SIDE } else { LINE / form.size };
             narrow(Loop::Squares { patch })
-        } else if strided {
+        } else if strided && has_columns {
             narrow(Loop::Strided)
         } else if has_columns && !target.is_shared {
             at(Loop::Staged { tiling: Tiling::new(shape, demand, cx), streams }, contiguous.level)
@@ -140,9 +168,12 @@ fn suits_strided(facts: &Facts, tuning: &Tuning) -> bool {
     let Facts { form, shape, demand, .. } = *facts;
     // Entries of one or two bytes are staged in whole vectors, which soon repays the setting up.
     let is_narrow = form.size < 4 && shape.rows >= 32 && shape.len() > 1024 && !demand.across;
-    form.has_strided_loop()
-        && !is_narrow
-        && demand.lines <= percent(cache::sizes().l1 / LINE, tuning.strided_percent)
+    form.has_strided_loop() && !is_narrow && fits_first_cache(demand, tuning)
+}
+
+/// Whether the cache lines that one column reads of transposed operands are still there for the next.
+fn fits_first_cache(demand: Demand, tuning: &Tuning) -> bool {
+    demand.lines <= percent(cache::sizes().l1 / LINE, tuning.strided_percent)
 }
 
 /// Whether squares beat the strided loop, if that suits, and else staging.

@@ -12,6 +12,7 @@ pub enum Ran {
     Linear,
     Lines,
     Streaming,
+    Plain,
     Strided,
     Squares,
     Copy,

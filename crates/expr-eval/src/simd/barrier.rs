@@ -26,6 +26,20 @@ pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+/// `value`, moved to memory only here.
+///
+/// A value whose address one rare call takes is otherwise stored where it is made, on every path.
+/// One that is too large for registers is in memory anyway, and is left there.
+#[inline(always)]
+pub fn spilled<T>(value: T) -> T {
+    if const { size_of::<T>() > 512 || cfg!(debug_assertions) } {
+        return value;
+    }
+    let mut slot = core::mem::MaybeUninit::new(value);
+    // SAFETY: the pointer is to the slot, which holds the value and will not drop it.
+    unsafe { opaque_pointer(slot.as_mut_ptr()).read() }
+}
+
 /// When dropped, orders all streamed stores before whatever follows, also if a closure panics.
 pub(crate) struct Fence;
 

@@ -248,6 +248,7 @@ pub(crate) const fn form<S: Source>() -> &'static Form {
             result: Demand::tile::<S::Item>(),
             leaves: S::LEAVES,
             is_piecewise: S::PIECEWISE,
+            is_cheap: S::CHEAP && !S::PIECEWISE,
             is_plain: S::Reader::REPEATABLE,
         }
     }

@@ -6,7 +6,7 @@ use expr_storage::{Scalar, Shape, Strided};
 
 use super::Band;
 use crate::runtime::trace::{Ran, record};
-use crate::simd::opaque;
+use crate::simd::opaque_pointer;
 
 /// `out = alpha * (left * right)`, or `out += ...`, over memory.
 ///
@@ -53,16 +53,27 @@ impl<T: Scalar> Block<T> {
     #[inline(never)]
     pub unsafe fn multiply_by_entries(&self) {
         record(Ran::ByEntries, None);
-        for j in (0..self.cols).map(opaque) {
-            for i in (0..self.rows).map(opaque) {
-                // SAFETY: each index is inside its operand, and `out` is read only to accumulate.
+        let Self { rows, depth, cols, left, right, out, alpha, accumulate, .. } = *self;
+        let scales = T::KIND.class().is_float() && alpha != T::one();
+        for j in 0..cols {
+            let (mut row, mut at) = (left.ptr, out.at(0, j));
+            for _ in 0..rows {
+                let (mut a, mut b) = (row, right.at(0, j));
+                // SAFETY: `a` runs along a row of `left`, and `b` down a column of `right`. `out` is
+                // read only to accumulate.
                 unsafe {
-                    let term = |k| *self.left.at(i, k) * *self.right.at(k, j);
-                    let sum =
-                        (1..self.depth).fold(term(0), |sum, k| sum + term(opaque(k))) * self.alpha;
-                    let at = self.out.at(i, j);
-                    *at = if self.accumulate { *at + sum } else { sum };
+                    let mut sum = *a * *b;
+                    for _ in 1..depth {
+                        // This keeps LLVM from unrolling so short a loop.
+                        a = opaque_pointer(a.offset(left.col_stride));
+                        b = b.offset(right.row_stride);
+                        sum = sum + *a * *b;
+                    }
+                    let sum = if scales { alpha * sum } else { sum };
+                    *at = if accumulate { *at + sum } else { sum };
                 }
+                row = opaque_pointer(row.wrapping_offset(left.row_stride));
+                at = at.wrapping_offset(out.row_stride);
             }
         }
     }

@@ -49,8 +49,7 @@ impl<'a, T: Float> Choice<'a, T> {
         level: Level,
         table: impl FnOnce(Level) -> &'static Kernels<T::Real>,
     ) -> Self {
-        let turns = out.prefers_rows(Shape::new(gemm.rows, gemm.cols));
-        let (gemm, out) = if turns { (transposed(gemm), out.t()) } else { (*gemm, out) };
+        let (gemm, out) = gemm.in_columns(out);
         let left = match gemm.left.data {
             Data::Stored(left) if left.row_stride == 1 => left.col_stride,
             Data::Stored(left) => left.row_stride,
@@ -128,13 +127,6 @@ unsafe fn run_one_block<T: Float>(
     };
     let bytes = bytes(0) + bytes(1);
     with_memory(bytes, cx.home, multiply).unwrap_or_else(|| with_stack(bytes, multiply));
-}
-
-/// The product whose result is the transpose of this one's.
-#[inline(always)]
-fn transposed<'a, T: Float>(gemm: &Gemm<'a, T>) -> Gemm<'a, T> {
-    let Gemm { rows, depth, cols, left, right, alpha } = *gemm;
-    Gemm { rows: cols, depth, cols: rows, left: right.t(), right: left.t(), alpha }
 }
 
 #[inline(always)]

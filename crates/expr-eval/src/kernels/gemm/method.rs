@@ -129,6 +129,8 @@ const NARROW_BAND: isize = 2;
 pub(super) const STAGE_COLUMNS: usize = 16;
 /// The side of the squares in which a lazy diagonal is read.
 pub(super) const DIAGONAL_SIDE: usize = 8;
+/// The most multiplications that are quicker to do one by one than to plan.
+const TINY: usize = 128;
 /// The longest side of a product that may go without a plan. It is a power of two.
 pub(crate) const DIRECT_SIDE: usize = 4096;
 
@@ -197,8 +199,8 @@ pub(super) fn level_for_block<T>(block: &Block<T>, method: Method, level: Level)
     level_for::<T>([block.rows, block.depth, block.cols], [left, block.out.col_stride], level)
 }
 
-/// The method for a product of real floats that lies just as the kernels need, and is small or
-/// thin enough to be one block. Planning would take as long as many such products do.
+/// The method for a tiny product, or for one of real floats that lies just as the kernels need, and
+/// is small or thin enough to be one block. Planning would take as long as many such products do.
 ///
 /// This is inlined into the caller, where most of its questions are settled at compile time.
 #[inline(always)]
@@ -214,8 +216,16 @@ pub(super) fn direct<T: Scalar>(
     // A size of zero wraps, and so counts as large.
     let short = (rows.wrapping_sub(1) | depth.wrapping_sub(1) | cols.wrapping_sub(1)) < DIRECT_SIDE;
     let dense = gemm.left.band.is_dense() && gemm.right.band.is_dense();
-    if const { !T::KIND.class().is_real_float() } || !short || !dense {
+    if !short || !dense {
         return None;
+    }
+    let as_given =
+        Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false, ahead: 0 };
+    let by_entries = || {
+        (rows * cols <= TINY && rows * cols * depth <= TINY).then_some((Method::Entries, as_given))
+    };
+    if const { !T::KIND.class().is_real_float() } {
+        return by_entries();
     }
     let (rows, cols, left, right, out) = match out.row_stride != 1 && rows > 1 && cols > 1 {
         true => (cols, rows, right.t(), left.t(), out.t()),
@@ -238,12 +248,9 @@ pub(super) fn direct<T: Scalar>(
     } else if left.col_stride == 1 && right.row_stride == 1 && (cols == 1 || rows * cols <= 16) {
         Method::Dots
     } else {
-        return None;
+        return by_entries();
     };
-    Some((
-        method,
-        Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false, ahead: 0 },
-    ))
+    Some((method, Block { rows, cols, left, right, out, ..as_given }))
 }
 
 impl Problem {

@@ -332,18 +332,21 @@ where
                 let (left, right) =
                     (block.left.at(tile * ROWS, 0), block.right.at(0, panel * COLS));
                 let mut chains = [[[V::splat(T::zero()); ROWS]; COLS]; CHAINS];
+                let (mut rows, step) = (Row::<T, ROWS>::new(left, down), CHAINS * V::LANES);
                 let mut k = 0;
-                while k + CHAINS * V::LANES <= depth {
-                    for sums in &mut chains {
+                for _ in 0..depth / step {
+                    for (chain, sums) in chains.iter_mut().enumerate() {
+                        let at = chain * V::LANES;
                         for j in 0..COLS {
-                            let factor = V::load(right.offset(j as isize * across).add(k));
+                            let factor = V::load(right.offset(j as isize * across).add(k + at));
                             for i in 0..ROWS {
-                                let entry = V::load(left.offset(i as isize * down).add(k));
-                                sums[j][i] = entry.mul_add(factor, sums[j][i]);
+                                sums[j][i] =
+                                    V::load(rows.at(i).add(at)).mul_add(factor, sums[j][i]);
                             }
                         }
-                        k += V::LANES;
                     }
+                    rows.advance(step as isize);
+                    k += step;
                 }
                 let mut sums = chains[0];
                 for chain in 1..CHAINS {
@@ -358,20 +361,49 @@ where
                     for j in 0..COLS {
                         let factor = V::load_first(right.offset(j as isize * across).add(k), n);
                         for i in 0..ROWS {
-                            let entry = V::load_first(left.offset(i as isize * down).add(k), n);
+                            let entry = V::load_first(rows.at(i), n);
                             sums[j][i] = entry.mul_add(factor, sums[j][i]);
                         }
                     }
+                    rows.advance(n as isize);
                     k += n;
                 }
                 let out = block.out.from(tile * ROWS, panel * COLS);
                 for j in 0..COLS {
+                    let mut values = [T::zero(); ROWS];
                     for i in 0..ROWS {
-                        let (value, at) = (sums[j][i].sum() * block.alpha, out.at(i, j));
-                        *at = if block.accumulate { *at + value } else { value };
+                        values[i] = sums[j][i].sum();
+                    }
+                    if const { ROWS >= 4 } && out.row_stride == 1 {
+                        put_column(values, Strided::columns(out.at(0, j), 0), block);
+                    } else {
+                        put_column(values, out.from(0, j), block);
                     }
                 }
             }
+        }
+    }
+}
+
+/// Scales `values` and writes or adds them down the first column of `out`, which must be valid for
+/// that, as `block` asks.
+#[inline(always)]
+unsafe fn put_column<T: Lane, const ROWS: usize>(
+    mut values: [T; ROWS],
+    out: Strided<T>,
+    block: &Block<T>,
+) {
+    let (alpha, accumulate) = (block.alpha, block.accumulate);
+    for value in &mut values {
+        *value = *value * alpha;
+    }
+    // SAFETY: the caller vouches for the entries.
+    unsafe {
+        for i in 0..if accumulate { ROWS } else { 0 } {
+            values[i] = *out.at(i, 0) + values[i];
+        }
+        for i in 0..ROWS {
+            *out.at(i, 0) = values[i];
         }
     }
 }

@@ -16,7 +16,7 @@ mod table;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 
-use expr_storage::{Class, Entry, Scalar, Strided};
+use expr_storage::{Class, Entry, Scalar, Shape, Strided};
 use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
@@ -70,7 +70,15 @@ impl<T: Scalar> Gemm<'_, T> {
     /// The product as one call of a kernel, if it needs no plan. No memory is read.
     #[inline(always)]
     pub fn direct(&self, out: Strided<T>, accumulate: bool) -> Option<Direct<T>> {
-        method::direct(self, out, accumulate).map(|(method, block)| Direct { method, block })
+        let by_entries = match const { T::KIND.class().is_real_float() } {
+            true => None,
+            false => Some(Block::multiply_by_entries as unsafe fn(&Block<T>)),
+        };
+        method::direct(self, out, accumulate).map(|(method, block)| Direct {
+            method,
+            block,
+            by_entries,
+        })
     }
 
     /// Writes entries `(k, k)` of a square product to the adjacent entries at `out`, and computes
@@ -92,6 +100,22 @@ impl<T: Scalar> Gemm<'_, T> {
             None if self.is_empty() => Description { method: "zeros", level: None },
             None if scaling::suits(self) => scaling::DESCRIPTION,
             None => (Self::routines().describe)(self, out, cx),
+        }
+    }
+
+    /// The product and `out`, both transposed if that puts the result in columns. A user's scalars
+    /// may not commute, so theirs never is.
+    #[inline(always)]
+    fn in_columns(&self, out: Strided<T>) -> (Self, Strided<T>) {
+        let Self { rows, depth, cols, left, right, alpha } = *self;
+        let commutes = T::KIND.class().is_float() || T::KIND.class() == Class::Integer;
+        if commutes && out.prefers_rows(Shape::new(rows, cols)) {
+            (
+                Self { rows: cols, depth, cols: rows, left: right.t(), right: left.t(), alpha },
+                out.t(),
+            )
+        } else {
+            (*self, out)
         }
     }
 
@@ -118,13 +142,15 @@ impl<T: Scalar> Gemm<'_, T> {
     }
 }
 
-/// A product of `f32` or `f64` that lies just as a kernel needs.
+/// A product that needs no plan.
 pub struct Direct<T> {
     method: Method,
     block: Block<T>,
+    /// Runs the block, unless `T` is `f32` or `f64`.
+    by_entries: Option<unsafe fn(&Block<T>)>,
 }
 
-impl<T> Direct<T> {
+impl<T: Entry> Direct<T> {
     /// Computes it.
     ///
     /// # Safety
@@ -134,9 +160,12 @@ impl<T> Direct<T> {
     pub unsafe fn run(self, cx: Context) {
         let mut block = Block { ahead: cx.ahead, ..self.block };
         let block = &raw mut block;
-        // SAFETY: `direct` gives a valid block that suits the method, for `f32` and `f64` alone.
+        // SAFETY: `direct` gives a valid block that suits the method. All but `f32` and `f64` go
+        // by entries.
         unsafe {
-            if const { size_of::<T>() == size_of::<f32>() } {
+            if let Some(by_entries) = self.by_entries {
+                by_entries(&*block)
+            } else if const { size_of::<T>() == size_of::<f32>() } {
                 run_block_f32(&mut *block.cast(), self.method, cx.level)
             } else {
                 run_block_f64(&mut *block.cast(), self.method, cx.level)
@@ -150,10 +179,7 @@ impl<T> Direct<T> {
     }
 
     /// What [`run`](Self::run) does.
-    pub fn describe(&self, level: Level) -> Description
-    where
-        T: Entry,
-    {
+    pub fn describe(&self, level: Level) -> Description {
         let Block { rows, depth, cols, left, right, out, alpha, .. } = self.block;
         let (left, right) = (Operand::stored(left), Operand::stored(right));
         let problem = Problem::new(&Gemm { rows, depth, cols, left, right, alpha }, out);
@@ -202,13 +228,15 @@ impl<T: float::Float> Routines<T> {
 impl<T: Scalar> Routines<T> {
     const EXACT: Self = Self {
         run: |gemm, out, accumulate, cx| {
-            let plan = |home| Problem::new(gemm, out).plan(None, home);
+            let (gemm, out) = &gemm.in_columns(out);
+            let (out, plan) = (*out, |home| Problem::new(gemm, *out).plan(None, home));
             // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
             unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
         },
         scale: scaling::run,
         describe: |gemm, out, cx| {
-            let problem = Problem::new(gemm, out);
+            let (gemm, out) = gemm.in_columns(out);
+            let problem = Problem::new(&gemm, out);
             problem.plan(None, cx.home).method.describe(&problem, cx.level)
         },
     };
