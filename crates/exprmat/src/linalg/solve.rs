@@ -1,6 +1,7 @@
 //! The methods that solve square systems.
 
 use expr_core::Node;
+use expr_eval::Eval;
 use expr_storage::{Dim, Field, SameDim, View, ViewMut};
 use num_traits::{Float, One};
 
@@ -15,8 +16,8 @@ use super::support::operands::{Side, Solution, in_place, solved, with_square};
 use super::support::scalars::real;
 use super::support::sizes::is_small;
 use super::support::square::Square;
-use super::triangular::Triangle;
 use super::triangular::substitution::System;
+use super::triangular::{Triangle, diagonal};
 use crate::error::OrPanic;
 use crate::lazy::node;
 use crate::reduce::RealOf;
@@ -46,7 +47,8 @@ const DETERMINANT: &str = "take the determinant of";
 /// ```
 pub trait Solve: Expr<Scalar: Field> {
     /// Solves `self * x = b`, for a vector or a matrix `b`, by LU with partial pivoting. An operand
-    /// that is triangular by its structure, such as `m.lower()`, is solved by substitution.
+    /// that is triangular by its structure, such as `m.lower()`, is solved by substitution. One
+    /// that is diagonal, such as `v.as_diagonal()`, costs only its diagonal.
     ///
     /// It is also an error if `b` has the wrong height, or if `b` or `x` is not finite.
     #[inline]
@@ -59,6 +61,12 @@ pub trait Solve: Expr<Scalar: Field> {
     {
         let a = node(self);
         let band = a.band();
+        if const { !<Self::Node as Eval>::BORROWED && !is_small::<Side<Self>>() }
+            && band.lowest >= 0
+            && band.highest <= 0
+        {
+            return diagonal::solve::<Side<Self>, _, _, _>(a, b);
+        }
         with_square::<Side<Self>, _, _>(
             SOLVE,
             a,

@@ -1,18 +1,24 @@
 //! The Cholesky factorisation.
 
-mod elimination;
+mod blocked;
+mod medium;
+mod small;
 
 use core::fmt;
 
 use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 
-use self::elimination::{factor_any, factor_small};
+use self::blocked::factor_columns;
+use self::medium::factor_medium;
+use self::small::{factor_out_of_line, factor_small, solve_column, solve_small};
+use super::support::blocks::small_column;
 use super::support::determinant::{log_product, product};
 use super::support::error::{FACTOR, SolveError};
 use super::support::finite::{CHECK_FIRST, is_finite_self_adjoint};
 use super::support::methods::solving_methods;
+use super::support::pivots::{Standing, tolerance};
 use super::support::sensitivity::Original;
-use super::support::sizes::{home, is_small};
+use super::support::sizes::{MEDIUM, SMALL, by_side, home, is_small};
 use super::support::square::Square;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
@@ -41,30 +47,49 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         if a.shape().rows >= CHECK_FIRST && !is_finite_self_adjoint(a) {
             return Err(SolveError::NonFinite { verb: FACTOR }.into());
         }
-        let mut factors = Square::<T, D>::copy_of(a, true)?;
-        let (n, height, mut doubtful) = (factors.side(), factors.height(), None);
-        let outcome = if const { is_small::<D>() } {
-            factor_small::<T, D>(factors.padded_mut(), n)
-        } else {
-            factor_any(factors.padded_mut(), height, a, &mut doubtful, const { home::<D, D>() })
-        };
-        outcome.map_err(|pivot| refusal(a, pivot))?;
-        let cholesky = Self { factors };
-        if const { !is_small::<D>() }
-            && let Some(pivot) = doubtful
-            && !cholesky.are_sound(Original::SelfAdjoint(a))?
-        {
-            return Err(refusal(a, pivot).into());
+        let mut cholesky = Self { factors: Square::copy_of(a, true)? };
+        let (n, entries) = (a.shape().rows, cholesky.factors.padded_mut());
+        if const { is_small::<D>() } {
+            factor_small::<T, D>(entries, n).map_err(|pivot| refusal(a, pivot))?;
+        } else if const { D::FIXED.is_none() } && n <= SMALL {
+            by_side!(n, factor_out_of_line::<T>(entries, n)).map_err(|pivot| refusal(a, pivot))?;
+        } else if n > MEDIUM || !factor_medium(entries, n) {
+            cholesky.factor_by_blocks(a)?;
         }
         Ok(cholesky)
+    }
+
+    #[inline(never)]
+    fn factor_by_blocks(&mut self, a: View<'_, T>) -> Result<(), Error> {
+        let (n, height, mut doubtful) = (self.factors.side(), self.factors.height(), None);
+        if n <= MEDIUM {
+            self.factors.restore(a);
+        }
+        factor_columns(self.factors.padded_mut(), height, (0, n), a, &mut doubtful, home::<D, D>())
+            .map_err(|pivot| refusal(a, pivot))?;
+        match doubtful {
+            Some(pivot) if !self.are_sound(Original::SelfAdjoint(a))? => {
+                Err(refusal(a, pivot).into())
+            }
+            _ => Ok(()),
+        }
     }
 
     solving_methods!(self_adjoint);
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
-        System::new(self.factors.view(), Triangle::LOWER).solve::<D>(b.reborrow());
-        System::new(self.factors.view(), Triangle::LOWER.adjoint()).solve::<D>(b);
+        let (n, factor) = (self.factors.side(), self.factors.padded());
+        if const { is_small::<D>() } {
+            solve_small::<T, D>(factor, b);
+        } else if const { D::FIXED.is_none() }
+            && let Some(x) = small_column(&mut b)
+        {
+            by_side!(n, solve_column::<T>(factor, x));
+        } else {
+            System::new(self.factors.view(), Triangle::LOWER).solve::<D>(b.reborrow());
+            System::new(self.factors.view(), Triangle::LOWER.adjoint()).solve::<D>(b);
+        }
     }
 
     /// The determinant of `a`, which is real.
@@ -89,6 +114,14 @@ impl<T: Field, D: Dim> fmt::Debug for Cholesky<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cholesky").field("l", &self.l()).finish()
     }
+}
+
+/// How `pivot` stands in a matrix of side `n`. Its terms add up to the entry that it started from,
+/// which is `original`.
+#[inline(always)]
+fn standing<T: Field>(pivot: T, original: T, n: usize) -> Standing {
+    // A pivot is never above its original, so a negative one is below this bound too.
+    Standing::of(pivot.real_part(), tolerance::<T::Real>(n) * original.real_part(), n)
 }
 
 /// Why `a` failed at `pivot`. An infinity or a NaN anywhere in its triangle fails some pivot.

@@ -1,26 +1,29 @@
 //! The LU factorisation with partial pivoting.
 
-mod elimination;
+mod blocked;
+mod medium;
 mod pivots;
 mod small;
+mod swaps;
 
 use core::fmt;
 
-use expr_eval::memory::Home;
 use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 
-use self::elimination::eliminate;
-use self::pivots::{check_pivots, is_clear};
-use self::small::eliminate_small;
-use super::support::blocks::block;
+use self::blocked::eliminate;
+use self::medium::eliminate_medium;
+use self::pivots::check_pivots;
+use self::small::{eliminate_small, eliminate_to_digits, solve_by_digits, solve_small};
+use self::swaps::Swaps;
+use super::support::blocks::{block, small_column};
 use super::support::determinant::{log_product, product};
 use super::support::error::SolveError;
 use super::support::finite::{CHECK_FIRST, is_finite};
-use super::support::matrices::{identity, zeros};
+use super::support::matrices::identity;
 use super::support::methods::solving_methods;
-use super::support::permutation::{gather_rows, order, swap_rows};
+use super::support::permutation::{order, swap_rows};
 use super::support::sensitivity::Original;
-use super::support::sizes::{SMALL, home, is_small, unrolled};
+use super::support::sizes::{MEDIUM, SMALL, by_side, home, is_small};
 use super::support::square::Square;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
@@ -42,18 +45,15 @@ use crate::{Error, Matrix, PartsMut, U1};
 pub struct Lu<T: Field, D: Dim = Dyn> {
     /// `L` below the diagonal, and `U` on and above it.
     factors: Square<T, D>,
-    /// Step `k` swapped row `k` with this one.
-    swaps: Matrix<usize, D, U1>,
+    swaps: Swaps<D>,
 }
 
 impl<T: Field, D: Dim> Lu<T, D> {
-    /// Room for the factors of the square `a`.
+    /// Holds a copy of the square `a`, which has yet to be factored.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn unfactored(a: View<'_, T>) -> Result<Self, Error> {
-        let n = a.shape().rows;
-        let swaps = zeros(n, 1)?;
-        let factors = if n <= SMALL { Square::zeros(n) } else { Square::copy_of(a, false) };
-        factors.map(|factors| Self { factors, swaps })
+        let swaps = Swaps::new(a.shape().rows)?;
+        Square::copy_of(a, false).map(|factors| Self { factors, swaps })
     }
 
     /// Factors the square `a`, which must be invertible.
@@ -64,37 +64,38 @@ impl<T: Field, D: Dim> Lu<T, D> {
         Ok(lu)
     }
 
-    /// Factors the `a` that this is [room](Self::unfactored) for, whatever it holds.
+    /// Factors the `a` that this [holds](Self::unfactored), whatever its entries. Returns true if the
+    /// pivots need no further check.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn eliminate(&mut self, a: View<'_, T>) {
-        let height = self.factors.height();
-        let (entries, swaps) = (self.factors.padded_mut(), self.swaps.as_mut_slice());
+    pub(super) fn eliminate(&mut self, a: View<'_, T>) -> bool {
+        let (n, height) = (a.shape().rows, self.factors.height());
+        let (entries, swaps) = (self.factors.padded_mut(), self.swaps.list.as_mut_slice());
         if const { is_small::<D>() } {
-            eliminate_small::<T, D>(a, entries, swaps);
-        } else {
-            eliminate_any(a, entries, height, swaps, const { home::<D, D>() });
+            return eliminate_small::<T, D>(entries, swaps);
+        } else if const { D::FIXED.is_none() } && n <= SMALL {
+            let clear;
+            (self.swaps.digits, clear) = by_side!(n, eliminate_to_digits::<T>(entries, n));
+            return clear;
+        } else if n <= MEDIUM {
+            if eliminate_medium(entries, swaps) {
+                return true;
+            }
+            self.factors.restore(a);
         }
+        let (entries, swaps) = (self.factors.padded_mut(), self.swaps.list.as_mut_slice());
+        eliminate(entries, (height, n), 0, swaps, const { home::<D, D>() });
+        false
     }
 
     /// [`eliminate`](Self::eliminate) for an `a` that must be invertible.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn factor(&mut self, a: View<'_, T>, verb: &'static str) -> Result<(), Error> {
-        let n = a.shape().rows;
-        if n >= CHECK_FIRST && !is_finite(a) {
+        if a.shape().rows >= CHECK_FIRST && !is_finite(a) {
             return Err(SolveError::NonFinite { verb }.into());
         }
-        self.eliminate(a);
-        let (factors, height) = (self.factors.padded(), self.factors.height());
-        let mut clear = is_small::<D>();
-        if const { is_small::<D>() } {
-            unrolled::<D>(
-                n,
-                #[inline(always)]
-                |k| clear &= is_clear(&factors[k * height..][..=k], n),
-            );
-        }
-        if !clear
-            && let Some(pivot) = check_pivots(a, factors, height, verb)?
+        if !self.eliminate(a)
+            && let Some(pivot) =
+                check_pivots(a, self.factors.padded(), self.factors.height(), verb)?
             && (const { is_small::<D>() } || !self.are_sound(Original::General(a))?)
         {
             return Err(SolveError::Singular { verb, pivot }.into());
@@ -106,20 +107,25 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
+        let (n, factors) = (self.factors.side(), self.factors.padded());
         if const { is_small::<D>() } {
-            gather_rows::<T, D>(&mut b, self.swaps.as_slice());
+            solve_small::<T, D>(factors, self.swaps.list.as_slice(), b);
+        } else if const { D::FIXED.is_none() }
+            && let Some(x) = small_column(&mut b)
+        {
+            by_side!(n, solve_by_digits::<T>(factors, self.swaps.digits, x));
         } else {
-            swap_rows(&mut b, self.swaps.as_slice(), false);
+            self.with_swaps(|swaps| swap_rows(&mut b, swaps, false));
+            System::new(self.factors.view(), Triangle::LOWER.unit()).solve::<D>(b.reborrow());
+            System::new(self.factors.view(), Triangle::UPPER).solve::<D>(b);
         }
-        System::new(self.factors.view(), Triangle::LOWER.unit()).solve::<D>(b.reborrow());
-        System::new(self.factors.view(), Triangle::UPPER).solve::<D>(b);
     }
 
     fn apply_adjoint_inverse(&self, mut b: ViewMut<'_, T>) {
         for triangle in [Triangle::UPPER, Triangle::LOWER.unit()] {
             System::new(self.factors.view(), triangle.adjoint()).solve::<D>(b.reborrow());
         }
-        swap_rows(&mut b, self.swaps.as_slice(), true);
+        self.with_swaps(|swaps| swap_rows(&mut b, swaps, true));
     }
 
     /// The inverse of `a`. To solve a system, [`solve`](Self::solve) is quicker and more accurate.
@@ -150,15 +156,21 @@ impl<T: Field, D: Dim> Lu<T, D> {
             System::new(corner, Triangle::LOWER.unit()).solve::<D>(band);
         }
         System::new(self.factors.view(), Triangle::UPPER).solve::<D>(x);
-        for (k, &other) in self.swaps.as_slice().iter().enumerate().rev() {
+        for (k, &other) in self.swaps.list.as_slice().iter().enumerate().rev() {
             inverse.swap_cols(k, other);
         }
     }
 
-    /// The pivots, each negated if it took a swap.
+    /// Lends `f` the swaps.
     #[inline(always)]
-    fn signed_pivots(&self) -> impl Iterator<Item = T> + Clone {
-        let swapped = self.swaps.as_slice().iter().enumerate().map(|(k, &row)| row != k);
+    fn with_swaps<R>(&self, f: impl FnOnce(&[usize]) -> R) -> R {
+        f(self.swaps.as_slice(self.factors.side(), &mut [0; SMALL]))
+    }
+
+    /// The pivots, each negated if it took one of the `swaps`.
+    #[inline(always)]
+    fn signed_pivots(&self, swaps: &[usize]) -> impl Iterator<Item = T> + Clone {
+        let swapped = swaps.iter().enumerate().map(|(k, &row)| row != k);
         self.factors
             .diagonal()
             .zip(swapped)
@@ -167,12 +179,12 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     /// The determinant of `a`.
     pub fn determinant(&self) -> T {
-        product(self.signed_pivots())
+        self.with_swaps(|swaps| product(self.signed_pivots(swaps)))
     }
 
     /// The sign of the determinant, and the natural logarithm of its modulus.
     pub fn log_determinant(&self) -> (T, T::Real) {
-        log_product(self.signed_pivots())
+        self.with_swaps(|swaps| log_product(self.signed_pivots(swaps)))
     }
 
     /// The factor `L`, which is lower triangular with ones on its diagonal.
@@ -187,7 +199,7 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     /// The order of the rows: row `i` of `L * U` is row `permutation[i]` of `a`.
     pub fn permutation(&self) -> Matrix<usize, D, U1> {
-        order(self.swaps.as_slice())
+        self.with_swaps(order)
     }
 }
 
@@ -196,20 +208,5 @@ impl<T: Field, D: Dim> fmt::Debug for Lu<T, D> {
         let mut fields = f.debug_struct("Lu");
         fields.field("l", &self.l()).field("u", &self.u());
         fields.field("permutation", &self.permutation().as_slice()).finish()
-    }
-}
-
-#[inline(never)]
-fn eliminate_any<T: Field>(
-    source: View<'_, T>,
-    a: &mut [T],
-    height: usize,
-    swaps: &mut [usize],
-    home: Home,
-) {
-    if swaps.len() <= SMALL {
-        eliminate_small::<T, Dyn>(source, a, swaps);
-    } else {
-        eliminate(a, (height, swaps.len()), 0, swaps, home);
     }
 }

@@ -9,9 +9,10 @@ use crate::linalg::support::pivots::{Standing, tolerance};
 use crate::linalg::support::scalars::magnitude;
 
 /// Whether pivot `column.len() - 1`, the last of this column of `U`, is finite and surely not lost
-/// to rounding. No entry of `L` is much above 1, so the column alone bounds the error.
+/// to rounding: it is above `share` of the column. No entry of `L` is much above 1, so the column
+/// alone bounds the error.
 #[inline(always)]
-pub(super) fn is_clear<T: Field>(column: &[T], n: usize) -> bool {
+pub(super) fn is_clear<T: Field>(column: &[T], share: T::Real) -> bool {
     let (runs, odd) = column.as_chunks::<4>();
     let mut sums = [T::Real::zero(); 4];
     for run in runs {
@@ -22,7 +23,7 @@ pub(super) fn is_clear<T: Field>(column: &[T], n: usize) -> bool {
     let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
     let sum = odd.iter().fold(sum, |sum, &entry| sum + magnitude(entry));
     let least = T::Real::min_positive_value();
-    magnitude(column[column.len() - 1]) > tolerance::<T::Real>(4 * n) * sum + least
+    magnitude(column[column.len() - 1]) > share * sum + least
 }
 
 /// Refuses the `factors` of `a` if a pivot is lost or is not finite, and else gives the first that
@@ -35,7 +36,8 @@ pub(super) fn check_pivots<T: Field>(
     verb: &'static str,
 ) -> Result<Option<usize>, SolveError> {
     let (n, mut doubtful) = (a.shape().rows, None);
-    for k in (0..n).filter(|&k| !is_clear(&factors[k * height..][..=k], n)) {
+    let share = tolerance(4 * n);
+    for k in (0..n).filter(|&k| !is_clear(&factors[k * height..][..=k], share)) {
         let pivot = factors[k + k * height];
         let standing = Standing::in_factors(pivot.modulus(), (factors, height, n), (k, k), k);
         let error = match (pivot.has_finite_parts(), standing) {

@@ -5,13 +5,13 @@
 
 use expr_eval::blocks::{subtract_product, try_with_slice};
 use expr_eval::memory::Home;
-use expr_storage::{Dim, Field, LayoutError};
+use expr_storage::{Field, LayoutError};
 
-use super::reflector::{eliminate, make, reflect, reflect_all};
+use super::reflector::{eliminate, reflect_all};
+use super::short;
 use crate::linalg::support::blocks::{
     column, column_mut, column_pair, negated_product, plain, take,
 };
-use crate::linalg::support::sizes::unrolled;
 use crate::linalg::support::vectors::subtract_multiple;
 use crate::{MatrixMut, MatrixRef, Parts, PartsMut};
 
@@ -49,13 +49,16 @@ fn with_room<T: Field>(
     try_with_slice(width * (rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f)
 }
 
-/// Replaces `a` with `R` and the tails of its reflectors. `taus` has an entry for each of them.
-pub(super) fn factor<T: Field>(
+/// Replaces `a` with `R` and the tails of its reflectors, which get an entry of `taus` each. It stops
+/// where those become [short], and leaves the rest to that module.
+#[inline(never)]
+pub(super) fn factor_long<T: Field>(
     mut a: MatrixMut<'_, T>,
     taus: &mut [T::Real],
     home: Home,
 ) -> Result<(), LayoutError> {
     let (rows, cols) = a.shape();
+    let taus = &mut taus[..short::first(rows).min(cols)];
     match panel_width::<T>(rows, cols) {
         None => factor_in(a, taus, &mut [], home),
         Some(width) => with_room((rows, width, cols), home, &mut |room| {
@@ -65,11 +68,13 @@ pub(super) fn factor<T: Field>(
     Ok(())
 }
 
+/// Takes one step for each entry of `taus`.
 fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut [T], home: Home) {
     let mut k = 0;
     while k < taus.len() {
         let rest = a.slice_mut(k.., k..);
         if let Some(width) = panel_width::<T>(rest.nrows(), rest.ncols()) {
+            let width = width.min(taus.len() - k);
             let (mut panel, rest) = rest.into_split_at_col(width);
             let taus = &mut taus[k..k + width];
             factor_in(panel.view_mut(), taus, room, home);
@@ -80,35 +85,6 @@ fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut
             k += 1;
         }
     }
-}
-
-/// [`factor`] for the entries of a small matrix, whose sizes the caller's types bound.
-#[inline(always)]
-pub(super) fn factor_inline<T: Field, C: Dim>(a: &mut [T], rows: usize, taus: &mut [T::Real]) {
-    let cols = taus.len();
-    unrolled::<C>(
-        cols.min(rows.saturating_sub(1)),
-        #[inline(always)]
-        |k| {
-            let (done, rest) = a.split_at_mut((k + 1) * rows);
-            let x = &mut done[k * rows + k..];
-            taus[k] = make::<T, true>(x);
-            for j in 0..cols - k - 1 {
-                reflect::<T, true>(&x[1..], taus[k], &mut rest[j * rows + k..(j + 1) * rows]);
-            }
-        },
-    );
-}
-
-/// Multiplies the column `y` by the adjoint of the `Q` that [`factor_inline`] has left in `a`.
-#[inline(always)]
-pub(super) fn apply_adjoint_inline<T: Field, C: Dim>(a: &[T], taus: &[T::Real], y: &mut [T]) {
-    let rows = y.len();
-    unrolled::<C>(
-        taus.len().min(rows.saturating_sub(1)),
-        #[inline(always)]
-        |k| reflect::<T, true>(&a[k * rows + k + 1..(k + 1) * rows], taus[k], &mut y[k..]),
-    );
 }
 
 /// Multiplies `b`, which is column-major, by the square `Q` whose reflectors are in `a`.

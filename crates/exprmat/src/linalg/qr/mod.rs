@@ -5,23 +5,26 @@ pub(super) mod pivoted;
 mod pivoting;
 mod rank;
 mod reflector;
+mod short;
 
 use expr_core::ShapeError;
 use expr_eval::memory::Home;
-use expr_storage::{Dim, Dyn, Field, LayoutError, SameDim};
+use expr_storage::{Dim, Dyn, Field, LayoutError, SameDim, Shape, ViewMut};
 
 use self::householder::Direction;
 use self::rank::Corner;
+use self::short::{factor_small, factor_square, solve_small, solve_square};
+use super::support::blocks::{block, column_of, columns, columns_mut, small_column};
 use super::support::error::{SOLVE, SolveError};
 use super::support::finite::check_result;
-use super::support::matrices::{identity, zeros};
+use super::support::matrices::{from_fn, identity, top_rows, zeros};
 use super::support::operands::{finite_right_side, in_place};
-use super::support::sizes::{home, is_inline, unrolled};
-use super::triangular;
+use super::support::sizes::{AnySmall, SMALL, by_side, home, is_inline};
 use super::triangular::Triangle;
+use super::triangular::substitution::System;
 use crate::error::OrPanic;
 use crate::sealed::Sealed;
-use crate::{Error, Expr, IntoExpr, Lazy, Matrix, MatrixMut, Parts, PartsMut, U1};
+use crate::{Error, IntoExpr, Matrix, MatrixMut, MatrixRef, PartsMut, U1};
 
 /// The factorisation `a = q * r`, by Householder reflectors.
 ///
@@ -58,44 +61,41 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(a: Matrix<T, R, C>) -> Result<Self, Error> {
         let ((rows, cols), mut qr) = (a.shape(), Self::unfactored(a)?);
-        let taus = qr.taus.as_mut_slice();
-        if const { is_inline::<R, C>() } {
-            householder::factor_inline::<T, C>(qr.factors.as_mut_slice(), rows, taus);
+        let (a, taus) = (qr.factors.as_mut_slice(), qr.taus.as_mut_slice());
+        let is_clear = if const { is_inline::<R, C>() } {
+            factor_small::<T, R, C>(a, rows, taus)
+        } else if const { R::FIXED.is_none() && C::FIXED.is_none() }
+            && rows == cols
+            && rows <= SMALL
+        {
+            by_side!(rows, factor_square::<T>(a, taus))
         } else {
-            let a = qr.factors.view_mut().into_dyn_mut();
-            householder::factor(a, &mut taus[..rows.min(cols)], home::<R, C>())?;
-        }
-        if rows >= cols {
-            qr.dependent = qr.dependent_column()?;
+            factor_any(a, rows, taus, home::<R, C>())?;
+            false
+        };
+        // Every reflector has passed over each later column, so an entry that was not finite has
+        // reached the diagonal, and counts as dependent.
+        if !is_clear && rows >= cols {
+            qr.dependent = if const { is_inline::<R, C>() } {
+                qr.dependent_in_copy()?
+            } else {
+                qr.corner(cols).dependent_column(home::<R, C>())?
+            };
         }
         Ok(qr)
+    }
+
+    /// A copy goes out of line, so that small factors can stay in registers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn dependent_in_copy(&self) -> Result<Option<usize>, LayoutError> {
+        let r = self.corner(self.factors.ncols());
+        Corner { entries: self.factors.clone().as_slice(), ..r }.dependent_column(Home::Stack)
     }
 
     /// The first `side` rows and columns of `R`.
     #[inline(always)]
     fn corner(&self, side: usize) -> Corner<'_, T> {
         Corner { entries: self.factors.as_slice(), height: self.factors.nrows(), side }
-    }
-
-    /// Every reflector has passed over each later column, so an entry that was not finite has
-    /// reached the diagonal, and counts as dependent.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn dependent_column(&self) -> Result<Option<usize>, LayoutError> {
-        let r = self.corner(self.factors.ncols());
-        if const { !is_inline::<R, C>() } {
-            return r.dependent_column(home::<R, C>());
-        }
-        let (mut clear, share) = (true, r.safe_share());
-        unrolled::<C>(
-            r.side,
-            #[inline(always)]
-            |k| clear &= r.stands_out(k, share),
-        );
-        if clear {
-            return Ok(None);
-        }
-        // A copy goes out of line, so that the factors can stay in registers.
-        Corner { entries: self.factors.clone().as_slice(), ..r }.dependent_column(Home::Stack)
     }
 
     /// The number of reflectors.
@@ -108,7 +108,13 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     #[inline(always)]
     pub(super) fn apply(&self, direction: Direction, b: MatrixMut<'_, T>) {
         let taus = &self.taus.as_slice()[..self.count()];
-        householder::apply(self.factors.into_dyn(), taus, direction, b, home::<R, C>());
+        householder::apply(
+            MatrixRef::new(self.factors.buffer.view()),
+            taus,
+            direction,
+            b,
+            home::<R, C>(),
+        );
     }
 
     fn q_columns<K: Dim>(&self, cols: usize) -> Matrix<T, R, K> {
@@ -139,8 +145,8 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     {
         let mut b = finite_right_side::<R, B>(self.factors.shape(), b)?;
         self.check()?;
-        self.solve_columns(b.view_mut());
-        let x = Matrix::try_from_shape_fn(self.factors.ncols(), b.ncols(), |i, j| b[(i, j)])?;
+        self.solve_columns(b.buffer.view_mut());
+        let x = top_rows(b, self.factors.ncols())?;
         check_result(SOLVE, x.as_slice())?;
         Ok(x)
     }
@@ -156,37 +162,36 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
         let mut b = MatrixMut::<T, R, B::Cols>::new(in_place(self.factors.shape(), b)?);
         self.check()?;
         if b.strides().0 == 1 {
-            self.solve_columns(b);
+            self.solve_columns(b.entries);
         } else {
-            let mut copy =
-                Matrix::<T, R, B::Cols>::try_from_shape_fn(b.nrows(), b.ncols(), |i, j| b[(i, j)])?;
-            self.solve_columns(copy.view_mut());
+            let mut copy = from_fn::<T, R, B::Cols>(b.nrows(), b.ncols(), |i, j| b[(i, j)])?;
+            self.solve_columns(copy.buffer.view_mut());
             b.iter_mut().zip(&copy).for_each(|(to, from)| *to = *from);
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn solve_columns<K: Dim>(&self, mut b: MatrixMut<'_, T, R, K>) {
+    /// Solves for `b`, whose columns are adjacent entries. The matrix has passed its check.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn solve_columns(&self, mut b: ViewMut<'_, T>) {
+        let ((rows, cols), a, taus) =
+            (self.factors.shape(), self.factors.as_slice(), self.taus.as_slice());
         if const { is_inline::<R, C>() } {
-            for j in 0..b.ncols() {
-                let y = b.col_mut(j).into_slice().expect("the columns are adjacent entries");
-                householder::apply_adjoint_inline::<T, C>(
-                    self.factors.as_slice(),
-                    self.taus.as_slice(),
-                    y,
-                );
-            }
+            solve_small::<T, R, C>(a, taus, b);
+        } else if const { R::FIXED.is_none() && C::FIXED.is_none() }
+            && rows == cols
+            && let Some(x) = small_column(&mut b)
+        {
+            by_side!(rows, solve_square::<T>(a, taus, x));
         } else {
-            self.apply(Direction::Adjoint, b.view_mut().into_dyn_mut());
+            apply_adjoint_any(a, taus, b.reborrow(), home::<R, C>());
+            let x = block(0, 0, cols, b.shape().cols);
+            System::new(
+                self.factors.buffer.view().through(block(0, 0, cols, cols)),
+                Triangle::UPPER,
+            )
+            .solve::<C>(b.through(x));
         }
-        let n = self.factors.ncols();
-        let r = Lazy::<T, C, C, _>::new(self.factors.rows(..n).node);
-        triangular::solve_in_place(
-            r,
-            Triangle::UPPER,
-            MatrixMut::<T, C, K>::new(b.into_rows(..n).entries),
-        );
     }
 
     /// Refuses a matrix that leaves no one answer.
@@ -194,10 +199,14 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     fn check(&self) -> Result<(), Error> {
         if self.factors.nrows() < self.factors.ncols() {
             let rule = "QR needs at least as many rows as columns, and `least_squares` does not";
-            Err(ShapeError::Single { verb: SOLVE, shape: self.factors.buffer.shape(), rule })?;
+            Err(ShapeError::Single {
+                verb: SOLVE,
+                shape: self.factors.buffer.view().shape(),
+                rule,
+            })?;
         }
         let Some(pivot) = self.dependent else { return Ok(()) };
-        let is_finite = self.factors.iter().all(|entry| entry.has_finite_parts());
+        let is_finite = self.factors.as_slice().iter().all(|entry| entry.has_finite_parts());
         let verb = SOLVE;
         Err(if is_finite {
             SolveError::Singular { verb, pivot }
@@ -205,6 +214,36 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
             SolveError::NonFinite { verb }
         }
         .into())
+    }
+}
+
+/// Factors the columns `a` of any height. `taus` has an entry for each.
+#[inline(never)]
+fn factor_any<T: Field>(
+    a: &mut [T],
+    rows: usize,
+    taus: &mut [T::Real],
+    home: Home,
+) -> Result<(), LayoutError> {
+    if short::first(rows) > 0 {
+        householder::factor_long(MatrixMut::new(columns_mut(a, rows, taus.len())), taus, home)?;
+    }
+    short::factor::<T, AnySmall>(a, rows, taus);
+    Ok(())
+}
+
+/// Multiplies `b` by the adjoint of the `Q` in `a`, which is not wide.
+#[inline(never)]
+fn apply_adjoint_any<T: Field>(a: &[T], taus: &[T::Real], mut b: ViewMut<'_, T>, home: Home) {
+    let Shape { rows, cols } = b.shape();
+    // Many columns repay the kernels at any length.
+    let long = if cols < SMALL { short::first(rows).min(taus.len()) } else { taus.len() };
+    if long > 0 {
+        let (a, b) = (MatrixRef::new(columns(a, rows, taus.len())), MatrixMut::new(b.reborrow()));
+        householder::apply(a, &taus[..long], Direction::Adjoint, b, home);
+    }
+    if long < taus.len() {
+        (0..cols).for_each(|j| short::apply_adjoint::<T, AnySmall>(a, taus, column_of(&mut b, j)));
     }
 }
 

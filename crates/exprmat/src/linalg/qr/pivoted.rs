@@ -16,10 +16,10 @@ use crate::linalg::support::matrices::{computed, from_fn, zeros};
 use crate::linalg::support::operands::{finite_right_side, in_place};
 use crate::linalg::support::pivots::rounding;
 use crate::linalg::support::scalars::real;
-use crate::linalg::support::sizes::home;
+use crate::linalg::support::sizes::{home, is_small};
 use crate::linalg::support::vectors::norm;
-use crate::linalg::triangular;
 use crate::linalg::triangular::Triangle;
+use crate::linalg::triangular::substitution::System;
 use crate::sealed::Sealed;
 use crate::{Error, Expr, IntoExpr, Matrix, MatrixMut, Parts, PartsMut, U1};
 
@@ -236,7 +236,13 @@ impl<T: Field, R: Dim, C: Dim> PivotedQr<T, R, C> {
 
     /// Solves with the corner of `r` that is as high as `b`.
     fn substitute<M: Dim, K: Dim>(&self, triangle: Triangle, b: MatrixMut<'_, T, M, K>) {
-        triangular::solve_in_place(self.qr.factors.top_left(b.nrows(), b.nrows()), triangle, b);
+        let system = System::new(self.qr.factors.top_left(b.nrows(), b.nrows()).node, triangle);
+        // Either type may be the one that bounds the side.
+        if const { is_small::<C>() || R::MAX.is_none() } {
+            system.solve::<C>(b.entries);
+        } else {
+            system.solve::<R>(b.entries);
+        }
     }
 
     /// Finds the shortest `x` that the first `rank` rows of `r` take to those of `c`, from the QR

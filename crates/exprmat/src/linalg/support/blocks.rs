@@ -4,7 +4,7 @@ use expr_eval::blocks::{Factor, subtract_product};
 use expr_eval::memory::Home;
 use expr_storage::{ColMajor, Entry, Field, Rect, Shape, View, ViewMut, Window};
 
-use super::sizes::halve;
+use super::sizes::{SMALL, halve};
 use crate::{MatrixMut, MatrixRef, Parts, PartsMut};
 
 /// The window on `rows` by `cols` entries from `(i, j)`.
@@ -87,6 +87,19 @@ pub fn column<T: Entry>(a: MatrixRef<'_, T>, j: usize) -> &[T] {
 #[inline(always)]
 pub fn column_mut<'a, T: Entry>(a: &'a mut MatrixMut<'_, T>, j: usize) -> &'a mut [T] {
     a.col_mut(j).into_slice().expect(ADJACENT)
+}
+
+/// [`column_mut`] for a bare view.
+#[inline(always)]
+pub fn column_of<'a, T>(a: &'a mut ViewMut<'_, T>, j: usize) -> &'a mut [T] {
+    let column = block(0, j, a.shape().rows, 1);
+    a.reborrow().through(column).into_slice().expect(ADJACENT)
+}
+
+/// The entries of `b`, if it is one column of at most [`SMALL`] that are adjacent.
+#[inline(always)]
+pub fn small_column<'a, T>(b: &'a mut ViewMut<'_, T>) -> Option<&'a mut [T]> {
+    if b.shape().cols == 1 && b.shape().rows <= SMALL { b.reborrow().into_slice() } else { None }
 }
 
 /// Columns `p` and `q`, of which `p` comes first.

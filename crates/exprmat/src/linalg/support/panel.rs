@@ -85,3 +85,35 @@ pub fn position<T: Field>(column: &[T], size: T::Real) -> usize {
     let first = column.as_chunks().0.iter().take_while(misses).count() * SMALL;
     first + column[first..].iter().position(has_size).expect("the size is that of an entry")
 }
+
+/// The columns of `height` in `a`. Unlike `chunks_exact_mut`, it starts with no division.
+#[inline(always)]
+pub fn each_column<T>(mut a: &mut [T], height: usize) -> impl Iterator<Item = &mut [T]> {
+    core::iter::from_fn(move || a.split_off_mut(..height))
+}
+
+/// Covers a range of rows with runs of 1, 2, 4 and then 8, and calls a function whose last parameter
+/// is that length. The runs of 8 keep their places as the range shrinks from the top, so their loads
+/// match earlier stores.
+macro_rules! in_runs {
+    ($rows:expr, |$first:ident| $function:ident::<$t:ty>($($argument:expr),*)) => {{
+        let core::ops::Range { start: mut $first, end } = $rows;
+        if (end - $first) & 1 != 0 {
+            $function::<$t, 1>($($argument),*);
+            $first += 1;
+        }
+        if (end - $first) & 2 != 0 {
+            $function::<$t, 2>($($argument),*);
+            $first += 2;
+        }
+        if (end - $first) & 4 != 0 {
+            $function::<$t, 4>($($argument),*);
+            $first += 4;
+        }
+        while $first < end {
+            $function::<$t, 8>($($argument),*);
+            $first += 8;
+        }
+    }};
+}
+pub(crate) use in_runs;

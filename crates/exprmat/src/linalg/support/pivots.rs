@@ -26,6 +26,15 @@ pub fn tolerance<R: Real>(n: usize) -> R {
     real::<R>(n as f64) * R::epsilon()
 }
 
+/// A [`tolerance`] so wide that a pivot above it is clear however the sums are rounded.
+///
+/// The loops for medium sizes round differently from the blocked ones. They leave every closer call
+/// to those, so that the choice of loop does not decide which matrices are refused.
+#[inline(always)]
+pub fn safe_tolerance<R: Real>(n: usize) -> R {
+    tolerance(64 * n)
+}
+
 /// How a pivot compares with the rounding error of the sum that left it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Standing {

@@ -5,13 +5,13 @@ use expr_eval::memory::LINE;
 use expr_storage::{Buffer, Dim, Field, View};
 
 use super::blocks::block;
-use super::matrices::zeros;
-use super::sizes::{SMALL, is_small};
+use super::matrices::short_copy;
+use super::sizes::{MEDIUM, SMALL, is_small};
 use crate::{Error, Matrix};
 
 /// A copy of a square matrix, column after column.
 ///
-/// On the heap, long columns are padded with zeros to an odd number of cache lines. Then each is
+/// On the heap, columns above [`MEDIUM`] are padded with zeros to an odd number of cache lines. Then each is
 /// aligned, and a row is spread over every set of the cache.
 #[derive(Clone)]
 pub struct Square<T: Field, D: Dim>(Buffer<T, D, D>);
@@ -21,14 +21,14 @@ impl<T: Field, D: Dim> Square<T, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn copy_of(a: View<'_, T>, lower: bool) -> Result<Self, Error> {
         if const { D::MAX.is_some() } {
-            Ok(Self::inline_copy(a))
+            Ok(Self::bounded_copy(a))
         } else {
-            Self::heap_copy(a, lower)
+            Self::dynamic_copy(a, lower)
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn inline_copy(a: View<'_, T>) -> Self {
+    fn bounded_copy(a: View<'_, T>) -> Self {
         let n = a.shape().rows;
         let mut square = Matrix::from_shape_fn(n, n, |_, _| T::zero());
         if const { !is_small::<D>() } {
@@ -42,20 +42,24 @@ impl<T: Field, D: Dim> Square<T, D> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn heap_copy(a: View<'_, T>, lower: bool) -> Result<Self, Error> {
+    fn dynamic_copy(a: View<'_, T>, lower: bool) -> Result<Self, Error> {
+        if let Some(copy) = short_copy(a) {
+            return Ok(Self(copy.buffer));
+        }
         let (n, unit) = (a.shape().rows, (LINE / size_of::<T>().max(1)).max(SMALL));
         let height = match n.div_ceil(unit) {
-            _ if n <= SMALL => n,
+            _ if n <= MEDIUM => n,
             units @ ..=8 => units * unit,
             units => (units | 1).saturating_mul(unit),
         };
         Ok(Self(padded_copy(a, height, lower)?))
     }
 
-    /// Zeros, with no padding.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn zeros(n: usize) -> Result<Self, Error> {
-        Ok(Self(zeros(n, n)?.buffer))
+    /// Copies `a` again, over what a failed attempt has left.
+    #[cold]
+    pub fn restore(&mut self, a: View<'_, T>) {
+        let whole = block(0, 0, self.side(), self.side());
+        copy(a, self.0.view_mut().through(whole));
     }
 
     #[inline(always)]

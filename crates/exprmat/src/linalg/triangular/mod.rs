@@ -1,15 +1,14 @@
 //! Solving with a triangle of a matrix.
 
+pub(super) mod diagonal;
 mod packed;
 pub(super) mod substitution;
 
 use expr_eval::blocks::Factor;
-use expr_storage::{Dim, Field, View};
+use expr_storage::{Field, View};
 
-use self::substitution::System;
 use super::support::error::{SOLVE, SolveError};
 use super::support::finite::is_finite_from;
-use crate::{MatrixMut, MatrixRef};
 
 /// Which part of a square matrix [`solve_triangular`](crate::linalg::Solve::solve_triangular) reads, and
 /// how. The rest may hold anything.
@@ -58,30 +57,4 @@ pub(super) fn check_diagonal<T: Field>(
     diagonal
         .position(|x| x.is_zero())
         .map_or(Ok(()), |pivot| Err(SolveError::Singular { verb, pivot }))
-}
-
-/// Replaces `b` with the solution of `triangle(a) * x = b`. `a` must be square, and as high as
-/// `b`. A zero on the diagonal gives infinities or NaN.
-#[inline(always)]
-pub(crate) fn solve_in_place<T: Field, R: Dim, C: Dim, R2: Dim, C2: Dim>(
-    a: MatrixRef<'_, T, R, C>,
-    triangle: Triangle,
-    b: MatrixMut<'_, T, R2, C2>,
-) {
-    const fn most<D: Dim>() -> usize {
-        match D::MAX {
-            Some(most) => most,
-            None => usize::MAX,
-        }
-    }
-    assert!(a.nrows() == a.ncols(), "a triangle is square");
-    let system = System::new(a.node, triangle);
-    // Any of three types may be the one that bounds the side.
-    if const { most::<R>() <= most::<C>() && most::<R>() <= most::<R2>() } {
-        system.solve::<R>(b.entries);
-    } else if const { most::<C>() <= most::<R2>() } {
-        system.solve::<C>(b.entries);
-    } else {
-        system.solve::<R2>(b.entries);
-    }
 }

@@ -2,7 +2,7 @@
 
 use expr_eval::blocks::{Factor, copy, subtract_product};
 use expr_eval::memory::{Home, TILE_BYTES};
-use expr_eval::simd::vectorized;
+use expr_eval::simd::{Arithmetic, vectorized};
 use expr_storage::{Axis, Dim, Dyn, Field, Shape, View, ViewMut, Window};
 
 use super::Triangle;
@@ -16,6 +16,8 @@ const WIDE: usize = 32;
 const NARROW: usize = 8;
 /// Fewer right sides than this are solved one by one.
 const FEW: usize = 3;
+/// The most rows that are solved for those with no product.
+const VECTOR_ROWS: usize = 48;
 
 /// A triangular matrix, turned the way that it is applied.
 #[derive(Clone, Copy)]
@@ -56,7 +58,9 @@ impl<'a, T: Field> System<'a, T> {
     #[inline(never)]
     pub fn by_halves(self, b: ViewMut<'_, T>, home: Home) {
         let Shape { rows: n, cols } = b.shape();
-        if n <= TILE_ROWS && cols >= FEW && (n > SMALL || cols >= NARROW) {
+        if cols < FEW && (SMALL + 1..=VECTOR_ROWS).contains(&n) {
+            return if self.lower { self.by_rows::<true>(b) } else { self.by_rows::<false>(b) };
+        } else if n <= TILE_ROWS && cols >= FEW && (n > SMALL || cols >= NARROW) {
             return self.by_tiles(b);
         } else if n <= SMALL {
             return self.by_columns::<Dyn>(b);
@@ -112,6 +116,61 @@ impl<'a, T: Field> System<'a, T> {
         }
     }
 
+    /// Solves for one right side after another, four rows at a time so that their sums overlap.
+    #[inline(always)]
+    fn by_rows<const LOWER: bool>(self, mut b: ViewMut<'_, T>) {
+        vectorized(
+            #[inline(always)]
+            move |ops| {
+                let Shape { rows: n, cols } = b.shape();
+                assert!(self.matrix.entries.shape() == Shape::new(n, n));
+                let first = |done: usize, len: usize| if LOWER { done } else { n - done - len };
+                for j in 0..cols {
+                    for done in 0..n % 4 {
+                        self.solve_rows::<LOWER, 1>(&mut b, (first(done, 1), j), ops);
+                    }
+                    for group in 0..n / 4 {
+                        self.solve_rows::<LOWER, 4>(&mut b, (first(n % 4 + 4 * group, 4), j), ops);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Solves `W` rows of column `j` from `first` on. The rows that they depend on are solved.
+    #[inline(always)]
+    fn solve_rows<const LOWER: bool, const W: usize>(
+        self,
+        b: &mut ViewMut<'_, T>,
+        (first, j): (usize, usize),
+        ops: Arithmetic,
+    ) {
+        let (a, n) = (self.matrix, b.shape().rows);
+        assert!(first < n && W <= n - first);
+        let mut x = [T::zero(); W];
+        for (i, value) in x.iter_mut().enumerate() {
+            *value = *entry(b, first + i, j);
+        }
+        let mut known = if LOWER { 0..first } else { first + W..n };
+        while let Some(k) = if LOWER { known.next() } else { known.next_back() } {
+            let known = *entry(b, k, j);
+            for (i, value) in x.iter_mut().enumerate() {
+                *value = ops.mul_sub_from(a.at(first + i, k), known, *value);
+            }
+        }
+        let in_order = |step: usize| if LOWER { step } else { W - 1 - step };
+        for step in 0..W {
+            let k = in_order(step);
+            if !self.unit {
+                x[k] = over(x[k], a.at(first + k, first + k));
+            }
+            *entry(b, first + k, j) = x[k];
+            for i in (step + 1..W).map(in_order) {
+                x[i] = ops.mul_sub_from(a.at(first + i, first + k), x[k], x[i]);
+            }
+        }
+    }
+
     /// Solves a triangle of at most [`TILE_ROWS`] for many right sides.
     #[inline(never)]
     fn by_tiles(self, mut b: ViewMut<'_, T>) {
@@ -150,7 +209,7 @@ struct Aligned<A>(A);
 
 /// `value / divisor`. A real divisor of a complex number, as in a Cholesky factor, is quicker.
 #[inline(always)]
-fn over<T: Field>(value: T, divisor: T) -> T {
+pub(super) fn over<T: Field>(value: T, divisor: T) -> T {
     if T::IS_COMPLEX && divisor == divisor.made_real() {
         value.over_real(divisor.real_part())
     } else {

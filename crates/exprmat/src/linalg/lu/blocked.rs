@@ -1,4 +1,4 @@
-//! Gaussian elimination with partial pivoting, in place.
+//! Gaussian elimination with partial pivoting, by panels and products.
 //!
 //! A matrix is a slice of whole columns of `height` entries, of which the first `n` count and the
 //! rest are zeros. A zero pivot leaves its column as it is, so elimination always finishes.
