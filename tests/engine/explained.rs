@@ -17,7 +17,7 @@ fn words_for_loop(ran: Ran) -> Option<(&'static [&'static str], &'static [Traver
         Ran::Linear => (&["one linear loop"], &[Linear]),
         Ran::Lines => (&["one loop for each line"], &[Lines]),
         Ran::Streaming => (&["streaming stores"], &[Linear, Lines]),
-        Ran::Plain => (&["one scalar loop"], &[Lines, Strided]),
+        Ran::Plain => (&["one scalar loop"], &[Linear, Lines, Strided]),
         Ran::Strided => (&["one strided loop"], &[Strided]),
         Ran::Squares => (&["(in registers)"], &[Tiles]),
         Ran::Copy => (&["one copy", "one strided copy"], &[Tiles, Strided]),

@@ -207,7 +207,8 @@ impl Plan {
         match route.how {
             Loop::Linear | Loop::Streaming { is_linear: true } => Traversal::Linear,
             Loop::Lines | Loop::Streaming { is_linear: false } => Traversal::Lines,
-            Loop::Plain { has_columns: true } => Traversal::Lines,
+            Loop::Plain { is_linear: true, .. } => Traversal::Linear,
+            Loop::Plain { has_columns: true, .. } => Traversal::Lines,
             Loop::Plain { .. } | Loop::Strided | Loop::Copy { transposes: false } => {
                 Traversal::Strided
             }
@@ -281,7 +282,7 @@ impl fmt::Display for Route {
             Loop::Streaming { .. } => {
                 write!(f, "one loop for each line, {level}, streaming stores")
             }
-            Loop::Plain { .. } => f.write_str("one scalar loop for each line"),
+            Loop::Plain { .. } => f.write_str("one scalar loop"),
             Loop::Strided => write!(f, "one strided loop for each line, {level}"),
             Loop::Squares { .. } => {
                 write!(f, "one pass in tiles of {SIDE}x{SIDE} (in registers), {level}")

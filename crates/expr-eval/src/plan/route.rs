@@ -19,8 +19,8 @@ pub(crate) enum Loop {
     Lines,
     /// Either of those, with streaming stores.
     Streaming { is_linear: bool },
-    /// One entry at a time, with any strides.
-    Plain { has_columns: bool },
+    /// One entry at a time, with any strides. The fields say what those turn out to be.
+    Plain { has_columns: bool, is_linear: bool },
     /// Groups of entries down each column, read in place with any strides.
     Strided,
     /// Squares that are transposed in registers, taken in patches of this side.
@@ -37,6 +37,11 @@ pub(crate) enum Loop {
     OwnWay { is_costly: bool },
     /// Product kernels write or add straight into the destination.
     Products,
+}
+
+impl Loop {
+    /// The scalar loop where some operand, or the destination, is not in columns.
+    const SCATTERED: Self = Self::Plain { has_columns: false, is_linear: false };
 }
 
 /// How a rectangle is written.
@@ -77,10 +82,11 @@ impl Route {
         let is_tiny = facts.form.is_cheap && rows * cols <= TINY;
         match route {
             Some(Self { how: Loop::Lines, .. }) if is_tiny && rows < 2 * SHORT => {
-                Some(Self { how: Loop::Plain { has_columns: true }, level })
+                let is_linear = facts.is_linear && target.out.is_linear(facts.shape);
+                Some(Self { how: Loop::Plain { has_columns: true, is_linear }, level })
             }
             None if is_tiny && (rows * cols < TINY || !facts.demand.across) => {
-                Some(Self { how: Loop::Plain { has_columns: false }, level })
+                Some(Self { how: Loop::SCATTERED, level })
             }
             _ => route,
         }
@@ -134,7 +140,7 @@ impl Route {
         }
         if form.is_cheap && (shape.rows < SHORT || !has_columns) && fits_first_cache(demand, tuning)
         {
-            return at(Loop::Plain { has_columns: false }, cx.level);
+            return at(Loop::SCATTERED, cx.level);
         }
         if has_columns && !target.reads && !target.is_shared {
             match form.root {
