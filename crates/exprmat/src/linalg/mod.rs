@@ -4,6 +4,7 @@
 //! entries has. Results keep the fixed sizes of their operands, and fixed or bounded sizes never
 //! allocate.
 
+pub(crate) mod banded;
 mod cholesky;
 mod closed_form;
 mod decompose;
@@ -12,6 +13,7 @@ mod lu;
 mod qr;
 mod solve;
 mod spectral;
+pub(crate) mod structured;
 mod support;
 mod triangular;
 

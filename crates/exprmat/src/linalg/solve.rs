@@ -1,6 +1,6 @@
 //! The methods that solve square systems.
 
-use expr_core::Node;
+use expr_core::{Band, Node};
 use expr_eval::Eval;
 use expr_storage::{Dim, Field, SameDim, View, ViewMut};
 use num_traits::{Float, One};
@@ -8,10 +8,12 @@ use num_traits::{Float, One};
 use super::cholesky::Cholesky;
 use super::closed_form;
 use super::ldlt::Ldlt;
-use super::lu::Lu;
+use super::lu::{Lu, with_lu};
+use super::structured::{is_scanned, with_structure};
 use super::support::condition::one_norm;
 use super::support::error::{FACTOR, SOLVE};
 use super::support::finite::check_result;
+use super::support::matrices::zeros;
 use super::support::operands::{Side, Solution, in_place, solved, with_square};
 use super::support::scalars::real;
 use super::support::sizes::is_small;
@@ -50,6 +52,9 @@ pub trait Solve: Expr<Scalar: Field> {
     /// that is triangular by its structure, such as `m.lower()`, is solved by substitution. One
     /// that is diagonal, such as `v.as_diagonal()`, costs only its diagonal.
     ///
+    /// A larger matrix whose entries turn out to be diagonal, triangular, banded, block diagonal,
+    /// self-adjoint or definite gets the matching method. The errors are still those of LU.
+    ///
     /// It is also an error if `b` has the wrong height, or if `b` or `x` is not finite.
     #[inline]
     fn solve<B: IntoExpr<Scalar = Self::Scalar>>(
@@ -76,11 +81,16 @@ pub trait Solve: Expr<Scalar: Field> {
                     a.shape().rows,
                     b,
                     #[inline(always)]
-                    |x| {
+                    |mut x| {
                         if band.highest <= 0 || band.lowest >= 0 {
                             let triangle =
                                 if band.highest <= 0 { Triangle::LOWER } else { Triangle::UPPER };
                             return substitute::<_, Side<Self>>(a, triangle, x);
+                        }
+                        if const { is_scanned::<Self::Scalar, Side<Self>>() }
+                            && solve_by_structure::<_, Side<Self>>(a, band, &mut x)
+                        {
+                            return Ok(());
                         }
                         with_lu::<_, Side<Self>>(
                             a,
@@ -294,20 +304,14 @@ fn substitute<T: Field, D: Dim>(
     Ok(())
 }
 
-/// Lends `f` the LU factors of `a`. They are never moved, which saves a debug build much stack.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn with_lu<T: Field, D: Dim>(
+/// Solves and returns true, if `a` has a structure and LU need not decide.
+#[inline]
+fn solve_by_structure<T: Field, D: Dim>(
     a: View<'_, T>,
-    verb: &'static str,
-    f: impl FnOnce(&Lu<T, D>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    match Lu::unfactored(a) {
-        Ok(ref mut lu) => {
-            lu.factor(a, verb)?;
-            f(lu)
-        }
-        Err(error) => Err(error),
-    }
+    band: Band,
+    b: &mut ViewMut<'_, T>,
+) -> bool {
+    with_structure::<T, D>(a, band, &mut |found| found.solve(b.reborrow(), false))
 }
 
 /// Unwraps the error out of line. A fixed matrix in a `Result` overlaps the fields of the error, and
@@ -329,6 +333,19 @@ fn invert_by_pivots<T: Field, D: Dim>(
     *out = closed_form::affine_inverse(a);
     if out.is_some() {
         return Ok(());
+    }
+    if const { is_scanned::<T, D>() } {
+        let (n, mut outcome) = (a.shape().rows, Ok(()));
+        let is_done = with_structure::<T, D>(a, Band::DENSE, &mut |found| {
+            outcome = zeros(n, n).and_then(|inverse| {
+                let inverse = out.insert(inverse);
+                found.write_inverse(inverse.buffer.view_mut());
+                check_result(verb, inverse.as_slice())
+            });
+        });
+        if is_done {
+            return outcome;
+        }
     }
     with_lu(a, verb, |lu| check_result(verb, out.insert(lu.try_inverse()?).as_slice()))
 }

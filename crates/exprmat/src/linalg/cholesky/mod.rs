@@ -21,6 +21,7 @@ use super::support::sensitivity::Original;
 use super::support::sizes::{MEDIUM, SMALL, by_side, home, is_small};
 use super::support::square::Square;
 use super::triangular::Triangle;
+use super::triangular::inverse::invert_self_adjoint;
 use super::triangular::substitution::System;
 use crate::{Error, Matrix};
 
@@ -75,10 +76,30 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         }
     }
 
+    /// The factor of `a` if no pivot is lost and there is memory. A doubtful pivot gets no second
+    /// test, so the caller must guard against a singular `a`.
+    pub(super) fn unguarded(a: View<'_, T>) -> Option<Self> {
+        let mut factors = Square::copy_of(a, true).ok()?;
+        let (n, height) = (factors.side(), factors.height());
+        factor_columns(factors.padded_mut(), height, (0, n), a, &mut None, home::<D, D>()).ok()?;
+        Some(Self { factors })
+    }
+
     solving_methods!(self_adjoint);
 
+    /// Writes the inverse to `out`.
+    pub(super) fn write_inverse(&self, out: ViewMut<'_, T>) {
+        invert_self_adjoint(self.factors.view(), (None, 0), out, const { home::<D, D>() });
+    }
+
+    /// Solves with `L` or its adjoint, as `half` says.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
+    pub(super) fn apply_half(&self, half: Triangle, b: ViewMut<'_, T>) {
+        System::new(self.factors.view(), half).solve::<D>(b);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
         let (n, factor) = (self.factors.side(), self.factors.padded());
         if const { is_small::<D>() } {
             solve_small::<T, D>(factor, b);
@@ -87,8 +108,8 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         {
             by_side!(n, solve_column::<T>(factor, x));
         } else {
-            System::new(self.factors.view(), Triangle::LOWER).solve::<D>(b.reborrow());
-            System::new(self.factors.view(), Triangle::LOWER.adjoint()).solve::<D>(b);
+            self.apply_half(Triangle::LOWER, b.reborrow());
+            self.apply_half(Triangle::LOWER.adjoint(), b);
         }
     }
 

@@ -4,7 +4,7 @@ mod bunch_kaufman;
 
 use core::fmt;
 
-use expr_storage::{Dim, Dyn, Field, View, ViewMut};
+use expr_storage::{Dim, Dyn, Field, Shape, View, ViewMut};
 
 use self::bunch_kaufman::{Elimination, Pair};
 use super::support::blocks::entry;
@@ -13,11 +13,12 @@ use super::support::error::{FACTOR, SolveError};
 use super::support::finite::is_finite_self_adjoint;
 use super::support::matrices::{mirror_lower, zeros};
 use super::support::methods::solving_methods;
-use super::support::permutation::{order, swap_rows};
+use super::support::permutation::{order, swap_long_rows, swap_rows};
 use super::support::sensitivity::Original;
-use super::support::sizes::is_small;
+use super::support::sizes::{home, is_small};
 use super::support::square::Square;
 use super::triangular::Triangle;
+use super::triangular::inverse::{Middle, invert_self_adjoint};
 use super::triangular::substitution::System;
 use crate::{Error, Matrix, U1, U2};
 
@@ -77,26 +78,56 @@ impl<T: Field, D: Dim> Ldlt<T, D> {
         Some((Pair::new(diagonal(first), below[first], diagonal(first + 1)), k - first))
     }
 
-    fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
+    pub(super) fn apply_inverse(&self, mut b: ViewMut<'_, T>) {
         let lower = Triangle::LOWER.unit();
-        swap_rows(&mut b, self.swaps.as_slice(), false);
+        self.permute(b.reborrow(), false);
         System::new(self.factors.view(), lower).solve::<D>(b.reborrow());
-        for (k, pivot) in self.factors.diagonal().enumerate() {
-            let pair = self.pair(k);
-            for j in 0..b.shape().cols {
-                let x = *entry(&mut b, k, j);
-                match pair {
-                    None => *entry(&mut b, k, j) = x.over_real(pivot.real_part()),
-                    Some((pair, 0)) => {
-                        let y = *entry(&mut b, k + 1, j);
-                        (*entry(&mut b, k, j), *entry(&mut b, k + 1, j)) = pair.solve(x, y);
+        self.divide(0, b.reborrow());
+        System::new(self.factors.view(), lower.adjoint()).solve::<D>(b.reborrow());
+        self.permute(b, true);
+    }
+
+    /// Writes the inverse to `out`.
+    pub(super) fn write_inverse(&self, mut out: ViewMut<'_, T>) {
+        let divide = &|top, b: ViewMut<'_, T>| self.divide(top, b);
+        let middle = Middle { below: self.below.as_slice(), divide };
+        let home = const { home::<D, D>() };
+        invert_self_adjoint(self.factors.view(), (Some(&middle), 0), out.reborrow(), home);
+        self.permute(out.reborrow(), true);
+        self.permute(out.t(), true);
+    }
+
+    #[inline(always)]
+    fn permute(&self, mut b: ViewMut<'_, T>, undo: bool) {
+        if const { is_small::<D>() } {
+            swap_rows(&mut b, self.swaps.as_slice(), undo);
+        } else {
+            swap_long_rows(b, self.swaps.as_slice(), undo);
+        }
+    }
+
+    /// Multiplies `b` by the inverse of the rows of `D` from `top` on, which hold whole blocks.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn divide(&self, top: usize, mut b: ViewMut<'_, T>) {
+        /// The columns that are walked together, whose cache lines then last from row to row.
+        const GROUP: usize = 64;
+        let Shape { rows, cols } = b.shape();
+        for first in (0..if rows == 0 { 0 } else { cols }).step_by(GROUP) {
+            for k in 0..rows {
+                let (pivot, pair) = (self.factors.at(top + k, top + k), self.pair(top + k));
+                for j in first..cols.min(first + GROUP) {
+                    let x = *entry(&mut b, k, j);
+                    match pair {
+                        None => *entry(&mut b, k, j) = x.over_real(pivot.real_part()),
+                        Some((pair, 0)) => {
+                            let y = *entry(&mut b, k + 1, j);
+                            (*entry(&mut b, k, j), *entry(&mut b, k + 1, j)) = pair.solve(x, y);
+                        }
+                        Some(_) => break,
                     }
-                    Some(_) => break,
                 }
             }
         }
-        System::new(self.factors.view(), lower.adjoint()).solve::<D>(b.reborrow());
-        swap_rows(&mut b, self.swaps.as_slice(), true);
     }
 
     /// Numbers whose product is the determinant.

@@ -1,6 +1,7 @@
 //! The LU factorisation with partial pivoting.
 
 mod blocked;
+mod factors;
 mod medium;
 mod pivots;
 mod small;
@@ -8,14 +9,18 @@ mod swaps;
 
 use core::fmt;
 
+use expr_eval::blocks::copy;
+use expr_eval::memory::Home;
 use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 
 use self::blocked::eliminate;
+pub(super) use self::factors::LuFactors;
 use self::medium::eliminate_medium;
 use self::pivots::check_pivots;
+pub(super) use self::pivots::is_clear;
 use self::small::{eliminate_small, eliminate_to_digits, solve_by_digits, solve_small};
 use self::swaps::Swaps;
-use super::support::blocks::{block, small_column};
+use super::support::blocks::{block, columns_mut, small_column};
 use super::support::determinant::{log_product, product};
 use super::support::error::SolveError;
 use super::support::finite::{CHECK_FIRST, is_finite};
@@ -24,11 +29,15 @@ use super::support::methods::solving_methods;
 use super::support::permutation::{order, swap_rows};
 use super::support::sensitivity::Original;
 use super::support::sizes::{MEDIUM, SMALL, by_side, home, is_small};
-use super::support::square::Square;
+use super::support::square::{Square, padded_height};
+use super::support::views::write_identity;
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
 use crate::error::OrPanic;
-use crate::{Error, Matrix, PartsMut, U1};
+use crate::{Error, Matrix, U1};
+
+/// Up to this side, an inverse is the solution for the whole identity, zeros and all.
+const SOLVED_WHOLE: usize = 64;
 
 /// The factors `P * A = L * U` of an invertible matrix of side `D`, from [`lu`](crate::linalg::Solve::lu).
 ///
@@ -115,17 +124,19 @@ impl<T: Field, D: Dim> Lu<T, D> {
         {
             by_side!(n, solve_by_digits::<T>(factors, self.swaps.digits, x));
         } else {
-            self.with_swaps(|swaps| swap_rows(&mut b, swaps, false));
-            System::new(self.factors.view(), Triangle::LOWER.unit()).solve::<D>(b.reborrow());
-            System::new(self.factors.view(), Triangle::UPPER).solve::<D>(b);
+            self.with_view(|lu| lu.solve(b, false, const { home::<D, D>() }));
         }
     }
 
-    fn apply_adjoint_inverse(&self, mut b: ViewMut<'_, T>) {
-        for triangle in [Triangle::UPPER, Triangle::LOWER.unit()] {
-            System::new(self.factors.view(), triangle.adjoint()).solve::<D>(b.reborrow());
+    pub(super) fn apply_adjoint_inverse(&self, mut b: ViewMut<'_, T>) {
+        if const { is_small::<D>() } {
+            for triangle in [Triangle::UPPER, Triangle::LOWER.unit()] {
+                System::new(self.factors.view(), triangle.adjoint()).solve::<D>(b.reborrow());
+            }
+            self.with_swaps(|swaps| swap_rows(&mut b, swaps, true));
+        } else {
+            self.with_view(|lu| lu.solve(b, true, const { home::<D, D>() }));
         }
-        self.with_swaps(|swaps| swap_rows(&mut b, swaps, true));
     }
 
     /// The inverse of `a`. To solve a system, [`solve`](Self::solve) is quicker and more accurate.
@@ -142,23 +153,28 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     /// Turns the identity into the inverse.
     fn invert_identity(&self, inverse: &mut Matrix<T, D, D>) {
-        /// The columns of the identity that are solved together.
-        const BAND: usize = 96;
-        let (n, mut x) = (self.factors.side(), inverse.buffer.view_mut());
-        if const { is_small::<D>() } || n <= BAND {
-            return self.apply_inverse(x);
+        if const { !matches!(D::MAX, Some(..=SOLVED_WHOLE)) } && self.factors.side() > SOLVED_WHOLE
+        {
+            self.write_inverse(inverse.buffer.view_mut());
+        } else {
+            self.apply_inverse(inverse.buffer.view_mut());
         }
-        // The inverse of `L` is lower too, so each band starts at the diagonal.
-        for first in (0..n).step_by(BAND) {
-            let (rows, cols) = (n - first, BAND.min(n - first));
-            let corner = self.factors.view().through(block(first, first, rows, rows));
-            let band = x.reborrow().through(block(first, first, rows, cols));
-            System::new(corner, Triangle::LOWER.unit()).solve::<D>(band);
+    }
+
+    /// Writes the inverse to `out`.
+    pub(super) fn write_inverse(&self, mut out: ViewMut<'_, T>) {
+        if const { !matches!(D::MAX, Some(..=SOLVED_WHOLE)) } && self.factors.side() > SOLVED_WHOLE
+        {
+            self.with_view(|lu| lu.write_inverse(out, const { home::<D, D>() }));
+        } else {
+            write_identity(out.reborrow());
+            self.apply_inverse(out);
         }
-        System::new(self.factors.view(), Triangle::UPPER).solve::<D>(x);
-        for (k, &other) in self.swaps.list.as_slice().iter().enumerate().rev() {
-            inverse.swap_cols(k, other);
-        }
+    }
+
+    #[inline(always)]
+    fn with_view(&self, f: impl FnOnce(LuFactors<'_, T>)) {
+        self.with_swaps(|swaps| f(LuFactors { entries: self.factors.view(), swaps }));
     }
 
     /// Lends `f` the swaps.
@@ -201,6 +217,42 @@ impl<T: Field, D: Dim> Lu<T, D> {
     pub fn permutation(&self) -> Matrix<usize, D, U1> {
         self.with_swaps(order)
     }
+}
+
+/// Lends `f` the LU factors of `a`. They are never moved, which saves a debug build much stack.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn with_lu<T: Field, D: Dim>(
+    a: View<'_, T>,
+    verb: &'static str,
+    f: impl FnOnce(&Lu<T, D>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    match Lu::unfactored(a) {
+        Ok(ref mut lu) => {
+            lu.factor(a, verb)?;
+            f(lu)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Factors the square `a`, whatever its entries, in `room`: zeros for columns of [`padded_height`].
+pub(super) fn eliminate_copy<T: Field>(
+    a: View<'_, T>,
+    room: &mut [T],
+    swaps: &mut [usize],
+    home: Home,
+) {
+    let (n, height) = (swaps.len(), padded_height::<T>(swaps.len()));
+    let room = &mut room[..height * n];
+    let load = |room: &mut [T]| copy(a, columns_mut(room, height, n).through(block(0, 0, n, n)));
+    if n <= MEDIUM {
+        load(room);
+        if eliminate_medium(room, swaps) {
+            return;
+        }
+    }
+    load(room);
+    eliminate(room, (height, n), 0, swaps, home);
 }
 
 impl<T: Field, D: Dim> fmt::Debug for Lu<T, D> {

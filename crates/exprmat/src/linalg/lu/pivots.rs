@@ -12,7 +12,7 @@ use crate::linalg::support::scalars::magnitude;
 /// to rounding: it is above `share` of the column. No entry of `L` is much above 1, so the column
 /// alone bounds the error.
 #[inline(always)]
-pub(super) fn is_clear<T: Field>(column: &[T], share: T::Real) -> bool {
+pub(in crate::linalg) fn is_clear<T: Field>(column: &[T], share: T::Real) -> bool {
     let (runs, odd) = column.as_chunks::<4>();
     let mut sums = [T::Real::zero(); 4];
     for run in runs {

@@ -1,7 +1,8 @@
 //! The methods that LU, Cholesky and LDLT have in common.
 
 /// Stamps out the methods of a factorisation that has the field `factors`, and the methods
-/// `apply_inverse` and, unless it is `self_adjoint`, `apply_adjoint_inverse`.
+/// `apply_inverse` and `apply_adjoint_inverse`. If it is `self_adjoint`, it has `write_inverse` in
+/// place of the last.
 macro_rules! solving_methods {
     (self_adjoint) => {
         solving_methods!();
@@ -15,8 +16,12 @@ macro_rules! solving_methods {
             let n = self.factors.side();
             let mut inverse =
                 $crate::error::OrPanic::or_panic($crate::linalg::support::matrices::identity(n, n));
-            self.apply_inverse(inverse.buffer.view_mut());
-            $crate::linalg::support::matrices::mirror_lower(&mut inverse);
+            if const { !matches!(D::MAX, Some(..=32)) } && n > 32 {
+                self.write_inverse(inverse.buffer.view_mut());
+            } else {
+                self.apply_inverse(inverse.buffer.view_mut());
+                $crate::linalg::support::matrices::mirror_lower(&mut inverse);
+            }
             inverse
         }
     };

@@ -16,3 +16,5 @@ pub mod sensitivity;
 pub mod sizes;
 pub mod square;
 pub mod vectors;
+pub mod views;
+pub mod widths;

@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 
 use expr_storage::{Dim, Field, ViewMut};
 
-use super::blocks::entry;
+use super::blocks::{column_of, entry};
 use super::sizes::{SMALL, unrolled};
 use crate::{Matrix, U1};
 
@@ -17,6 +17,32 @@ pub fn swap_rows<T: Copy>(b: &mut ViewMut<'_, T>, swaps: &[usize], undo: bool) {
             let value = *entry(b, k, j);
             *entry(b, k, j) = core::mem::replace(entry(b, swaps[k], j), value);
         }
+    }
+}
+
+/// [`swap_rows`] for many entries. It follows the memory, in either layout.
+#[inline(never)]
+pub fn swap_long_rows<T: Copy>(mut b: ViewMut<'_, T>, swaps: &[usize], undo: bool) {
+    let strides = b.raw();
+    if strides.row_stride == 1 {
+        for j in 0..columns_with_rows(&b) {
+            let (column, steps) = (column_of(&mut b, j), swaps.iter().enumerate());
+            match undo {
+                true => steps.rev().for_each(|(k, &other)| column.swap(k, other)),
+                false => steps.for_each(|(k, &other)| column.swap(k, other)),
+            }
+        }
+    } else if strides.col_stride == 1 {
+        for step in 0..swaps.len() {
+            let k = if undo { swaps.len() - 1 - step } else { step };
+            let (first, last) = (k.min(swaps[k]), k.max(swaps[k]));
+            if first < last {
+                let (mut early, mut late) = b.reborrow().t().split_at_col(last);
+                column_of(&mut early, first).swap_with_slice(column_of(&mut late, 0));
+            }
+        }
+    } else {
+        swap_rows(&mut b, swaps, undo);
     }
 }
 

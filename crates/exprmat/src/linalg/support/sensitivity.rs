@@ -14,6 +14,7 @@ use num_traits::{Float, Zero};
 
 use super::scalars::{greater, magnitude, real, scattered, sign};
 use super::vectors::dot;
+use super::widths::Widths;
 
 /// The steps of inverse iteration, for each of the two vectors.
 const STEPS: usize = 3;
@@ -27,16 +28,45 @@ pub enum Original<'a, T> {
     General(View<'a, T>),
     /// The self-adjoint matrix that has this lower triangle.
     SelfAdjoint(View<'a, T>),
+    /// The matrix that has these entries inside the band, or only below and on its diagonal if it
+    /// is `self_adjoint`. No others are read.
+    Banded {
+        entries: View<'a, T>,
+        widths: Widths,
+        self_adjoint: bool,
+    },
 }
 
 impl<T: Field> Original<'_, T> {
     #[inline(always)]
     fn at(self, i: usize, j: usize) -> T {
-        match self {
-            Self::SelfAdjoint(a) if i < j => Factor::plain(a).at(j, i).conjugate(),
-            Self::SelfAdjoint(a) if i == j => Factor::plain(a).at(i, j).made_real(),
-            Self::General(a) | Self::SelfAdjoint(a) => Factor::plain(a).at(i, j),
+        let (a, self_adjoint) = match self {
+            Self::General(a) => (Factor::plain(a), false),
+            Self::SelfAdjoint(a) => (Factor::plain(a), true),
+            Self::Banded { entries, self_adjoint, .. } => (Factor::plain(entries), self_adjoint),
+        };
+        match self_adjoint {
+            true if i < j => a.at(j, i).conjugate(),
+            true if i == j => a.at(i, j).made_real(),
+            _ => a.at(i, j),
         }
+    }
+
+    #[inline(always)]
+    fn widths(self) -> Widths {
+        match self {
+            Self::General(a) | Self::SelfAdjoint(a) => {
+                Widths::new(a.shape().rows, usize::MAX, usize::MAX)
+            }
+            Self::Banded { widths, .. } => widths,
+        }
+    }
+
+    /// Whether no entry is infinite or NaN.
+    #[cold]
+    pub fn is_finite(self) -> bool {
+        let widths = self.widths();
+        (0..widths.n).all(|j| widths.rows(j).all(|i| self.at(i, j).has_finite_parts()))
     }
 
     /// Whether rounding cannot account for the distance to a singular matrix, and the factors
@@ -46,8 +76,7 @@ impl<T: Field> Original<'_, T> {
         solve: &dyn Fn(&mut [T], bool),
         home: Home,
     ) -> Result<bool, LayoutError> {
-        let (Self::General(a) | Self::SelfAdjoint(a)) = self;
-        let (n, mut is_clear) = (a.shape().rows, false);
+        let (n, mut is_clear) = (self.widths().n, false);
         try_with_slice(3 * n, T::zero(), home, &mut |room| {
             let (u, room) = room.split_at_mut(n);
             let (v, image) = room.split_at_mut(n);
@@ -61,10 +90,10 @@ impl<T: Field> Original<'_, T> {
     fn iterate(self, u: &mut [T], v: &mut [T], image: &mut [T], solve: &dyn Fn(&mut [T], bool)) {
         // Start from weights that equilibrate the columns and then the rows. They share the scale
         // of the matrix between them, so that both stay in range.
-        let (n, zero) = (u.len(), T::Real::zero());
+        let (widths, zero) = (self.widths(), T::Real::zero());
         let mut largest = zero;
         for (j, v) in v.iter_mut().enumerate() {
-            let size = (0..n).fold(zero, |size, i| greater(magnitude(self.at(i, j)), size));
+            let size = widths.rows(j).fold(zero, |size, i| greater(magnitude(self.at(i, j)), size));
             (*v, largest) = (T::from_real(size), greater(size, largest));
         }
         v.iter_mut().for_each(|v| *v = T::from_real(largest.sqrt() / v.real_part()));
@@ -101,7 +130,7 @@ impl<T: Field> Original<'_, T> {
     fn times_moduli(self, x: &[T], out: &mut [T], transpose: bool) {
         out.fill(T::zero());
         for j in 0..x.len() {
-            for i in 0..x.len() {
+            for i in self.widths().rows(j) {
                 let (to, from) = if transpose { (j, i) } else { (i, j) };
                 out[to] = out[to] + T::from_real(magnitude(self.at(i, j)) * magnitude(x[from]));
             }
@@ -115,8 +144,8 @@ impl<T: Field> Original<'_, T> {
         let mut lost = T::zero();
         for (j, &v) in v.iter().enumerate() {
             let (mut column_moduli, mut column_squares) = (T::Real::zero(), T::Real::zero());
-            for (i, &u) in u.iter().enumerate() {
-                let term = u.conjugate() * (self.at(i, j) * v);
+            for i in self.widths().rows(j) {
+                let term = u[i].conjugate() * (self.at(i, j) * v);
                 let (old, corrected) = (sum, term - lost);
                 sum = old + corrected;
                 lost = (sum - old) - corrected;

@@ -16,6 +16,17 @@ use crate::{Error, Matrix};
 #[derive(Clone)]
 pub struct Square<T: Field, D: Dim>(Buffer<T, D, D>);
 
+/// The length of a column of `n` entries on the heap, with its padding.
+#[inline]
+pub fn padded_height<T>(n: usize) -> usize {
+    let unit = (LINE / size_of::<T>().max(1)).max(SMALL);
+    match n.div_ceil(unit) {
+        _ if n <= MEDIUM => n,
+        units @ ..=8 => units * unit,
+        units => (units | 1).saturating_mul(unit),
+    }
+}
+
 impl<T: Field, D: Dim> Square<T, D> {
     /// Copies the square `a`. With `lower`, what lies above the diagonal may be left out.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -46,13 +57,7 @@ impl<T: Field, D: Dim> Square<T, D> {
         if let Some(copy) = short_copy(a) {
             return Ok(Self(copy.buffer));
         }
-        let (n, unit) = (a.shape().rows, (LINE / size_of::<T>().max(1)).max(SMALL));
-        let height = match n.div_ceil(unit) {
-            _ if n <= MEDIUM => n,
-            units @ ..=8 => units * unit,
-            units => (units | 1).saturating_mul(unit),
-        };
-        Ok(Self(padded_copy(a, height, lower)?))
+        Ok(Self(padded_copy(a, padded_height::<T>(a.shape().rows), lower)?))
     }
 
     /// Copies `a` again, over what a failed attempt has left.

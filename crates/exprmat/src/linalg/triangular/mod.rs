@@ -1,6 +1,7 @@
 //! Solving with a triangle of a matrix.
 
 pub(super) mod diagonal;
+pub(super) mod inverse;
 mod packed;
 pub(super) mod substitution;
 

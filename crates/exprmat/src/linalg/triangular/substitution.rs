@@ -209,7 +209,7 @@ struct Aligned<A>(A);
 
 /// `value / divisor`. A real divisor of a complex number, as in a Cholesky factor, is quicker.
 #[inline(always)]
-pub(super) fn over<T: Field>(value: T, divisor: T) -> T {
+pub(in crate::linalg) fn over<T: Field>(value: T, divisor: T) -> T {
     if T::IS_COMPLEX && divisor == divisor.made_real() {
         value.over_real(divisor.real_part())
     } else {
