@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use harness::Work;
+use harness::{Spectral, Work};
 
 use crate::Result;
 use crate::rows::{Contest, Row};
@@ -37,11 +37,18 @@ fn label(row: &Row) -> String {
         Work::MulAdd => "fixed a * b + c * 2.0",
         Work::Sandwich => "fixed f * p * f.t() + q",
         Work::Inverse => "fixed inverse",
+        Work::Formula(_) => "formulas as on paper",
+        Work::Spectral(Spectral::Symmetric { .. } | Spectral::Hermitian { .. }) => {
+            "symmetric eigenvalues"
+        }
+        Work::Spectral(Spectral::Svd { .. }) => "SVD",
+        Work::Spectral(Spectral::General { .. }) => "general eigenvalues",
+        Work::Spectral(Spectral::Expm) => "matrix exponential",
     };
     match row.contest {
         Contest::Stock => format!("{formula} (both stock)"),
         Contest::Native => format!("{formula} (both native)"),
-        Contest::Open | Contest::Parallel => formula.to_owned(),
+        _ => formula.to_owned(),
     }
 }
 
@@ -54,10 +61,10 @@ fn line((x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) -> String {
     format!("<line x1='{x1:.1}' y1='{y1:.1}' x2='{x2:.1}' y2='{y2:.1}' stroke='{colour}'/>\n")
 }
 
-/// The chart of every row that has a peer. The rows of `par_assign` have none.
+/// The chart of every row that is raced against a peer.
 pub fn draw(scores: &[Score], machine: &str) -> Result<String> {
     let mut groups: Vec<(String, Vec<f64>)> = Vec::new();
-    for score in scores.iter().filter(|score| score.row.contest != Contest::Parallel) {
+    for score in scores.iter().filter(|score| !score.row.contest.is_against_ourselves()) {
         let (Some(ratio), label) = (score.ratio(), label(&score.row)) else { continue };
         match groups.iter_mut().find(|group| group.0 == label) {
             Some(group) => group.1.push(ratio),

@@ -1,6 +1,6 @@
 //! The arithmetic or the memory traffic that a case needs.
 
-use harness::{Case, Form, Precision, Size, Work};
+use harness::{Case, Form, Formula, Precision, Size, Work};
 
 /// Operands of this many bytes are taken to come from main memory.
 const BEYOND_CACHE: usize = 60 << 20;
@@ -19,6 +19,8 @@ pub fn demand(case: &Case) -> Option<Demand> {
     let bytes = written + case.input_shapes().iter().map(|(r, c)| r * c * width).sum::<usize>();
     Some(match case.work {
         _ if case.form != Form::Dynamic => return None,
+        Work::Formula(Formula::Product) => Demand::Flops(2.0 * n * n * n),
+        Work::Formula(_) | Work::Spectral(_) => return None,
         Work::Gemm | Work::SumProduct | Work::Layer => Demand::Flops(2.0 * m * k * n),
         Work::Lu => Demand::Flops(n * n * n * 2.0 / 3.0),
         Work::Cholesky => Demand::Flops(n * n * n / 3.0),

@@ -2,6 +2,7 @@
 
 mod chart;
 mod demand;
+mod goals;
 mod limits;
 mod options;
 mod race;
@@ -41,10 +42,15 @@ fn run() -> Result<ExitCode> {
         report::table_head();
     }
     let (mut scores, mut absent, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    let mut product_ratio = 1.0;
     for row in &rows {
+        let row = &row.allowing_for(product_ratio);
         match race::race(row, &mut workers, &options) {
             Ok(Some(outcome)) => {
                 let new = score::scores(row, &outcome, &limits);
+                if row.is_plain_product() {
+                    product_ratio = new[0].ratio().unwrap_or(1.0);
+                }
                 if every_row {
                     new.iter().for_each(report::score);
                 }

@@ -4,16 +4,29 @@ use std::time::{Duration, Instant};
 
 use crate::Result;
 use crate::options::Options;
-use crate::rows::{Contest, Row};
-use crate::workers::{Worker, Workers};
+use crate::rows::Row;
+use crate::workers::{Checked, Worker, Workers};
 
 const MIN_ROUNDS: usize = 5;
 const MAX_ROUNDS: usize = 25;
 
+/// A run that takes this many seconds is a fair sample with no warm-up.
+const SLOW: f64 = 0.1;
+
+/// How a lane counts in its row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Ours,
+    Rival,
+    /// A peer's spelling of a formula as it is written. It gets one sample, and is only shown.
+    AsWritten,
+}
+
 /// Seconds for one evaluation of the formula, in each of one lane's samples.
 pub struct Timing {
     pub name: String,
-    pub ours: bool,
+    pub side: Side,
+    pub memory: Option<usize>,
     pub samples: Vec<f64>,
 }
 
@@ -49,22 +62,29 @@ pub fn race(row: &Row, workers: &mut Workers, options: &Options) -> Result<Optio
         if worker.role != our_role && Some(worker.role) != peer_role {
             continue;
         }
-        let names = worker.prepare(row)?;
-        if names.is_empty() && worker.role == our_role {
+        let lanes = worker.prepare(row)?;
+        if lanes.is_empty() && worker.role == our_role {
             return Ok(None);
         }
-        for (lane, name) in names.into_iter().enumerate() {
-            // The parallel worker's second lane is the one-core rival of its first.
-            let ours = worker.role == our_role && (row.contest != Contest::Parallel || lane == 0);
-            let seconds = estimate(worker, lane)?;
+        for (lane, Checked { name, seconds, memory }) in lanes.into_iter().enumerate() {
+            let side = match worker.role == our_role {
+                // Where we race ourselves, the lanes after the first are its rivals.
+                true if lane == 0 || !row.contest.is_against_ourselves() => Side::Ours,
+                false if name.ends_with("(as written)") => Side::AsWritten,
+                _ => Side::Rival,
+            };
+            // A small case's first run can be slow only because its code had to be loaded.
+            let large = row.case.size.m.max(row.case.size.n) >= 200;
+            let seconds = if large && seconds > SLOW { seconds } else { estimate(worker, lane)? };
             let runs = (sample_seconds / seconds).ceil() as u64;
-            // A very slow lane's estimate is a fair sample, and may be all the time it deserves.
-            let samples = if seconds > 0.1 { vec![seconds / count] } else { Vec::new() };
+            // A very slow lane's estimate may be all the time it deserves.
+            let is_sample = seconds > SLOW || side == Side::AsWritten;
+            let samples = if is_sample { vec![seconds / count] } else { Vec::new() };
             entrants.push(Entrant { worker: index, lane, runs });
-            timings.push(Timing { name, ours, samples });
+            timings.push(Timing { name, side, memory, samples });
         }
     }
-    if timings.iter().all(|timing| timing.ours) {
+    if timings.iter().all(|timing| timing.side != Side::Rival) {
         return Err("no peer has a lane for this row".into());
     }
 
@@ -75,7 +95,7 @@ pub fn race(row: &Row, workers: &mut Workers, options: &Options) -> Result<Optio
         }
         for turn in 0..entrants.len() {
             let at = (turn + round) % entrants.len();
-            if is_beaten(&timings[at], &timings) {
+            if drops_out(&timings[at], &timings, options) {
                 continue;
             }
             let Entrant { worker, lane, runs } = entrants[at];
@@ -101,14 +121,17 @@ fn estimate(worker: &mut Worker, lane: usize) -> Result<f64> {
     }
 }
 
-/// Whether a peer is so far behind another that more samples cannot make it the best.
-fn is_beaten(timing: &Timing, all: &[Timing]) -> bool {
-    let best =
-        all.iter().filter(|other| !other.ours).map(Timing::min).fold(f64::INFINITY, f64::min);
-    let margin = match timing.samples.len() {
-        1..MIN_ROUNDS if timing.min() > 0.1 => 3.0,
-        0..MIN_ROUNDS => f64::INFINITY,
-        _ => 2.0,
+/// Whether a lane is so far behind the best rival that more samples would change nothing.
+fn drops_out(timing: &Timing, all: &[Timing], options: &Options) -> bool {
+    let rivals = all.iter().filter(|other| other.side == Side::Rival);
+    let best = rivals.map(Timing::min).fold(f64::INFINITY, f64::min);
+    let slow = !timing.samples.is_empty() && timing.min() > SLOW;
+    let margin = match timing.side {
+        Side::AsWritten => return true,
+        Side::Ours if slow && options.rounds.is_none() => 10.0,
+        Side::Rival if timing.samples.len() >= MIN_ROUNDS => 2.0,
+        Side::Rival if slow => 3.0,
+        _ => return false,
     };
-    !timing.ours && timing.min() > best * margin
+    timing.min() > best * margin
 }

@@ -1,7 +1,7 @@
 //! Prints the results as Markdown, padded so that they also read well in a terminal.
 
 use crate::limits::Limits;
-use crate::race::Timing;
+use crate::race::{Side, Timing};
 use crate::rows::Row;
 use crate::score::{Figures, Score, Verdict};
 use crate::workers::{Role, Workers};
@@ -9,13 +9,13 @@ use crate::workers::{Role, Workers};
 const COLUMNS: [(&str, usize); 9] = [
     ("Case", 46),
     ("Ours: min / median", 19),
-    ("Best peer", 16),
+    ("Best peer", 20),
     ("Peer: min / median", 19),
     ("Ratio", 5),
     ("First", 5),
     ("Target", 6),
     ("Verdict", 7),
-    ("Rate and share of limit: ours; peer", 35),
+    ("Notes: ours; peer", 42),
 ];
 
 /// The CPU, and the SIMD level that exprmat chose.
@@ -81,6 +81,26 @@ fn rates<'a>(lanes: impl IntoIterator<Item = &'a Figures>) -> String {
     format!("{} {unit}", each.collect::<Vec<_>>().join("; "))
 }
 
+fn bytes(bytes: usize) -> String {
+    match bytes as f64 / 1024.0 {
+        kib if kib < 1024.0 => format!("{kib:.1} KiB"),
+        kib => format!("{:.1} MiB", kib / 1024.0),
+    }
+}
+
+/// The last column: the time of the formula as written in a peer, or the memory, or the rates.
+fn notes(score: &Score) -> String {
+    if let Some(lane) = &score.as_written {
+        let (millis, ratio) = (lane.min * 1e3, score.peer.min / lane.min);
+        return format!("{}: {millis:.2} ms, ratio {ratio:.2}", lane.name);
+    }
+    if let Some(peer) = &score.sized_peer {
+        let sizes = score.ours.iter().chain([peer]).filter_map(|lane| lane.memory.map(bytes));
+        return format!("{} in {}", sizes.collect::<Vec<_>>().join("; "), peer.name);
+    }
+    rates(score.ours.iter().chain([&score.peer]))
+}
+
 pub fn score(score: &Score) {
     line(&[
         score.name.clone(),
@@ -91,18 +111,18 @@ pub fn score(score: &Score) {
         format!("{:.2}", score.row.first),
         format!("{:.2}", score.row.target),
         score.verdict().map_or("", Verdict::word).to_owned(),
-        rates(score.ours.iter().chain([&score.peer])),
+        notes(score),
     ]);
 }
 
 /// Lists each peer's lane under its row, fastest first.
 pub fn lanes(row: &Row, timings: &[Timing], limits: &Limits) {
-    let mut peers: Vec<_> = timings.iter().filter(|timing| !timing.ours).collect();
+    let mut peers: Vec<_> = timings.iter().filter(|timing| timing.side != Side::Ours).collect();
     peers.sort_by(|a, b| a.min().total_cmp(&b.min()));
     for timing in peers {
         let lane = Figures::new(&row.case, timing, limits);
         let mut cells = COLUMNS.map(|_| String::new());
-        (cells[3], cells[8]) = (times(&lane), rates([&lane]));
+        (cells[3], cells[8]) = (times(&lane), lane.memory.map_or_else(|| rates([&lane]), bytes));
         (cells[0], cells[2]) = (format!("  ({} samples)", timing.samples.len()), lane.name);
         line(&cells);
     }

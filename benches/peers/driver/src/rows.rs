@@ -1,8 +1,9 @@
-//! What is raced, between which builds, and the ratio that each row should reach.
+//! What is raced, and between which builds.
 
-use harness::{Case, Form, Precision, Size, Work};
+use harness::{Case, Form, Formula, Size, Spectral, Work};
 
 use crate::Result;
+use crate::goals::{self, DYNAMIC, FIXED, FIXED_SOLVERS, Group};
 use crate::options::Options;
 
 /// The builds that meet in a row.
@@ -14,8 +15,22 @@ pub enum Contest {
     Stock,
     /// Both sides built for the native CPU.
     Native,
+    /// Our formula as it is written against our best spelling.
+    Spelling,
     /// Our `par_assign` on two cores against our `assign`.
+    ParAssign,
+    /// Our work inside `exprmat::parallel` on two cores against the same work outside it.
     Parallel,
+}
+
+impl Contest {
+    pub fn has_two_cores(self) -> bool {
+        matches!(self, Self::ParAssign | Self::Parallel)
+    }
+
+    pub fn is_against_ourselves(self) -> bool {
+        self == Self::Spelling || self.has_two_cores()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -34,56 +49,42 @@ impl Row {
             Contest::Open => "",
             Contest::Stock => "/stock",
             Contest::Native => "/native",
-            Contest::Parallel => "/par",
+            Contest::Spelling => "/own",
+            Contest::ParAssign => "/par",
+            Contest::Parallel => "/parallel",
         };
         format!("{}{contest}", self.case)
     }
+
+    /// One more word that filters can match.
+    fn family(&self) -> &'static str {
+        match self.case.work {
+            _ if self.contest.has_two_cores() => "par",
+            Work::Formula(formula) if goals::INVERSES.iter().any(|row| row.0 == formula) => {
+                "inverses"
+            }
+            Work::Formula(_) => "formulas",
+            Work::Spectral(Spectral::General { .. } | Spectral::Expm) => "general",
+            Work::Spectral(_) => "symmetric",
+            _ => "kernels",
+        }
+    }
+
+    pub fn is_plain_product(&self) -> bool {
+        self.case.work == Work::Formula(Formula::Product)
+    }
+
+    fn is_against_expert(&self) -> bool {
+        matches!(self.case.work, Work::Formula(formula) if goals::is_against_expert(formula))
+    }
+
+    /// A formula's row judges how it is rewritten. So where our plain product is behind the
+    /// expert's, by `product_ratio`, its First is that much lower.
+    pub fn allowing_for(self, product_ratio: f64) -> Self {
+        let scale = if self.is_against_expert() { product_ratio.min(1.0) } else { 1.0 };
+        Self { first: self.first * scale, ..self }
+    }
 }
-
-const F32: &[Precision] = &[Precision::F32];
-const F64: &[Precision] = &[Precision::F64];
-const BOTH: &[Precision] = &[Precision::F32, Precision::F64];
-
-/// Workloads, types, sizes, First and Target.
-type Group = (&'static [Work], &'static [Precision], &'static str, f64, f64);
-
-const DYNAMIC: &[Group] = {
-    use Work::*;
-    &[
-        (&[Axpy, Sum5], F64, "7 8", 0.75, 1.0),
-        (&[Axpy, Sum5], F64, "32 33 100 255 256", 0.95, 1.1),
-        (&[Axpy, Sum5], F64, "2047 2048", 1.0, 1.25),
-        (&[AddT], F64, "32 33 100 255 300x70 1000", 0.95, 1.2),
-        (&[AddT], F64, "256 1024 2048", 2.0, 6.0),
-        (&[Distance], F64, "32 33 256 1000 2048", 0.95, 1.2),
-        (&[Gauss], BOTH, "255 256", 1.2, 2.0),
-        (&[Stencil, ColSums, RowSums], F64, "32 255 256 1000", 0.9, 1.1),
-        (&[Gemm], F64, "8 9 16 23 32 33 48", 0.95, 1.3),
-        (&[Gemm], BOTH, "64 65 100 128 255 256 512 300x700x100 1000 1024", 0.92, 1.05),
-        (&[Gemv, GemvT], F64, "64 65 256 1000 1024", 0.92, 1.05),
-        (&[SumProduct], F64, "32 33 255 256", 0.95, 1.2),
-        (&[Layer], F32, "256x32x2048 250x33x2000", 0.95, 1.2),
-        (&[Abx], F64, "500 512", 0.92, 1.05),
-        (&[Lu, Cholesky, Qr], F64, "2 3 4 6 8 9 12 16", 0.7, 1.0),
-        (&[Lu, Cholesky, Qr], F64, "32 33 100 256 1024", 1.0, 1.5),
-    ]
-};
-
-const FIXED_SOLVERS: Group = (&[Work::Lu, Work::Cholesky, Work::Qr], F64, "6", 0.6, 1.0);
-
-/// These goals are for stock builds. Between native builds they are 0.9 and 1.1.
-const FIXED: &[Group] = &[
-    (&[Work::Mul, Work::MulAdd], BOTH, "3 4", 0.95, 1.3),
-    (&[Work::Sandwich], F64, "6", 0.95, 1.5),
-    (&[Work::Inverse], F32, "4", 0.95, 1.1),
-];
-
-/// Threads must never make small work slower. First leaves 5% for noise.
-const PARALLEL: &[Group] = &[
-    (&[Work::Gemm], F64, "8 32 64 128 256", 0.95, 1.0),
-    (&[Work::Gemm], F64, "1024", 1.7, 1.7),
-    (&[Work::Axpy], F64, "8 64 256 1024", 0.95, 1.0),
-];
 
 fn expand(group: &Group, form: Form, contest: Contest) -> Vec<Row> {
     let &(works, precisions, sizes, first, target) = group;
@@ -111,7 +112,27 @@ fn table(native: bool) -> Vec<Row> {
             }
         }
     }
-    rows.extend(PARALLEL.iter().flat_map(|group| expand(group, Form::Dynamic, Contest::Parallel)));
+    for (formulas, contest) in [
+        (goals::FORMULAS, Contest::Open),
+        (goals::INVERSES, Contest::Open),
+        (goals::SPELLINGS, Contest::Spelling),
+    ] {
+        for &(formula, sizes) in formulas {
+            let (works, (first, target)) = ([Work::Formula(formula)], goals::of_formula(formula));
+            rows.extend(expand(
+                &(&works, goals::F64, sizes, first, target),
+                Form::Dynamic,
+                contest,
+            ));
+        }
+    }
+    for (groups, contest) in [
+        (goals::SPECTRAL, Contest::Open),
+        (goals::PAR_ASSIGN, Contest::ParAssign),
+        (goals::PARALLEL, Contest::Parallel),
+    ] {
+        rows.extend(groups.iter().flat_map(|group| expand(group, Form::Dynamic, contest)));
+    }
     rows
 }
 
@@ -155,8 +176,16 @@ pub fn select(options: &Options) -> Result<Vec<Row>> {
     if !options.sizes.is_empty() {
         rows = resize(&rows, &options.sizes);
     }
-    rows.retain(|row| options.selects(&row.name()));
-    rows.retain(|row| options.ours.is_some() || row.contest != Contest::Parallel);
+    rows.retain(|row| options.selects(&format!("{}/{}", row.name(), row.family())));
+    rows.retain(|row| options.ours.is_some() || !row.contest.is_against_ourselves());
+    rows.retain(|row| match row.case.work {
+        Work::Formula(formula) => formula.fits(row.case.size),
+        Work::Spectral(work) => work.fits(row.case.size),
+        _ => true,
+    });
+    if let Some(at) = rows.iter().position(Row::is_against_expert) {
+        rows.splice(at..at, expand(&goals::PLAIN_PRODUCT, Form::Dynamic, Contest::Open));
+    }
     for Row { case, .. } in &rows {
         let Size { m, n, .. } = case.size;
         if case.work == Work::Stencil && m.min(n) < 3 {
@@ -167,7 +196,7 @@ pub fn select(options: &Options) -> Result<Vec<Row>> {
         }
     }
     if rows.is_empty() {
-        return Err("no case matches the filters; --list names the cases".into());
+        return Err("no case matches the filters and sizes; --list names the cases".into());
     }
     Ok(rows)
 }
@@ -177,4 +206,15 @@ fn every_case_survives_the_trip_to_a_worker() {
     for row in table(true) {
         assert_eq!(row.case.to_string().parse(), Ok(row.case));
     }
+}
+
+#[test]
+fn a_slow_plain_product_lowers_first_for_the_experts_rows_alone() {
+    let filters = ["gls", "cholesky-inverse", "reflection", "svd/8"].map(String::from).to_vec();
+    let rows =
+        select(&Options { filters, ours: Some("ours".into()), ..Options::default() }).unwrap();
+    let firsts = |ratio| rows.iter().map(|row| row.allowing_for(ratio).first).collect::<Vec<_>>();
+    assert!(rows[1].is_plain_product());
+    assert_eq!(firsts(1.3), [1.0 / 1.2, 0.92, 0.95, 1.0 / 1.2, 0.7]);
+    assert_eq!(firsts(0.5), [1.0 / 1.2, 0.92, 0.475, 1.0 / 1.2, 0.7]);
 }

@@ -4,8 +4,8 @@ use harness::{Case, Precision};
 
 use crate::demand::{Demand, demand};
 use crate::limits::Limits;
-use crate::race::Timing;
-use crate::rows::{Contest, Row};
+use crate::race::{Side, Timing};
+use crate::rows::Row;
 
 /// How fast a lane went, and what share of one core's limit that is.
 #[derive(Clone, Copy)]
@@ -22,6 +22,7 @@ pub struct Figures {
     pub min: f64,
     pub median: f64,
     pub rate: Option<Rate>,
+    pub memory: Option<usize>,
 }
 
 impl Figures {
@@ -40,7 +41,13 @@ impl Figures {
             }
             _ => None,
         };
-        Self { name: timing.name.clone(), min, median: timing.median(), rate }
+        Self {
+            name: timing.name.clone(),
+            min,
+            median: timing.median(),
+            rate,
+            memory: timing.memory,
+        }
     }
 }
 
@@ -72,6 +79,10 @@ pub struct Score {
     pub name: String,
     pub ours: Option<Figures>,
     pub peer: Figures,
+    /// A peer's spelling of the formula as it is written.
+    pub as_written: Option<Figures>,
+    /// The fastest peer that says how much memory it needs.
+    pub sized_peer: Option<Figures>,
 }
 
 impl Score {
@@ -81,16 +92,16 @@ impl Score {
     }
 
     pub fn verdict(&self) -> Option<Verdict> {
-        // Judge the ratio as it is printed.
-        let ratio = (self.ratio()? * 100.0).round() / 100.0;
+        // Judge the figures as they are printed.
+        let [ratio, first] = [self.ratio()?, self.row.first].map(|x| (x * 100.0).round() / 100.0);
         let at_limit =
             |lane: &Figures| lane.rate.is_some_and(|rate| (rate.share - 1.0).abs() <= 0.05);
-        let one_core = self.row.contest != Contest::Parallel;
+        let one_core = !self.row.contest.has_two_cores();
         Some(if ratio >= self.row.target {
             Verdict::Target
         } else if one_core && at_limit(self.ours.as_ref()?) && at_limit(&self.peer) {
             Verdict::Limit
-        } else if ratio >= self.row.first {
+        } else if ratio >= first {
             Verdict::First
         } else {
             Verdict::Short
@@ -101,10 +112,17 @@ impl Score {
 /// A score for each of our lanes, or the best peer alone if we did not race.
 pub fn scores(row: &Row, timings: &[Timing], limits: &Limits) -> Vec<Score> {
     let figures = |timing| Figures::new(&row.case, timing, limits);
-    let (ours, peers): (Vec<_>, Vec<_>) = timings.iter().partition(|timing| timing.ours);
-    let best = peers.into_iter().min_by(|a, b| a.min().total_cmp(&b.min()));
-    let peer = figures(best.expect("a race has a peer"));
-    let score = |name, ours| Score { row: *row, name, ours, peer: peer.clone() };
+    let on = |side| timings.iter().filter(move |timing| timing.side == side);
+    let (ours, mut peers): (Vec<_>, Vec<_>) = (on(Side::Ours).collect(), on(Side::Rival).collect());
+    peers.sort_by(|a, b| a.min().total_cmp(&b.min()));
+    let score = |name, ours| Score {
+        row: *row,
+        name,
+        ours,
+        peer: figures(peers[0]),
+        as_written: on(Side::AsWritten).next().map(figures),
+        sized_peer: peers.iter().copied().find(|peer| peer.memory.is_some()).map(figures),
+    };
     match ours[..] {
         [] => vec![score(row.name(), None)],
         [only] => vec![score(row.name(), Some(figures(only)))],

@@ -13,21 +13,53 @@ use crate::rows::{Contest, Row};
 pub enum Role {
     OursStock,
     OursNative,
-    /// Our stock build, free to use two cores.
+    /// Our stock build, free to use two cores, with its lanes for `par_assign`.
+    OursParAssign,
+    /// The same, with its lanes for `exprmat::parallel`.
     OursParallel,
     PeerStock,
     PeerNative,
 }
 
+impl Role {
+    /// The argument that has our worker serve its lanes for two cores.
+    fn two_cores(self) -> Option<&'static str> {
+        match self {
+            Self::OursParAssign => Some("--par-assign"),
+            Self::OursParallel => Some("--parallel"),
+            _ => None,
+        }
+    }
+}
+
 impl Contest {
-    /// Our role and the rivals'.
+    /// Our role and the peers'.
     pub fn roles(self) -> (Role, Option<Role>) {
         match self {
-            Self::Open => (Role::OursStock, Some(Role::PeerNative)),
+            Self::Open | Self::Spelling => (Role::OursStock, Some(Role::PeerNative)),
             Self::Stock => (Role::OursStock, Some(Role::PeerStock)),
             Self::Native => (Role::OursNative, Some(Role::PeerNative)),
+            Self::ParAssign => (Role::OursParAssign, None),
             Self::Parallel => (Role::OursParallel, None),
         }
+    }
+}
+
+/// A lane that has passed its check.
+pub struct Checked {
+    pub name: String,
+    /// How long the checked run took.
+    pub seconds: f64,
+    /// The bytes that it needs beyond its operands, if it says.
+    pub memory: Option<usize>,
+}
+
+impl Checked {
+    fn parse(text: &str) -> Result<Self> {
+        let [seconds, bytes, name] = text.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+            return Err(format!("`{text}` does not describe a lane; rebuild the workers").into());
+        };
+        Ok(Self { name: name.into(), seconds: seconds.parse()?, memory: bytes.parse().ok() })
     }
 }
 
@@ -43,7 +75,7 @@ pub struct Worker {
 impl Worker {
     fn start(role: Role, path: &Path) -> Result<Self> {
         let mut command = Command::new(path);
-        command.args((role == Role::OursParallel).then_some("--parallel"));
+        command.args(role.two_cores());
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
         command.env("OPENBLAS_NUM_THREADS", "1").env("OMP_NUM_THREADS", "1");
         command.env("RAYON_NUM_THREADS", "2").stdin(Stdio::piped()).stdout(Stdio::piped());
@@ -69,15 +101,15 @@ impl Worker {
         self.reply()
     }
 
-    /// Has the worker build and check its lanes for a row, and gives their names.
-    pub fn prepare(&mut self, row: &Row) -> Result<Vec<String>> {
+    /// Has the worker build and check its lanes for a row.
+    pub fn prepare(&mut self, row: &Row) -> Result<Vec<Checked>> {
         // A worker that crashed on one row should not cost the rest of the table.
         if self.child.try_wait()?.is_some() {
             *self = Self::start(self.role, &self.path)?;
         }
         let reply = self.ask(&format!("case {}", row.case))?;
         match reply.strip_prefix("lanes") {
-            Some(names) => Ok(names.split('\t').skip(1).map(str::to_owned).collect()),
+            Some(list) => list.split('\t').skip(1).map(Checked::parse).collect(),
             None => Err(reply.into()),
         }
     }
@@ -98,11 +130,12 @@ impl Drop for Worker {
 pub struct Workers(pub Vec<Worker>);
 
 impl Workers {
-    /// Starts the workers that the rows need. All but the parallel one share the driver's core.
+    /// Starts the workers that the rows need. All but the parallel ones share the driver's core.
     pub fn start(options: &Options, rows: &[Row]) -> Result<Self> {
         let mut programs = Vec::new();
         if let Some(dir) = &options.ours {
             let ours = |build: &str| dir.join(build).join("release/our-lanes");
+            programs.push((Role::OursParAssign, ours("stock")));
             programs.push((Role::OursParallel, ours("stock")));
             programs.push((Role::OursStock, ours("stock")));
             programs.push((Role::OursNative, ours("native")));
@@ -120,8 +153,8 @@ impl Workers {
         let core = core_affinity::get_core_ids().and_then(|cores| cores.last().copied());
         let mut workers = Vec::new();
         for (role, path) in programs {
-            // A child inherits its parent's cores, so the parallel worker has to start first.
-            if role != Role::OursParallel && !core.is_some_and(core_affinity::set_for_current) {
+            // A child inherits its parent's cores, so the parallel workers have to start first.
+            if role.two_cores().is_none() && !core.is_some_and(core_affinity::set_for_current) {
                 eprintln!("warning: cannot pin {} to one core", path.display());
             }
             workers.push(Worker::start(role, &path)?);

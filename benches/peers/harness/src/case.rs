@@ -4,6 +4,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::inputs::{Kind, Operand};
+use crate::{Formula, Spectral, Structure, formula, spectral};
+
 /// A formula. Operands are listed in the order of [`Job::inputs`](crate::Job::inputs).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Work {
@@ -49,6 +52,10 @@ pub enum Work {
     Sandwich,
     /// The fixed inverse of `a`.
     Inverse,
+    /// A formula that an expert would rearrange.
+    Formula(Formula),
+    /// Eigenvalues, the SVD or the exponential.
+    Spectral(Spectral),
 }
 
 const NAMES: [(Work, &str); 21] = [
@@ -75,10 +82,16 @@ const NAMES: [(Work, &str); 21] = [
     (Work::Inverse, "fixed-inverse"),
 ];
 
+fn names() -> impl Iterator<Item = (Work, &'static str)> {
+    let formulas = formula::NAMES.map(|(formula, name)| (Work::Formula(formula), name));
+    let spectral = spectral::NAMES.map(|(work, name)| (Work::Spectral(work), name));
+    NAMES.into_iter().chain(formulas).chain(spectral)
+}
+
 impl Work {
     /// The name that filters match.
     pub fn name(self) -> &'static str {
-        NAMES.iter().find(|(work, _)| *work == self).expect("every workload is named").1
+        names().find(|(work, _)| *work == self).expect("every workload is named").1
     }
 
     /// Whether this is a factorisation with a solve.
@@ -164,21 +177,31 @@ impl Case {
 
     /// The shape of each operand.
     pub fn input_shapes(&self) -> Vec<(usize, usize)> {
+        self.operands().into_iter().map(|(_, rows, cols)| (rows, cols)).collect()
+    }
+
+    pub(crate) fn operands(&self) -> Vec<Operand> {
         use Work::*;
         let Size { m, k, n } = self.size;
+        let any = |rows, cols| (Kind::Any, rows, cols);
         match self.work {
-            Gauss | Stencil | ColSums | RowSums => vec![(m, n)],
-            Axpy | Distance => vec![(m, n); 2],
-            Sum5 => vec![(m, n); 5],
-            AddT => vec![(m, n), (n, m)],
-            Gemm => vec![(m, k), (k, n)],
-            Gemv => vec![(m, n), (n, 1)],
-            GemvT => vec![(m, n), (m, 1)],
-            SumProduct => vec![(m, k), (m, k), (k, n), (k, n)],
-            Layer => vec![(m, k), (k, n), (m, 1)],
-            Abx => vec![(m, k), (k, n), (n, 1)],
-            Lu | Cholesky | Qr => vec![(n, n), (n, 1)],
-            Mul | MulAdd | Sandwich | Inverse => vec![(n, n); 3],
+            Gauss | Stencil | ColSums | RowSums => vec![any(m, n)],
+            Axpy | Distance => vec![any(m, n); 2],
+            Sum5 => vec![any(m, n); 5],
+            AddT => vec![any(m, n), any(n, m)],
+            Gemm => vec![any(m, k), any(k, n)],
+            Gemv => vec![any(m, n), any(n, 1)],
+            GemvT => vec![any(m, n), any(m, 1)],
+            SumProduct => vec![any(m, k), any(m, k), any(k, n), any(k, n)],
+            Layer => vec![any(m, k), any(k, n), any(m, 1)],
+            Abx => vec![any(m, k), any(k, n), any(n, 1)],
+            Lu | Qr => vec![any(n, n), any(n, 1)],
+            Cholesky => vec![(Kind::Structured(Structure::Definite), n, n), any(n, 1)],
+            // Rotations keep a long chain of products clear of overflow and of subnormal numbers.
+            Mul | MulAdd | Sandwich => vec![any(n, n), (Kind::Rotation, n, n), any(n, n)],
+            Inverse => vec![(Kind::Dominant, n, n), (Kind::Rotation, n, n), any(n, n)],
+            Formula(formula) => formula.operands(self.size),
+            Spectral(work) => work.operands(self.size),
         }
     }
 
@@ -191,6 +214,8 @@ impl Case {
             ColSums => (1, n),
             RowSums | Gemv | Abx => (m, 1),
             GemvT | Lu | Cholesky | Qr => (n, 1),
+            Formula(formula) => formula.output_shape(self.size),
+            Spectral(work) => work.output_shape(self.size),
             _ => (m, n),
         }
     }
@@ -226,7 +251,7 @@ impl FromStr for Case {
             [work, precision, size, "chain"] => (work, precision, size, Form::Chain),
             _ => return Err(invalid()),
         };
-        let work = NAMES.iter().find(|(_, name)| *name == work).ok_or_else(invalid)?.0;
+        let work = names().find(|(_, name)| *name == work).ok_or_else(invalid)?.0;
         let precision = match precision {
             "f32" => Precision::F32,
             "f64" => Precision::F64,

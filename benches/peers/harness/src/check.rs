@@ -3,7 +3,7 @@
 //! Results that cost O(n³) are checked in O(n²): a product through its action on a vector, and a
 //! solution through its residual.
 
-use crate::{Case, Data, Form, HEAT_RATE, Job, Precision, Work};
+use crate::{Case, Data, Form, HEAT_RATE, Job, Precision, Work, formula, spectral};
 
 /// What a job's lanes must produce.
 pub(crate) struct Expected(Vec<f64>);
@@ -11,6 +11,9 @@ pub(crate) struct Expected(Vec<f64>);
 impl Expected {
     pub(crate) fn new(job: &Job) -> Self {
         let case = &job.case;
+        if let Work::Spectral(work) = case.work {
+            return Self(spectral::check::reference(work, job.inputs()));
+        }
         if case.form == Form::Chain {
             let step = |last, set: &Vec<Data>| reference(case, &last, set);
             return Self(job.sets.iter().fold(job.inputs()[0].clone(), step).values);
@@ -27,20 +30,32 @@ impl Expected {
         }
         let found = match job.case.work {
             Work::Gemm | Work::SumProduct => {
-                Data { rows, cols, values: result }.times(&probe(cols)).values
+                Data { rows, cols, values: result }.times(&Data::probe(cols)).values
             }
             work if work.is_solver() => (result.chunks(rows).zip(&job.sets))
                 .flat_map(|(x, set)| set[0].times(&Data { rows, cols, values: x.to_vec() }).values)
                 .collect(),
+            Work::Formula(formula) => {
+                let image = &Data { rows, cols, values: result } * Data::probe(cols);
+                (if formula.is_solution() { &job.inputs()[0] * image } else { image }).values
+            }
+            Work::Spectral(work) => {
+                return spectral::check::check(work, job.inputs(), &self.0, &result);
+            }
             _ => result,
         };
-        let scale = self.0.iter().fold(1.0, |scale: f64, value| scale.max(value.abs()));
-        let limit = tolerance(&job.case) * scale;
-        let agree = |x: f64, y: f64| (x - y).abs() <= limit || (x.is_nan() && y.is_nan());
-        match found.iter().zip(&self.0).position(|(&x, &y)| !agree(x, y)) {
-            Some(at) => Err(format!("checked value {at} is {}, not {}", found[at], self.0[at])),
-            None => Ok(()),
-        }
+        compare(&found, &self.0, tolerance(&job.case))
+    }
+}
+
+/// Checks that two lists agree to `tolerance`, relative to the largest expected value.
+pub(crate) fn compare(found: &[f64], expected: &[f64], tolerance: f64) -> Result<(), String> {
+    assert_eq!(found.len(), expected.len());
+    let limit = tolerance * expected.iter().fold(1.0, |scale: f64, value| scale.max(value.abs()));
+    let agree = |x: f64, y: f64| (x - y).abs() <= limit || (x.is_nan() && y.is_nan());
+    match found.iter().zip(expected).position(|(&x, &y)| !agree(x, y)) {
+        Some(at) => Err(format!("checked value {at} is {}, not {}", found[at], expected[at])),
+        None => Ok(()),
     }
 }
 
@@ -53,13 +68,9 @@ fn tolerance(case: &Case) -> f64 {
     };
     let epsilon = if case.precision == Precision::F32 { f32::EPSILON.into() } else { f64::EPSILON };
     // A residual grows with the solution, and a random matrix can make that large.
-    let growth = if case.work.is_solver() { 1e5 } else { 16.0 };
+    let solves = case.work.is_solver() || matches!(case.work, Work::Formula(_));
+    let growth = if solves { 1e5 } else { 16.0 };
     growth * epsilon * (terms as f64).sqrt()
-}
-
-/// A vector with distinct entries, none near zero, so that every column of a product counts.
-fn probe(len: usize) -> Data {
-    Data::from_fn(len, 1, |i, _| 1.0 + i as f64 / len as f64)
 }
 
 /// The value that the check compares with, taking `a` in place of the first operand.
@@ -68,7 +79,6 @@ fn reference(case: &Case, a: &Data, set: &[Data]) -> Data {
     let zip = |x: &Data, y: &Data, factor: f64| {
         Data::from_fn(x.rows, x.cols, |i, j| x[(i, j)] + y[(i, j)] * factor)
     };
-    let transpose = |x: &Data| Data::from_fn(x.cols, x.rows, |i, j| x[(j, i)]);
     let ones = |rows, cols| Data::from_fn(rows, cols, |_, _| 1.0);
     match case.work {
         Work::Axpy => zip(a, &set[1], 2.0),
@@ -87,11 +97,11 @@ fn reference(case: &Case, a: &Data, set: &[Data]) -> Data {
         }),
         Work::ColSums => ones(1, a.rows).times(a),
         Work::RowSums => a.times(&ones(a.cols, 1)),
-        Work::Gemm => a.times(&set[1].times(&probe(n))),
+        Work::Gemm => a.times(&set[1].times(&Data::probe(n))),
         Work::Gemv | Work::Mul => a.times(&set[1]),
-        Work::GemvT => transpose(a).times(&set[1]),
+        Work::GemvT => a.t().times(&set[1]),
         Work::SumProduct => {
-            zip(a, &set[1], 1.0).times(&zip(&set[2], &set[3], -1.0).times(&probe(n)))
+            zip(a, &set[1], 1.0).times(&zip(&set[2], &set[3], -1.0).times(&Data::probe(n)))
         }
         Work::Layer => {
             let product = a.times(&set[1]);
@@ -100,8 +110,10 @@ fn reference(case: &Case, a: &Data, set: &[Data]) -> Data {
         Work::Abx => a.times(&set[1].times(&set[2])),
         Work::Lu | Work::Cholesky | Work::Qr => set[1].clone(),
         Work::MulAdd => zip(&a.times(&set[1]), &set[2], 2.0),
-        Work::Sandwich => zip(&set[1].times(a).times(&transpose(&set[1])), &set[2], 1.0),
+        Work::Sandwich => zip(&set[1].times(a).times(&set[1].t()), &set[2], 1.0),
         Work::Inverse => invert(a.clone()),
+        Work::Formula(formula) => formula::check::reference(formula, set, n),
+        Work::Spectral(_) => unreachable!("decompositions have their own checks"),
     }
 }
 
@@ -133,6 +145,28 @@ mod tests {
             let mut wrong = right.clone();
             wrong[1234] += error;
             assert!(expected.check(&job, wrong).is_err());
+        }
+    }
+
+    #[test]
+    fn a_formula_must_give_both_triangles() {
+        let job = Job::new("gp-covariance/f64/12x5".parse().unwrap());
+        let (expected, [k, b, c]) = (Expected::new(&job), job.load(Data::clone));
+        let shifted = Data::from_fn(12, 12, |i, j| k[(i, j)] + f64::from(i == j) * crate::SHIFT);
+        let mut result = c.clone() - &b.t() * (&invert(shifted) * &b);
+        assert_eq!(expected.check(&job, result.values.clone()), Ok(()));
+        result.values[5] = c.values[5];
+        assert!(expected.check(&job, result.values).is_err());
+    }
+
+    #[test]
+    fn no_formula_accepts_zeros() {
+        for (formula, name) in formula::NAMES {
+            let mut sizes = ["9", "9x4", "4x9"].into_iter();
+            let size = sizes.find(|size| formula.fits(size.parse().unwrap())).unwrap();
+            let job = Job::new(format!("{name}/f64/{size}").parse().unwrap());
+            let zeros = vec![0.0; job.blank().values.len()];
+            assert!(Expected::new(&job).check(&job, zeros).is_err(), "{name}");
         }
     }
 

@@ -1,58 +1,27 @@
 //! Seeded inputs. Every worker makes its own from the case alone, and all get the same values.
 
-use std::ops::Index;
+use crate::{Case, Data, Form, Precision, Structure};
 
-use crate::{Case, Float, Form, Precision, Work};
-
-/// A plain column-major matrix, from which each library loads its own.
-#[derive(Clone)]
-pub struct Data {
-    /// The number of rows.
-    pub rows: usize,
-    /// The number of columns.
-    pub cols: usize,
-    /// The entries, column by column.
-    pub values: Vec<f64>,
+/// What is special about an operand's random entries.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Any,
+    /// Between 0.5 and 1.5.
+    Positive,
+    /// Of norm one.
+    Unit,
+    /// Diagonally dominant.
+    Dominant,
+    Symmetric,
+    Skew,
+    Rotation,
+    /// Scaled so that the spectral radius is about 7 at every size.
+    Exponent,
+    Structured(Structure),
 }
 
-impl Data {
-    pub(crate) fn from_fn(
-        rows: usize,
-        cols: usize,
-        mut f: impl FnMut(usize, usize) -> f64,
-    ) -> Self {
-        let mut values = Vec::with_capacity(rows * cols);
-        for j in 0..cols {
-            values.extend((0..rows).map(|i| f(i, j)));
-        }
-        Self { rows, cols, values }
-    }
-
-    pub(crate) fn times(&self, right: &Self) -> Self {
-        let mut values = vec![0.0; self.rows * right.cols];
-        for (j, out) in values.chunks_mut(self.rows).enumerate() {
-            for (p, col) in self.values.chunks(self.rows).enumerate() {
-                let factor = right[(p, j)];
-                out.iter_mut().zip(col).for_each(|(out, value)| *out += value * factor);
-            }
-        }
-        Self { rows: self.rows, cols: right.cols, values }
-    }
-
-    /// The entries as `T`, column by column.
-    pub fn to_vec<T: Float>(&self) -> Vec<T> {
-        self.values.iter().map(|&value| T::of(value)).collect()
-    }
-}
-
-impl Index<(usize, usize)> for Data {
-    type Output = f64;
-
-    #[inline]
-    fn index(&self, (i, j): (usize, usize)) -> &f64 {
-        &self.values[i + j * self.rows]
-    }
-}
+/// An operand's kind, rows and columns.
+pub(crate) type Operand = (Kind, usize, usize);
 
 /// A case with its inputs.
 pub struct Job {
@@ -66,11 +35,8 @@ impl Job {
     /// Generates the inputs of `case`.
     pub fn new(case: Case) -> Self {
         let mut rng = fastrand::Rng::with_seed(0x5eed);
-        let shapes = case.input_shapes();
-        let mut set = |_| {
-            let shapes = shapes.iter().enumerate();
-            shapes.map(|(position, &shape)| operand(&case, position, shape, &mut rng)).collect()
-        };
+        let operands = case.operands();
+        let mut set = |_| operands.iter().map(|&each| generate(&case, each, &mut rng)).collect();
         Self { case, sets: (0..case.count()).map(&mut set).collect() }
     }
 
@@ -92,18 +58,31 @@ impl Job {
     }
 }
 
-fn operand(case: &Case, position: usize, shape: (usize, usize), rng: &mut fastrand::Rng) -> Data {
-    let (rows, cols) = shape;
-    let dominant = |i, j| if i == j { rows as f64 + 1.0 } else { 0.0 };
+fn generate(case: &Case, (kind, rows, cols): Operand, rng: &mut fastrand::Rng) -> Data {
     let noise = uniform(rows, cols, rng);
-    let mut data = match (case.work, position) {
-        (Work::Cholesky, 0) => {
-            Data::from_fn(rows, cols, |i, j| noise[(i.max(j), i.min(j))] + dominant(i, j))
+    let entries = |f: &dyn Fn(usize, usize) -> f64| Data::from_fn(rows, cols, f);
+    let shift = |i, j| if i == j { rows as f64 + 1.0 } else { 0.0 };
+    let mirrored = |i: usize, j: usize| noise[(i.max(j), i.min(j))];
+    let dominant_where = |kept: fn(usize, usize) -> bool| {
+        entries(&|i, j| if kept(i, j) { noise[(i, j)] + shift(i, j) } else { 0.0 })
+    };
+    let mut data = match kind {
+        Kind::Any => noise,
+        Kind::Positive => entries(&|i, j| 1.0 + noise[(i, j)] / 2.0),
+        Kind::Unit => noise.scaled(noise.dot(&noise).sqrt().recip()),
+        Kind::Dominant => dominant_where(|_, _| true),
+        Kind::Symmetric => entries(&mirrored),
+        Kind::Skew => entries(&|i, j| mirrored(i, j) * f64::from(i.cmp(&j) as i8)),
+        Kind::Rotation => reflection(rows, rng).times(&reflection(rows, rng)),
+        Kind::Exponent => noise.scaled(12.0 / (rows as f64).sqrt()),
+        Kind::Structured(Structure::Definite) => entries(&|i, j| mirrored(i, j) + shift(i, j)),
+        Kind::Structured(Structure::Triangular) => dominant_where(|i, j| i >= j),
+        Kind::Structured(Structure::Diagonal) => dominant_where(|i, j| i == j),
+        Kind::Structured(Structure::Banded) => dominant_where(|i, j| i <= j + 3 && j <= i + 5),
+        Kind::Structured(Structure::Blocks) => {
+            let side = |i: usize| [15, 40, 68].map(|percent| i * 100 < rows * percent);
+            entries(&|i, j| if side(i) == side(j) { noise[(i, j)] } else { 0.0 })
         }
-        (Work::Inverse, 0) => Data::from_fn(rows, cols, |i, j| noise[(i, j)] + dominant(i, j)),
-        // Rotations keep a long chain of products clear of overflow and of subnormal numbers.
-        (work, 1) if work.is_fixed() => reflection(rows, rng).times(&reflection(rows, rng)),
-        _ => noise,
     };
     if case.precision == Precision::F32 {
         data.values.iter_mut().for_each(|value| *value = f64::from(*value as f32));

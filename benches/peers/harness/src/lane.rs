@@ -59,6 +59,7 @@ impl<I, O, F: FnMut(&mut O, &I)> Runner for Repeat<I, O, F> {
 pub struct Lane {
     pub(crate) name: String,
     pub(crate) runner: Box<dyn Runner>,
+    pub(crate) memory: Option<usize>,
 }
 
 impl Lane {
@@ -70,12 +71,21 @@ impl Lane {
         output: Output<O>,
         body: impl FnMut(&mut O, &I) + 'static,
     ) -> Self {
-        Self { name: name.to_owned(), runner: Box::new(Repeat { inputs, output, body }) }
+        Self {
+            name: name.to_owned(),
+            runner: Box::new(Repeat { inputs, output, body }),
+            memory: None,
+        }
     }
 
     /// A lane that has its own loop, so that it crosses into another language once for each sample.
     pub fn with_own_loop<O: 'static>(name: &str, output: Output<O>, run: fn(&mut O, u64)) -> Self {
-        Self { name: name.to_owned(), runner: Box::new(OwnLoop { output, run }) }
+        Self { name: name.to_owned(), runner: Box::new(OwnLoop { output, run }), memory: None }
+    }
+
+    /// Notes the most bytes that one run needs beyond its operands, with its results counted.
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
     }
 }
 

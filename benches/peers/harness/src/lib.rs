@@ -5,14 +5,20 @@
 
 mod case;
 mod check;
+mod data;
 pub mod fixed;
+mod formula;
 mod inputs;
 mod lane;
+mod spectral;
 mod worker;
 
 pub use case::{Case, Form, Precision, Size, Work};
-pub use inputs::{Data, Job};
+pub use data::Data;
+pub use formula::{Formula, SHIFT, Structure};
+pub use inputs::Job;
 pub use lane::{Float, Lane, Output, widen};
+pub use spectral::{Spectral, unpack_eigen};
 pub use worker::serve;
 
 /// The diffusion rate of [`Work::Stencil`].

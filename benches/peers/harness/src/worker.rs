@@ -3,8 +3,10 @@
 //! | Request | Reply |
 //! | --- | --- |
 //! | (at start) | A line about the worker's libraries |
-//! | `case gemm/f64/256` | `lanes`, then a tab and a name for each checked lane; or `wrong <why>` |
+//! | `case gemm/f64/256` | `lanes`, then a tab and `<seconds> <bytes> <name>` for each checked lane; or `wrong <why>` |
 //! | `time <lane> <warm-up runs> <runs>` | The seconds that the runs took |
+//!
+//! The seconds of a checked lane are those of its first run. Its bytes are its memory, or `-`.
 
 use std::io::stdin;
 use std::time::Instant;
@@ -23,7 +25,7 @@ pub fn serve(about: &str, build: fn(&Job) -> Vec<Lane>) {
                 let job = Job::new(case.parse().expect("the driver sends valid cases"));
                 lanes = build(&job);
                 match check(&job, &mut lanes) {
-                    Ok(names) => println!("lanes{names}"),
+                    Ok(list) => println!("lanes{list}"),
                     Err(why) => println!("wrong {why}"),
                 }
             }
@@ -40,14 +42,17 @@ pub fn serve(about: &str, build: fn(&Job) -> Vec<Lane>) {
     }
 }
 
-/// Runs each lane once and checks its result. Gives the names, each after a tab.
+/// Runs each lane once and checks its result. Describes the lanes, each after a tab.
 fn check(job: &Job, lanes: &mut [Lane]) -> Result<String, String> {
-    let (mut names, mut expected) = (String::new(), None);
-    for Lane { name, runner } in lanes {
+    let (mut list, mut expected) = (String::new(), None);
+    for Lane { name, runner, memory } in lanes {
+        let start = Instant::now();
         runner.run(1);
+        let seconds = start.elapsed().as_secs_f64();
         let expected = expected.get_or_insert_with(|| Expected::new(job));
         expected.check(job, runner.result()).map_err(|why| format!("{name}: {why}"))?;
-        names.extend(["\t", name]);
+        let bytes = memory.map_or("-".into(), |bytes| bytes.to_string());
+        list += &format!("\t{seconds:e} {bytes} {name}");
     }
-    Ok(names)
+    Ok(list)
 }

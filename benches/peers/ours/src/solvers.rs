@@ -3,9 +3,7 @@
 use exprmat::prelude::*;
 use harness::{Form, Job, Lane, Precision, Work, fixed};
 
-use crate::load::{Inline, NAME, with_vector};
-
-const REGULAR: &str = "the input is regular";
+use crate::load::{Inline, NAME, REGULAR, with_vector};
 
 type Six<const C: usize> = SMatrix<f64, 6, C>;
 

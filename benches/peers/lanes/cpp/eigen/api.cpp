@@ -24,6 +24,10 @@ void eigen_lanes(const Job* job, void* context, void (*take)(void*, Lane*, const
     entrywise_lanes(*job, lanes);
     product_lanes(*job, lanes);
     solver_lanes(*job, lanes);
+    formula_lanes(*job, lanes);
+    eigenvalue_lanes(*job, lanes);
+    svd_lanes(*job, lanes);
+    expm_lanes(*job, lanes);
 #endif
     for (Lane* lane : lanes) take(context, lane, lane->name);
 }

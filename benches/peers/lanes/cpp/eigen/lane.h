@@ -16,6 +16,8 @@ struct Job {
     Eigen::Index count;           // sets of operands
     Eigen::Index operands;        // in each set
     const double* const* inputs;  // set by set, each column-major
+    const Eigen::Index* shapes;   // the rows and columns of each operand
+    Eigen::Index rows, cols;      // of the result
 
     bool is(std::string_view name) const { return name == work; }
 
@@ -23,6 +25,11 @@ struct Job {
     M load(int position, Eigen::Index rows, Eigen::Index cols, Eigen::Index set = 0) const {
         Eigen::Map<const Eigen::MatrixXd> data(inputs[set * operands + position], rows, cols);
         return data.template cast<typename M::Scalar>();
+    }
+
+    template <class M>
+    M operand(int position) const {
+        return load<M>(position, shapes[2 * position], shapes[2 * position + 1]);
     }
 };
 
@@ -74,3 +81,7 @@ void fixed_lanes(const Job& job, Lanes& lanes);
 void entrywise_lanes(const Job& job, Lanes& lanes);
 void product_lanes(const Job& job, Lanes& lanes);
 void solver_lanes(const Job& job, Lanes& lanes);
+void formula_lanes(const Job& job, Lanes& lanes);
+void eigenvalue_lanes(const Job& job, Lanes& lanes);
+void svd_lanes(const Job& job, Lanes& lanes);
+void expm_lanes(const Job& job, Lanes& lanes);

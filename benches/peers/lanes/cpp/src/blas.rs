@@ -70,6 +70,10 @@ impl<T: Float> Matrix<T> {
         Self { rows: rows as i32, cols: cols as i32, buffer, start }
     }
 
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows as usize, self.cols as usize)
+    }
+
     pub fn load(data: &Data) -> Self {
         let mut matrix = Self::filled(data.rows, data.cols, 0.0);
         matrix.iter_mut().zip(&data.values).for_each(|(entry, &value)| *entry = T::of(value));

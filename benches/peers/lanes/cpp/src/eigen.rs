@@ -17,6 +17,9 @@ struct RawJob {
     count: usize,
     operands: usize,
     inputs: *const *const f64,
+    shapes: *const usize,
+    rows: usize,
+    cols: usize,
 }
 
 type Found = Vec<(*mut c_void, String)>;
@@ -74,6 +77,8 @@ pub fn about() -> String {
 pub fn lanes(job: &Job) -> Vec<Lane> {
     let work = CString::new(job.case.work.name()).expect("names have no NUL");
     let inputs: Vec<_> = job.sets.iter().flatten().map(|data| data.values.as_ptr()).collect();
+    let shapes: Vec<_> = job.inputs().iter().flat_map(|data| [data.rows, data.cols]).collect();
+    let (rows, cols) = job.case.output_shape();
     let Size { m, k, n } = job.case.size;
     let raw = RawJob {
         work: work.as_ptr(),
@@ -86,6 +91,9 @@ pub fn lanes(job: &Job) -> Vec<Lane> {
         count: job.sets.len(),
         operands: job.inputs().len(),
         inputs: inputs.as_ptr(),
+        shapes: shapes.as_ptr(),
+        rows,
+        cols,
     };
     let mut found = Found::new();
     // SAFETY: the operands have the shapes of `Case::input_shapes`, which the lanes copy before the

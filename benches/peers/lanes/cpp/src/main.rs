@@ -2,9 +2,21 @@
 
 #[cfg(feature = "full")]
 mod blas;
+#[cfg(feature = "full")]
+mod calls;
 mod eigen;
 #[cfg(feature = "full")]
+mod expm;
+#[cfg(feature = "full")]
+mod formulas;
+#[cfg(feature = "full")]
 mod openblas;
+#[cfg(feature = "full")]
+mod spectral;
+#[cfg(feature = "full")]
+mod structured;
+#[cfg(feature = "full")]
+mod view;
 
 #[cfg(feature = "full")]
 fn main() {

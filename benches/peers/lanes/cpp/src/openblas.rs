@@ -4,7 +4,7 @@ use harness::{Float, Form, Job, Lane, Output, Precision, Size, Work, widen};
 
 use crate::blas::{Matrix, Method, Solver, axpy, gemm, gemv, transpose};
 
-fn named<T: Float, const N: usize>(
+pub fn named<T: Float, const N: usize>(
     name: &str,
     job: &Job,
     body: impl FnMut(&mut Matrix<T>, &[Matrix<T>; N]) + 'static,
@@ -25,7 +25,7 @@ fn solver(name: &str, job: &Job, method: Method) -> Lane {
     named::<f64, 2>(name, job, move |x, [a, b]| solver.solve(method, x, a, b))
 }
 
-fn zip(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) {
+pub fn zip(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) {
     out.iter_mut().zip(a).zip(b).for_each(|((out, &a), &b)| *out = f(a, b));
 }
 
@@ -83,6 +83,8 @@ pub fn lanes(job: &Job) -> Vec<Lane> {
             solver("OpenBLAS", job, Method::Qr),
             solver("OpenBLAS (geqrt)", job, Method::RecursiveQr),
         ],
+        Work::Formula(formula) => crate::formulas::lanes(job, formula),
+        Work::Spectral(work) => crate::spectral::lanes(job, work),
         _ => Vec::new(),
     }
 }

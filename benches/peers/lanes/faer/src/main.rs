@@ -1,6 +1,7 @@
 //! faer's lanes. They have a worker to themselves because they are the slowest to compile.
 
 mod solvers;
+mod spectral;
 
 use faer::linalg::matmul::matmul;
 use faer::traits::RealField;
@@ -113,6 +114,7 @@ fn double(job: &Job) -> Option<Lane> {
         Work::Lu => solvers::lu(job),
         Work::Cholesky => solvers::cholesky(job),
         Work::Qr => solvers::qr(job),
+        Work::Spectral(work) => return spectral::lane(job, work),
         _ => return None,
     })
 }
