@@ -9,7 +9,7 @@ use core::ops::Div;
 
 use expr_storage::{Class, Entry, Scalar};
 
-use crate::op::{Over, Plain, Role, Unary};
+use crate::op::{self, Binary, Over, Plain, Role, Unary};
 
 /// An integer that has a type twice as wide.
 trait Integer: Copy {
@@ -135,5 +135,32 @@ impl<T: Scalar + Div<Output = T>> Unary<T> for Quotient<T> {
     #[inline(always)]
     fn keeps_zeros(&self) -> bool {
         self.plain.keeps_zeros()
+    }
+}
+
+/// `left / right`, where every `right` is the one scalar that this was made for.
+#[derive(Clone, Copy)]
+pub struct QuotientOfPair {
+    /// Zero where `/` itself is used.
+    multiplier: u64,
+}
+
+impl QuotientOfPair {
+    /// Division by `divisor`, or by any scalar.
+    #[inline(always)]
+    pub fn new<T: Scalar + Div<Output = T>>(divisor: Option<T>) -> Self {
+        Self { multiplier: divisor.map_or(0, |divisor| Quotient::new(divisor).multiplier) }
+    }
+}
+
+impl Plain for QuotientOfPair {}
+
+impl<T: Scalar + Div<Output = T>> Binary<T, T> for QuotientOfPair {
+    type Out = T;
+    const WORDING: &'static crate::Wording = <op::Div as Binary<T, T>>::WORDING;
+
+    #[inline(always)]
+    fn apply(&self, left: T, right: T) -> T {
+        Quotient { plain: Over(right), multiplier: self.multiplier }.apply(left)
     }
 }

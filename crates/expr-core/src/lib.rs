@@ -17,7 +17,7 @@ mod profile;
 pub mod reduction;
 
 pub use band::Band;
-pub use divisor::Quotient;
+pub use divisor::{Quotient, QuotientOfPair};
 pub use error::{ShapeError, Wording};
 pub use node::Node;
 pub use profile::{Chain, Profile};

@@ -12,11 +12,12 @@ use crate::kernels::gemm::DIRECT_SIDE;
 use crate::loops::run::choose_and_run;
 use crate::loops::{contiguous, plain};
 use crate::nodes::{Eval, inline};
-use crate::plan::{Loop, Note, Plan, Route, Target, calls_kernels, context, runs_inline};
+use crate::plan::{
+    Loop, Note, Plan, Route, Target, calls_kernels, context, runs_inline, shortest_run,
+};
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, is_worth_sharing, share};
-use crate::simd::spilled;
-use crate::source::{Piece, Source, Walk, facts, form};
+use crate::source::{Entries, Piece, Source, Walk, facts, form};
 
 /// Whether an assignment may use threads. Only a tree that is `Sync` can ask for them.
 pub struct Mode<N>(bool, PhantomData<fn(N) -> N>);
@@ -127,12 +128,19 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
         } else if const { runs_inline::<R, C, N>() } {
             inline::write::<M, R, C, N>(&node, shape, out);
             Ok(())
-        } else if const { N::PROFILE.costly } {
+        } else if const { !N::Source::CHEAP } {
+            if const { A::RUNS && N::PROFILE.costly && !M::IN_PLACE } && node.put_folds::<M>(out) {
+                return Ok(());
+            }
             in_general::<M, N, A>(&node, shape, (out, memory), action)
-        } else if as_one_run::<M, N, A>(&node, shape, (out, memory), &mut action) {
-            Ok(())
         } else {
-            out_of_line::<M, N, A>(&spilled(node), shape, spilled((out, memory)), action)
+            if !as_one_run::<M, N, A>(&node, shape, (out, memory), &mut action) {
+                // Lowered here, the tree's windows are constants, and the tree stays in registers.
+                let (window, out) = turned(shape, out, out.prefers_rows(shape));
+                let source = node.lower(window, false);
+                out_of_line::<M, N, A>(&source, window.shape, &(out, memory), action);
+            }
+            Ok(())
         }
     }
 }
@@ -157,7 +165,9 @@ unsafe fn as_one_run<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     (out, memory): (Strided<N::Item>, Memory),
     action: &mut A,
 ) -> bool {
-    if action.threads() && is_worth_sharing(shape, 0) {
+    if shape.len() < const { shortest_run(size_of::<N::Item>()) }
+        || (action.threads() && is_worth_sharing(shape, 0))
+    {
         return false;
     }
     let (window, out) = turned(shape, out, out.row_stride != 1);
@@ -182,40 +192,36 @@ unsafe fn as_one_run<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     true
 }
 
-/// Keeps the rarer routes out of the caller's code, and takes the planner's tests that need no
-/// setting up. The duties are those of [`pass`].
+/// Keeps the rarer routes of a cheap source, which has nothing to prepare, out of the caller's code.
+/// The duties are those of [`pass`], and the source must be live.
 #[inline(never)]
 unsafe fn out_of_line<M: Combine<N::Item>, N: Eval, A: Action<N>>(
-    node: &N,
+    source: &N::Source,
     shape: Shape,
-    (out, memory): (Strided<N::Item>, Memory),
-    action: A,
-) -> Result<(), LayoutError> {
-    if const { A::RUNS && form::<N::Source>().is_cheap } && !shape.is_empty() && !action.threads() {
-        let (window, out) = turned(shape, out, out.prefers_rows(shape));
-        let (whole, cx) = (Rect::whole(window.shape), context::<N>());
-        // SAFETY: the gate has passed, a cheap source has nothing to prepare, and the planner has
-        // checked the layouts for its route.
-        unsafe {
-            let source = node.lower(window, false);
-            let target = target::<M, N>((out, memory), shape.len());
-            match Route::at_once(&facts(&source, whole, cx), &target, cx.level) {
-                Some(Route { how: Loop::Plain { .. }, .. }) => {
-                    plain::write::<M, _>(&source, whole, out);
-                    return Ok(());
-                }
-                Some(Route { how: Loop::Lines, level }) => {
-                    let reader = source.reader::<false>(whole, &mut { Arena::EMPTY }, cx);
-                    let out = Strided { row_stride: 1, ..out };
-                    contiguous::lines::<M, _>(reader, window.shape, out, level);
-                    return Ok(());
-                }
-                _ => {}
-            }
+    &(out, memory): &(Strided<N::Item>, Memory),
+    mut action: A,
+) {
+    if shape.is_empty() {
+        return;
+    } else if const { A::RUNS } && Route::is_tiny(const { form::<N::Source>() }, shape) {
+        // SAFETY: the duties are the same.
+        return unsafe { plain::write::<M, _>(source, Rect::whole(shape), out) };
+    }
+    let cx = Context { threads: action.threads(), ..context::<N>() };
+    let target = target::<M, N>((out, memory), shape.len());
+    // SAFETY: pieces are disjoint, a cheap source is only read, and the target was made for `M` and
+    // these strides. There are threads only if the tree is `Sync`.
+    unsafe {
+        if const { !A::RUNS } {
+            describe(source, shape, &target, action.plan(), cx)
+        } else if cx.threads {
+            share(shape, 0, cx, &|rect| {
+                choose_and_run::<M, _>(source, rect, out.from(rect.row, rect.col), &target, cx)
+            })
+        } else {
+            choose_and_run::<M, _>(source, Rect::whole(shape), out, &target, cx)
         }
     }
-    // SAFETY: the duties are the same.
-    unsafe { in_general::<M, N, A>(node, shape, (out, memory), action) }
 }
 
 /// The window on all of a tree, and its destination. With `turns`, both are transposed.

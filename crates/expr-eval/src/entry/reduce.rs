@@ -50,7 +50,7 @@ unsafe fn lower<F: Reduction<N::Item>, N: Eval>(node: &N, shape: Shape) -> (N::S
     // SAFETY: the duties are the same.
     unsafe {
         if F::ANY_ORDER || shape.rows == 1 {
-            lower_in_memory_order(node, Window::whole(shape))
+            lower_in_memory_order(node, Window::whole(shape), true)
         } else {
             (node.lower(Window::whole(shape), false), false)
         }

@@ -13,11 +13,11 @@ use expr_core::Band;
 use expr_storage::{Entry, Rect, Shape, Strided};
 
 use super::run::choose_and_run;
-use super::runs::{FEW, Run, put_runs, put_segment};
+use super::runs::{Run, put_runs, put_segment};
 use crate::kernels::combine::{Assign, Combine, put};
 use crate::kernels::copy::copy;
 use crate::kernels::segments::{SHORT_COLUMN, Segment, Segments};
-use crate::plan::{Root, Target};
+use crate::plan::{FEW, Root, Target};
 use crate::runtime::{Arena, Context, with_stack};
 use crate::simd::opaque;
 use crate::source::{Entries, Source};
@@ -49,7 +49,11 @@ impl<T> Piece<T> {
     pub fn part(self, part: Rect) -> Self {
         Self {
             rect: part.shifted(self.rect.row, self.rect.col),
-            band: self.band.from(part.row, part.col),
+            band: if self.band.is_dense() {
+                Band::DENSE
+            } else {
+                self.band.from(part.row, part.col)
+            },
             out: self.out.from(part.row, part.col),
         }
     }
@@ -64,13 +68,16 @@ impl<T> Piece<T> {
     /// then holds some.
     #[inline(always)]
     pub fn trimmed(self) -> Option<Self> {
+        if self.band.is_dense() {
+            return (!self.rect.shape().is_empty()).then_some(self);
+        }
         self.band.bounds(self.rect.shape()).map(|bounds| self.part(bounds))
     }
 
     /// Whether it is all of its rectangle.
     #[inline(always)]
     pub fn is_dense(self) -> bool {
-        self.band.is_full(self.rect.shape())
+        self.band.is_dense() || self.band.is_full(self.rect.shape())
     }
 
     /// The runs of a trimmed piece.
@@ -138,11 +145,10 @@ unsafe fn put_large_rect<M: Combine<S::Item>, S: Source>(
     cx: Context,
 ) {
     let shape = rect.shape();
-    let is_linear = out.is_linear(shape) && source.is_one_run(shape.rows);
+    let is_one_run = out.is_one_run(shape) && source.is_one_run(shape.rows);
     // SAFETY: the duties are the same, and the target is made for `M` and `out`.
     unsafe {
-        if const { S::CHEAP } && (out.row_stride != 1 || (shape.rows < SHORT_COLUMN && !is_linear))
-        {
+        if const { S::CHEAP } && !is_one_run && (out.row_stride != 1 || shape.rows < SHORT_COLUMN) {
             put_entries::<M, S>(source, rect, out)
         } else {
             choose_and_run::<M, S>(source, rect, out, &Target::fresh::<M, _>(out), cx)

@@ -1,8 +1,7 @@
 //! The scalar loop, for results that leave vectors nothing to gain.
 //!
-//! Those are tiny results, short columns, and destinations whose entries are not adjacent. It takes
-//! no setting up, and reads each entry once, before it is written, so it also serves an `update` in
-//! place.
+//! Those are tiny results and short columns. It takes no setting up, and reads each entry once,
+//! before it is written, so it also serves an `update` in place.
 
 use expr_storage::{Rect, Strided};
 

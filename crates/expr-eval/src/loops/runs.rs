@@ -6,15 +6,12 @@ use expr_storage::{Rect, Strided};
 use super::contiguous;
 use crate::kernels::combine::{Combine, put};
 use crate::kernels::segments::Segment;
-use crate::plan::Demand;
+use crate::plan::{Demand, FEW};
 use crate::runtime::{Arena, Context, with_stack};
 use crate::source::{Entries, Reader, Source};
 
 /// From this many bytes, a run repays the call of a loop with wider vectors.
 const LONG_BYTES: usize = 512;
-
-/// Up to this many entries, reading cheap entries one at a time beats staging them.
-pub(crate) const FEW: usize = 16;
 
 /// `len` entries of a source from `(row, col)` down, and the address that the first one goes to.
 pub(crate) struct Run<T> {

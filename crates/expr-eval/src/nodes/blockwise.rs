@@ -4,7 +4,7 @@ use expr_storage::{Rect, Window};
 
 use crate::kernels::combine::Combine;
 use crate::loops::pieces::{Piece, put_band, put_band_of_entries};
-use crate::loops::runs::FEW;
+use crate::plan::FEW;
 use crate::runtime::Context;
 use crate::source::Source;
 

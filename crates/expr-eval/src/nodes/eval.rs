@@ -4,6 +4,7 @@ use expr_core::{Band, Node};
 use expr_storage::{Strided, View, Window};
 
 use super::{Lowering, inline};
+use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Direct;
 use crate::source::{Entries, Source};
 
@@ -40,6 +41,23 @@ pub trait Eval: Node + Sized {
     #[inline(always)]
     fn as_factor(&self) -> Option<Strided<Self::Item>> {
         self.as_view().map(|view| view.raw())
+    }
+
+    /// Entries in memory that are this node's wherever its band lies. `check` must have passed.
+    #[inline(always)]
+    fn as_masked(&self) -> Option<Strided<Self::Item>> {
+        self.as_factor()
+    }
+
+    /// If this is a fold of a few short lines, combines it into `out` as its source would, without
+    /// the setting up, and returns true.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed. `out` must be writable over the shape, and initialised if `M` reads it.
+    #[inline(always)]
+    unsafe fn put_folds<M: Combine<Self::Item>>(&self, _out: Strided<Self::Item>) -> bool {
+        false
     }
 
     /// If this is a product of two operands in memory that needs no plan, the call that writes

@@ -9,10 +9,12 @@ use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Vacant
 use super::eval::{Eval, remap_by_node};
 use super::lent::Lent;
 use super::once::{Costly, Once};
-use crate::loops::fold::{fold_entries, fold_lines};
+use crate::kernels::combine::{Assign, Combine};
+use crate::loops::fold::{are_few, are_short, fold_entries, fold_lines, fold_short, tries_rough};
 use crate::plan::{Demand, Note};
 use crate::runtime::Context;
-use crate::source::{Reader, Source, Walk};
+use crate::runtime::trace::{Ran, record};
+use crate::source::{Entries, Source, Walk};
 
 /// The lines that a window needs, as the columns of `inner`, or with `across` as its rows.
 pub struct Folded<F: expr_core::op::Op, A> {
@@ -40,8 +42,11 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
         // SAFETY: the lines are in range, and `out` has one entry down for each of them.
         unsafe {
             let (op, source, across) = (self.op.get(), &self.inner, self.across);
-            // A line whose rough sum fails is folded again, which a product or a closure must not be.
-            if const { F::ROUGH.is_some() && A::LEAVES < usize::MAX && A::Reader::REPEATABLE } {
+            let demand = source.demand(if across { lines.t() } else { lines }.shape());
+            if are_short::<F, A>(lines.shape(), across, demand) {
+                let (first, places) = ((lines.col, across), (out.ptr, out.row_stride));
+                fold_short::<Assign, F, A>((op, source), first, lines.shape(), places)
+            } else if const { tries_rough::<F, A>() } {
                 fold_lines(&Closure(Rough(op)), source, lines, across, out, cx);
                 for k in 0..lines.cols {
                     match op.refine(*out.at(k, 0)) {
@@ -80,6 +85,27 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
     remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
+    unsafe fn put_folds<M: Combine<F::Out>>(&self, out: Strided<F::Out>) -> bool {
+        let lines = self.inner.shape();
+        if const { !A::Source::CHEAP } || !are_few::<A::Source>(lines) {
+            return false;
+        }
+        record(Ran::Pieces, None);
+        // SAFETY: the gate has passed, a cheap source has nothing to prepare, and `out` is a row with
+        // a place for each line.
+        unsafe {
+            let (op, source) = (Lent::new(&self.op), self.inner.lower(Window::whole(lines), false));
+            fold_short::<M, F, _>(
+                (op.get(), &source),
+                (0, false),
+                lines,
+                (out.ptr, out.col_stride),
+            );
+        }
+        true
+    }
+
+    #[inline(always)]
     unsafe fn direct(&self) -> Self::Direct {
         // SAFETY: the duties are the same.
         let (inner, rows) = (unsafe { self.inner.direct() }, self.inner.shape().rows);
@@ -99,24 +125,30 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
                 shape,
             );
             // SAFETY: the gate has checked the operand.
-            let (inner, across) = unsafe { lower_in_memory_order(&self.inner, lines) };
+            let (inner, across) =
+                unsafe { lower_in_memory_order(&self.inner, lines, !are_few::<A::Source>(shape)) };
             Folded { op: Lent::new(&self.op), inner, across, shape }
         })
     }
 }
 
-/// Lowers what `window` shows, or its transpose if that runs closer to memory order, and says
-/// whether it is the transpose.
+/// Lowers what `window` shows, or with `may_turn` its transpose if that runs closer to memory
+/// order, and says whether it is the transpose.
 ///
 /// # Safety
 ///
 /// The gate must have passed.
 #[inline(always)]
-pub(crate) unsafe fn lower_in_memory_order<N: Eval>(node: &N, window: Window) -> (N::Source, bool) {
+pub(crate) unsafe fn lower_in_memory_order<N: Eval>(
+    node: &N,
+    window: Window,
+    may_turn: bool,
+) -> (N::Source, bool) {
     // SAFETY: the duties are the same.
     let (straight, turned) = unsafe { (node.lower(window, false), node.lower(window.t(), false)) };
     let shape = window.shape;
     let turn = match (shape.rows, shape.cols) {
+        _ if !may_turn => false,
         (_, 1) => false,
         (1, _) => true,
         _ => {

@@ -11,8 +11,7 @@ use super::lent::Lent;
 use crate::kernels::combine::{Assign, Combine};
 use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
 use crate::loops::run::fill;
-use crate::loops::runs::FEW;
-use crate::plan::{Demand, Root};
+use crate::plan::{Demand, FEW, Root};
 use crate::runtime::{Arena, Context};
 use crate::source::{Entries, Reader, Source, Walk};
 

@@ -183,6 +183,12 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
 
     #[inline(always)]
     fn as_direct_product(&self, out: Strided<T>, alpha: Option<T>, add: bool) -> Option<Direct<T>> {
+        if const { (A::BANDED || B::BANDED) && !Self::PROFILE.inline } {
+            let (Shape { rows, cols: depth }, cols) = (self.left.shape(), self.right.shape().cols);
+            let left = (self.left.as_masked()?, self.left.band());
+            let right = (self.right.as_masked()?, self.right.band());
+            return Direct::masked([rows, depth, cols], [left, right], (out, add), alpha);
+        }
         let (left, right) = (self.left.as_factor()?, self.right.as_factor()?);
         // Below 7x7 a call costs more than it gains, unless the left operand would need turning.
         let least = if left.row_stride == 1 { 7 * 7 * 7 } else { 100 };

@@ -7,6 +7,7 @@ use expr_storage::{Rect, Strided, Window};
 use super::broadcast::Remembered;
 use super::eval::{Eval, remap_by_node};
 use super::inline;
+use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Operand;
 use crate::runtime::Context;
 use crate::source::{Entries, Reader, Source, write_entries};
@@ -145,6 +146,20 @@ impl<K: Lowering, A: Eval> Eval for Remap<K, A> {
     #[inline(always)]
     fn as_factor(&self) -> Option<Strided<A::Item>> {
         Some(self.inner.as_factor()?.through(self.window))
+    }
+
+    #[inline(always)]
+    fn as_masked(&self) -> Option<Strided<A::Item>> {
+        // A window that is not a block loses the band.
+        let keeps_band = self.inner.band().is_dense() || !self.band().is_dense();
+        Some(self.inner.as_masked().filter(|_| keeps_band)?.through(self.window))
+    }
+
+    #[inline(always)]
+    unsafe fn put_folds<M: Combine<A::Item>>(&self, out: Strided<A::Item>) -> bool {
+        // SAFETY: the window shows the transpose of all of `inner`, and the duties are the same.
+        self.window == Window::whole(self.inner.shape()).t()
+            && unsafe { self.inner.put_folds::<M>(out.t()) }
     }
 
     #[inline(always)]

@@ -10,8 +10,8 @@ use super::eval::{Eval, remap_by_node};
 use super::remap::{Through, write_through};
 use crate::kernels::combine::Combine;
 use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
-use crate::loops::runs::FEW;
-use crate::plan::Demand;
+use crate::loops::plain;
+use crate::plan::{Demand, FEW, TINY};
 use crate::runtime::Context;
 use crate::source::{Entries, Reader, Source, Walk, always_staged, write_entries};
 
@@ -173,10 +173,16 @@ impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
         out: Strided<A::Item>,
         cx: Context,
     ) {
-        let piece = Piece { rect, band, out };
+        let (piece, len) = (Piece { rect, band, out }, rect.shape().len());
         // SAFETY: the halves cover the piece, and each operand has the entries on its side.
         unsafe {
-            if const { Self::CHEAP } && rect.shape().len() <= FEW {
+            let is_slanted = self.side.per_row != 0 && self.side.per_col != 0;
+            if const { Self::CHEAP }
+                && band.is_dense()
+                && len <= if is_slanted { TINY } else { FEW }
+            {
+                plain::write::<M, _>(self, rect, out);
+            } else if const { Self::CHEAP } && len <= FEW {
                 put_band_of_entries::<M, _>(self, piece);
             } else if let Some([first, second]) = self.halves(piece) {
                 put_piece::<M, A>(&self.first, first, cx);
@@ -210,6 +216,12 @@ impl<A: Eval, B: Eval<Item = A::Item>> Eval for Split<A, B> {
     type Direct = Joined<A::Direct, Through<B::Direct>>;
     type Source = Joined<A::Source, B::Source>;
     remap_by_node!();
+
+    #[inline(always)]
+    fn as_masked(&self) -> Option<Strided<A::Item>> {
+        let is_triangle = matches!(self.seam, Seam::Lower { .. } | Seam::Upper { .. });
+        self.first.as_masked().filter(|_| is_triangle && self.second.band() == Band::EMPTY)
+    }
 
     #[inline(always)]
     unsafe fn direct(&self) -> Self::Direct {

@@ -83,6 +83,8 @@ pub(crate) struct Facts {
     pub demand: Demand,
     /// Whether nothing is staged, and every operand is one run of entries.
     pub is_linear: bool,
+    /// Whether each operand can be read as one long column, with any stride.
+    pub is_one_run: bool,
     /// Whether it is a sum of scaled products of floats.
     pub is_product_sum: bool,
 }

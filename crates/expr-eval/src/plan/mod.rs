@@ -14,5 +14,5 @@ pub(crate) use facts::{Facts, Form, Target, calls_kernels, context, runs_inline}
 pub use pattern::Pattern;
 pub(crate) use report::Note;
 pub use report::{Plan, Traversal};
-pub(crate) use route::{Loop, Route, is_linear};
+pub(crate) use route::{FEW, Loop, Route, TINY, is_linear, shortest_run};
 pub use tiling::{Demand, Tiling};

@@ -5,7 +5,7 @@
 
 use expr_storage::Shape;
 
-use super::{Demand, Facts, Root, Target, Tiling};
+use super::{Demand, Facts, Form, Root, Target, Tiling};
 use crate::cpu::{Caches, Level, Tuning, cache, percent};
 use crate::kernels::square::SIDE;
 use crate::runtime::{Context, LINE};
@@ -21,7 +21,7 @@ pub(crate) enum Loop {
     Streaming { is_linear: bool },
     /// One entry at a time, with any strides. The fields say what those turn out to be.
     Plain { has_columns: bool, is_linear: bool },
-    /// Groups of entries down each column, read in place with any strides.
+    /// Groups of entries down each column, read in place and written with any strides.
     Strided,
     /// Squares that are transposed in registers, taken in patches of this side.
     Squares { patch: usize },
@@ -39,11 +39,6 @@ pub(crate) enum Loop {
     Products,
 }
 
-impl Loop {
-    /// The scalar loop where some operand, or the destination, is not in columns.
-    const SCATTERED: Self = Self::Plain { has_columns: false, is_linear: false };
-}
-
 /// How a rectangle is written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Route {
@@ -52,16 +47,25 @@ pub(crate) struct Route {
     pub level: Level,
 }
 
-/// The most entries of a result that the scalar loop writes, whatever the layouts.
-const TINY: usize = 64;
+/// Up to this many entries, reading cheap ones one at a time beats any setting up.
+pub(crate) const FEW: usize = 16;
+/// The same where no vector could be loaded whole: across memory, or across a seam.
+pub(crate) const TINY: usize = 64;
+/// Up to this many entries, operands are read in place on any CPU, unless they lie across memory.
+const SMALL: usize = 256;
 /// Columns of fewer entries than this fill no vector.
 const SHORT: usize = 4;
+
+/// The fewest entries of `size` bytes that the contiguous loops take in vectors.
+#[inline(always)]
+pub(crate) const fn shortest_run(size: usize) -> usize {
+    if matches!(size, 4 | 8) { LINE / size } else { 1 }
+}
 
 /// Whether a tile whose operands are each one run of entries can be written as one run.
 #[inline(always)]
 pub(crate) fn is_linear(shape: Shape, size: usize, col_stride: isize) -> bool {
-    let least = if matches!(size, 4 | 8) { LINE / size } else { 1 };
-    (shape.cols == 1 || col_stride == shape.rows as isize) && shape.len() >= least
+    (shape.cols == 1 || col_stride == shape.rows as isize) && shape.len() >= shortest_run(size)
 }
 
 impl Route {
@@ -74,26 +78,59 @@ impl Route {
         }
     }
 
-    /// The routes that need neither the caches nor working memory: [`in_cache`](Self::in_cache), and
-    /// the scalar loop for a result so small that setting up any other would take longer.
+    /// Whether [`choose`](Self::choose) gives the scalar loop, whatever the layouts.
     #[inline(always)]
-    pub fn at_once(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
-        let (route, Shape { rows, cols }) = (Self::in_cache(facts, target, level), facts.shape);
-        let is_tiny = facts.form.is_cheap && rows * cols <= TINY;
-        match route {
-            Some(Self { how: Loop::Lines, .. }) if is_tiny && rows < 2 * SHORT => {
-                let is_linear = facts.is_linear && target.out.is_linear(facts.shape);
-                Some(Self { how: Loop::Plain { has_columns: true, is_linear }, level })
+    pub fn is_tiny(form: &Form, shape: Shape) -> bool {
+        form.is_cheap && shape.len() <= FEW
+    }
+
+    /// The routes that need neither the caches nor working memory. Most of their tests are settled
+    /// at compile time.
+    #[inline(always)]
+    fn at_once(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
+        let Facts { form, shape, demand, .. } = *facts;
+        if Self::is_tiny(form, shape) {
+            return Some(Self::scalar(facts, target, level));
+        } else if form.is_piecewise && !target.is_shared {
+            return Some(Self { how: Loop::Pieces { is_costly: demand.depth > 0 }, level });
+        }
+        let is_tiny = form.is_cheap && shape.len() <= TINY;
+        match Self::in_cache(facts, target, level) {
+            Some(Self { how: Loop::Lines, .. }) if shape.rows * form.size < LINE => {
+                match Self::in_groups(facts, target, level) {
+                    None if is_tiny => Some(Self::scalar(facts, target, level)),
+                    None => Some(Self::contiguous(facts, target, level)),
+                    route => route,
+                }
             }
-            None if is_tiny && (rows * cols < TINY || !facts.demand.across) => {
-                Some(Self { how: Loop::SCATTERED, level })
+            None if form.is_cheap && shape.len() <= SMALL && !demand.across => {
+                let scalar = || is_tiny.then(|| Self::scalar(facts, target, level));
+                Self::in_groups(facts, target, level).or_else(scalar)
             }
-            _ => route,
+            None if is_tiny && shape.len() < TINY => Some(Self::scalar(facts, target, level)),
+            route => route,
         }
     }
 
-    /// The first test of [`choose`](Self::choose), and the common case: all lies in columns, and
-    /// the result is too small to stream. It is cheap enough to inline into the user's code.
+    /// The scalar loop.
+    #[inline(always)]
+    fn scalar(facts: &Facts, target: &Target, level: Level) -> Self {
+        let has_columns = facts.demand.is_none() && target.out.has_columns(facts.shape);
+        let is_linear = facts.is_linear && target.out.is_linear(facts.shape);
+        Self { how: Loop::Plain { has_columns, is_linear }, level }
+    }
+
+    /// The strided loop, if there is one and it would find groups of entries.
+    #[inline(always)]
+    fn in_groups(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
+        let has_groups =
+            facts.shape.rows >= SHORT || (facts.is_one_run && target.out.is_one_run(facts.shape));
+        (facts.form.has_strided_loop() && level.is_wide() && has_groups)
+            .then(|| Self { how: Loop::Strided, level: level.narrowed() })
+    }
+
+    /// The common case: all lies in columns, and the result is too small to stream. It is cheap
+    /// enough to inline into the user's code, which tries it for a linear loop before all else.
     #[inline(always)]
     pub fn in_cache(facts: &Facts, target: &Target, level: Level) -> Option<Self> {
         let suits = facts.demand.is_none()
@@ -122,9 +159,6 @@ impl Route {
         if facts.is_product_sum && target.takes_products && !target.is_shared {
             return at(Loop::Products, cx.level);
         }
-        if form.is_piecewise && !target.is_shared {
-            return at(Loop::Pieces { is_costly: demand.depth > 0 }, cx.level);
-        }
         let has_columns = target.out.has_columns(shape);
         let streams = has_columns
             && tuning.outgrows_cache(target.streamable_bytes, demand.across)
@@ -140,7 +174,8 @@ impl Route {
         }
         if form.is_cheap && (shape.rows < SHORT || !has_columns) && fits_first_cache(demand, tuning)
         {
-            return at(Loop::SCATTERED, cx.level);
+            let scalar = || Self::scalar(facts, target, cx.level);
+            return Self::in_groups(facts, target, cx.level).unwrap_or_else(scalar);
         }
         if has_columns && !target.reads && !target.is_shared {
             match form.root {
@@ -156,7 +191,7 @@ impl Route {
             // transposed operand would be gone before the next columns come, use them up at once.
             let patch = if lines_stay(demand, tuning) { SIDE } else { LINE / form.size };
             narrow(Loop::Squares { patch })
-        } else if strided && has_columns {
+        } else if strided {
             narrow(Loop::Strided)
         } else if has_columns && !target.is_shared {
             at(Loop::Staged { tiling: Tiling::new(shape, demand, cx), streams }, contiguous.level)

@@ -248,7 +248,7 @@ pub(crate) const fn form<S: Source>() -> &'static Form {
             result: Demand::tile::<S::Item>(),
             leaves: S::LEAVES,
             is_piecewise: S::PIECEWISE,
-            is_cheap: S::CHEAP && !S::PIECEWISE,
+            is_cheap: S::CHEAP,
             is_plain: S::Reader::REPEATABLE,
         }
     }
@@ -266,7 +266,8 @@ pub(crate) unsafe fn facts<S: Source>(source: &S, rect: Rect, cx: Context) -> Fa
     let reader = || unsafe { source.reader::<false>(rect, &mut { Arena::EMPTY }, cx) };
     let is_linear = demand.is_none() && (shape.cols == 1 || reader().is_linear(shape.rows));
     let is_product_sum = const { S::PRODUCT_SUM } && source.is_product_sum();
-    Facts { form: const { form::<S>() }, shape, demand, is_linear, is_product_sum }
+    let is_one_run = source.is_one_run(shape.rows);
+    Facts { form: const { form::<S>() }, shape, demand, is_linear, is_one_run, is_product_sum }
 }
 
 impl<S: Source> Fill<S::Item> for S {

@@ -12,7 +12,7 @@ use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Real, SameDim, Scalar, Shape};
 pub(crate) use functions::entrywise;
 use num_complex::Complex;
-use scaling::{ByEntry, ByRealPart, Scaling};
+use scaling::{ByEntry, ByRealPart, ByScalar, Scaling};
 
 use crate::lazy::Both;
 use crate::{ArrayMode, Lazy};
@@ -45,6 +45,11 @@ pub trait ArrayOperand<T, R, C>: sealed::Sealed<T> {
     type Scaling: Scaling;
     #[doc(hidden)]
     fn into_node(self, shape: Shape) -> Self::Node;
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_scalar(&self) -> Option<T> {
+        None
+    }
 }
 
 mod sealed {
@@ -60,7 +65,12 @@ impl<T: Entry, R: Dim, C: Dim> ArrayOperand<T, R, C> for T {
     type Rows = R;
     type Cols = C;
     type Node = Generate<Constant<T>>;
-    type Scaling = ByEntry;
+    type Scaling = ByScalar;
+
+    #[inline(always)]
+    fn as_scalar(&self) -> Option<T> {
+        Some(*self)
+    }
 
     #[inline(always)]
     fn into_node(self, shape: Shape) -> Self::Node {
@@ -112,15 +122,16 @@ impl<T, R, C, N: Eval<Item = T>> Array<T, R, C, N> {
 /// Stamps out an operator for arrays of `$t`, with an array or a scalar on the right.
 macro_rules! operator {
     ([$($generics:tt)*] $t:ty, $trait:ident::$name:ident, $op:path) => {
-        operator!([$($generics)*] $t, $trait::$name, $op, E => $op);
+        operator!([$($generics)*] $t, $trait::$name, $op, E, |right| $op);
     };
-    ([$($generics:tt)*] $t:ty, $trait:ident::$name:ident, $op:ty, $e:ident => $value:expr) => {
+    ([$($generics:tt)*] $t:ty, $trait:ident::$name:ident, $op:ty, $e:ident, |$right:ident| $value:expr) => {
         impl<$($generics)* R, C, N: Eval<Item = $t>, $e: ArrayOperand<$t, R, C>> $trait<$e> for Array<$t, R, C, N> {
             type Output = Paired<$t, $op, $t, R, C, N, $e>;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn $name(self, right: $e) -> Self::Output {
-                self.pair(right, $value)
+            fn $name(self, $right: $e) -> Self::Output {
+                let op = $value;
+                self.pair($right, op)
             }
         }
     };
@@ -129,8 +140,8 @@ use operator;
 
 operator!([T: Scalar,] T, Add::add, op::Add);
 operator!([T: Scalar,] T, Sub::sub, op::Sub);
-operator!([T: Scalar,] T, Mul::mul, <E::Scaling as Scaling>::Mul, E => E::Scaling::MUL);
-operator!([T: Scalar + Div<Output = T>,] T, Div::div, <E::Scaling as Scaling>::Div, E => E::Scaling::DIV);
+operator!([T: Scalar,] T, Mul::mul, <E::Scaling as Scaling>::Mul, E, |right| E::Scaling::MUL);
+operator!([T: Scalar + Div<Output = T>,] T, Div::div, <E::Scaling as Scaling>::Div, E, |right| E::Scaling::div(right.as_scalar()));
 
 impl<T: Scalar + Neg<Output = T>, R, C, N> Neg for Array<T, R, C, N> {
     type Output = Array<T, R, C, Map<T, op::Neg, N>>;

@@ -3,11 +3,12 @@
 //! A real number scales each part of a complex entry on its own. As `s + 0i` it would turn an
 //! infinite part into NaN.
 
-use core::ops::Mul;
+use core::ops::{Div, Mul};
 
+use expr_core::QuotientOfPair;
 use expr_core::node::Map;
 use expr_core::op::{self, Binary, Plain};
-use expr_storage::Real;
+use expr_storage::{Real, Scalar};
 use num_complex::Complex;
 
 use super::Array;
@@ -18,17 +19,37 @@ pub trait Scaling {
     type Mul;
     type Div;
     const MUL: Self::Mul;
-    const DIV: Self::Div;
+
+    /// The function that divides by `scalar`, or with `None` by the entries of an array.
+    fn div<T: Scalar + Div<Output = T>>(scalar: Option<T>) -> Self::Div;
 }
 
-/// For an operand of the array's own entry type.
+/// For another array.
 pub enum ByEntry {}
 
 impl Scaling for ByEntry {
     type Mul = op::Mul;
     type Div = op::Div;
     const MUL: op::Mul = op::Mul;
-    const DIV: op::Div = op::Div;
+
+    #[inline(always)]
+    fn div<T>(_: Option<T>) -> op::Div {
+        op::Div
+    }
+}
+
+/// For one scalar of the array's own entry type. An integer divisor becomes a multiplier.
+pub enum ByScalar {}
+
+impl Scaling for ByScalar {
+    type Mul = op::Mul;
+    type Div = QuotientOfPair;
+    const MUL: op::Mul = op::Mul;
+
+    #[inline(always)]
+    fn div<T: Scalar + Div<Output = T>>(scalar: Option<T>) -> QuotientOfPair {
+        QuotientOfPair::new(scalar)
+    }
 }
 
 /// For a real number that meets a complex array.
@@ -38,7 +59,11 @@ impl Scaling for ByRealPart {
     type Mul = Parts<false>;
     type Div = Parts<true>;
     const MUL: Parts<false> = Parts;
-    const DIV: Parts<true> = Parts;
+
+    #[inline(always)]
+    fn div<T>(_: Option<T>) -> Parts<true> {
+        Parts
+    }
 }
 
 /// Multiplies or divides both parts of the left entry by the real part of the right one.

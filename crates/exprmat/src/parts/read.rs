@@ -28,7 +28,7 @@ macro_rules! reading_methods {
 
 type Selected<'a, E, R, C> = Shaped<E, R, C, Gather<Select<'a>, crate::lazy::NodeOf<E>>>;
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn select<'a, E: Expr, R, C>(
     operand: E,
     rows: Picks<'a>,

@@ -1,12 +1,18 @@
 //! The diagonal of a square product, without the rest of it.
 
-use expr_storage::{Scalar, Shape};
+use expr_storage::{Scalar, Shape, Strided};
 
 use super::block::{Reach, pieces};
 use super::method::padded;
 use super::nest::columns;
 use super::{Data, Gemm, Operand};
 use crate::runtime::{Arena, Context, with_stack};
+use crate::simd::opaque;
+
+/// Up to this many rows, a column is too short for a loop of its own.
+const FEW_ROWS: usize = 8;
+/// The terms of a dot product that are taken at once. Their cache lines are still there for the next.
+const STRETCH: usize = 256;
 
 /// The duties are those of [`Gemm::run_diagonal`].
 ///
@@ -14,6 +20,14 @@ use crate::runtime::{Arena, Context, with_stack};
 /// their entrywise product is added up along the rows.
 pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context) {
     let (left, right, size) = (gemm.left, gemm.right.t(), size_of::<T>());
+    if let (Data::Stored(a), Data::Stored(b)) = (left.data, right.data)
+        && left.band.is_dense()
+        && right.band.is_dense()
+        && (gemm.rows <= FEW_ROWS || (a.row_stride != 1 && b.row_stride != 1))
+    {
+        // SAFETY: the duties are the same.
+        return unsafe { by_dots(gemm, [a, b], out) };
+    }
     let entries = (cx.tile_bytes as usize / 2 - 128) / size.max(1);
     let height = gemm.rows.min(64).min(entries / 4).max(1);
     let width = gemm.depth.min(entries / padded(height, size)).max(1);
@@ -56,4 +70,36 @@ pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context
             }
         }
     });
+}
+
+/// [`run`], with its duties, as dot products of the rows of the left operand and of the transpose of
+/// the right one, which are read in place.
+unsafe fn by_dots<T: Scalar>(gemm: &Gemm<'_, T>, [a, b]: [Strided<T>; 2], out: *mut T) {
+    let is_float = T::KIND.class().is_float();
+    let mut start = 0;
+    loop {
+        let end = gemm.depth.min(start + STRETCH);
+        for i in 0..gemm.rows {
+            // SAFETY: both operands have entries `(i, start..end)`, and `out` has entry `i`, which
+            // is read only after the first stretch has written it.
+            unsafe {
+                let term = |k: usize| *a.at(i, k) * *b.at(i, k);
+                let (mut sum, mut k) = (if start == 0 { T::zero() } else { *out.add(i) }, start);
+                // Only floats may be regrouped, so that fewer sums wait on one another.
+                while is_float && end - k >= 4 {
+                    sum = sum + ((term(k) + term(k + 1)) + (term(k + 2) + term(k + 3)));
+                    k = opaque(k + 4);
+                }
+                while k < end {
+                    (sum, k) = (sum + term(k), opaque(k + 1));
+                }
+                let scales = is_float && end == gemm.depth && end > 0 && gemm.alpha != T::one();
+                out.add(i).write(if scales { gemm.alpha * sum } else { sum });
+            }
+        }
+        if end == gemm.depth {
+            return;
+        }
+        start = end;
+    }
 }

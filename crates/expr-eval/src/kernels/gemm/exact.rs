@@ -10,7 +10,10 @@ use super::Band;
 use super::block::{Block, Reach};
 use crate::cpu::Level;
 use crate::runtime::trace::{Ran, record};
-use crate::simd::{Isa, Kernel, dispatch_loop};
+use crate::simd::{Isa, Kernel, dispatch_loop, opaque_pointer};
+
+/// Up to this many terms, a scalar loop ends before a vector loop is set up.
+const SHORT: usize = 8;
 
 /// Adds the product of a block to its `out`, given the bands of its operands.
 ///
@@ -48,7 +51,8 @@ unsafe fn loops<T: Scalar>(block: &Block<T>, (left_band, right_band): (Band, Ban
     let Block { rows, depth, cols, left, right, out, alpha, .. } = *block;
     let scales = T::KIND.class().is_float() && alpha != T::one();
     let scaled = |term: T| if scales { alpha * term } else { term };
-    let by_columns = left.row_stride == 1 && out.row_stride == 1 && rows > 1;
+    let by_columns =
+        left.row_stride == 1 && out.row_stride == 1 && rows > 1 && rows.max(depth) > SHORT;
     let dense = left_band.covers(block.left_shape());
     // SAFETY: `reach` keeps every index inside the block, and a pointer moves by one entry only
     // along a stride of 1.
@@ -85,8 +89,21 @@ unsafe fn loops<T: Scalar>(block: &Block<T>, (left_band, right_band): (Band, Ban
             } else {
                 for i in 0..rows {
                     let mut sum = *out.at(i, j);
-                    for k in left_band.reach(i..i + 1, terms.clone()) {
-                        sum = sum + scaled(*left.at(i, k) * *right.at(k, j));
+                    let terms = if dense {
+                        terms.clone()
+                    } else {
+                        left_band.reach(i..i + 1, terms.clone())
+                    };
+                    let (mut a, mut b) = (left.at(i, terms.start), right.at(terms.start, j));
+                    if depth <= SHORT {
+                        for _ in terms {
+                            sum = sum + scaled(*a * *b);
+                            // This keeps LLVM from unrolling so short a loop.
+                            a = opaque_pointer(a.wrapping_offset(left.col_stride));
+                            b = b.wrapping_offset(right.row_stride);
+                        }
+                    } else {
+                        terms.for_each(|k| sum = sum + scaled(*left.at(i, k) * *right.at(k, j)));
                     }
                     *out.at(i, j) = sum;
                 }

@@ -7,6 +7,7 @@ mod block;
 mod diagonal;
 mod exact;
 mod float;
+mod masked;
 mod method;
 mod micro;
 mod nest;
@@ -58,7 +59,7 @@ impl<T: Scalar> Gemm<'_, T> {
         unsafe {
             match self.direct(out, accumulate) {
                 Some(direct) => direct.run(cx),
-                None if scaling::suits(self) => {
+                None if scaling::suits(self, out) => {
                     (Self::routines().scale)(&{ *self }, out, accumulate, cx)
                 }
                 // Passing a copy lets `self` stay in registers on the other path.
@@ -78,6 +79,7 @@ impl<T: Scalar> Gemm<'_, T> {
             method,
             block,
             by_entries,
+            masked: None,
         })
     }
 
@@ -98,7 +100,7 @@ impl<T: Scalar> Gemm<'_, T> {
         match self.direct(out, false) {
             Some(direct) => direct.describe(cx.level),
             None if self.is_empty() => Description { method: "zeros", level: None },
-            None if scaling::suits(self) => scaling::DESCRIPTION,
+            None if scaling::suits(self, out) => scaling::DESCRIPTION,
             None => (Self::routines().describe)(self, out, cx),
         }
     }
@@ -148,6 +150,8 @@ pub struct Direct<T> {
     block: Block<T>,
     /// Runs the block, unless `T` is `f32` or `f64`.
     by_entries: Option<unsafe fn(&Block<T>)>,
+    /// Runs it instead, if its operands are in memory only within these bands.
+    masked: Option<(masked::Run<T>, (Band, Band))>,
 }
 
 impl<T: Entry> Direct<T> {
@@ -163,7 +167,9 @@ impl<T: Entry> Direct<T> {
         // SAFETY: `direct` gives a valid block that suits the method. All but `f32` and `f64` go
         // by entries.
         unsafe {
-            if let Some(by_entries) = self.by_entries {
+            if let Some((run, bands)) = self.masked {
+                run(&mut *block, &bands, self.method, cx.level)
+            } else if let Some(by_entries) = self.by_entries {
                 by_entries(&*block)
             } else if const { size_of::<T>() == size_of::<f32>() } {
                 run_block_f32(&mut *block.cast(), self.method, cx.level)
@@ -180,8 +186,14 @@ impl<T: Entry> Direct<T> {
 
     /// What [`run`](Self::run) does.
     pub fn describe(&self, level: Level) -> Description {
+        if self.method == Method::Diagonal {
+            return scaling::DESCRIPTION;
+        }
         let Block { rows, depth, cols, left, right, out, alpha, .. } = self.block;
-        let (left, right) = (Operand::stored(left), Operand::stored(right));
+        let (mut left, mut right) = (Operand::stored(left), Operand::stored(right));
+        if let Some((_, bands)) = self.masked {
+            (left.band, right.band) = bands;
+        }
         let problem = Problem::new(&Gemm { rows, depth, cols, left, right, alpha }, out);
         self.method.describe(&problem, method::level_for_block(&self.block, self.method, level))
     }
@@ -204,6 +216,7 @@ unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
 struct Routines<T> {
     run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
     scale: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
+    masked: masked::Run<T>,
     describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> Description,
 }
 
@@ -219,6 +232,7 @@ impl<T: float::Float> Routines<T> {
             float::Choice::new(gemm, out, cx.level, Kernels::of).run(accumulate, cx);
         },
         scale: scaling::run,
+        masked: masked::run,
         describe: |gemm, out, cx| {
             float::Choice::new(gemm, out, cx.level, Kernels::of).describe(cx.home)
         },
@@ -234,6 +248,7 @@ impl<T: Scalar> Routines<T> {
             unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
         },
         scale: scaling::run,
+        masked: masked::run,
         describe: |gemm, out, cx| {
             let (gemm, out) = gemm.in_columns(out);
             let problem = Problem::new(&gemm, out);

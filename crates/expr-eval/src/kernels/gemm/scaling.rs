@@ -1,14 +1,17 @@
 //! A dense matrix times a diagonal one, in either order: one pass that scales its columns or its rows.
+//!
+//! An outer product is the same pass, over one column that stands for all of them.
 
 use expr_storage::{Class, Rect, Scalar, Shape, Strided};
 
-use super::block::pieces;
+use super::block::{Block, pieces};
 use super::method::{DIAGONAL_SIDE, Description};
 use super::nest::{self, Rooms};
 use super::{Band, Data, Gemm, Operand};
 use crate::kernels::segments::Segments;
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, LINE, with_stack};
+use crate::simd::opaque_pointer;
 
 /// What `explain` says of it.
 pub(super) const DESCRIPTION: Description =
@@ -16,6 +19,8 @@ pub(super) const DESCRIPTION: Description =
 
 /// Up to this many entries, an operand that lies across the destination is still read in place.
 const SMALL: usize = 1024;
+/// Up to this many entries, a scalar loop ends before a vector loop is set up.
+const TINY: usize = 32;
 
 /// Whether `band` is one diagonal of a left operand, and has an entry in each of its rows.
 #[inline(always)]
@@ -23,13 +28,52 @@ fn crosses_each_row(band: Band, rows: usize, depth: usize) -> bool {
     band.lowest == band.highest && band.lowest >= 0 && rows + band.lowest as usize <= depth
 }
 
+/// Whether a product of these sizes and bands is of a dense and a diagonal factor.
+#[inline(always)]
+pub(super) fn has_diagonal([rows, depth, cols]: [usize; 3], (left, right): (Band, Band)) -> bool {
+    (right.is_dense() && crosses_each_row(left, rows, depth))
+        || (left.is_dense() && crosses_each_row(right.t(), cols, depth))
+}
+
+/// The column and the row of an outer product, each repeated over the result, if they are in memory
+/// and register tiles could not write straight to `out`.
+#[inline(always)]
+fn outer<T: Scalar>(gemm: &Gemm<'_, T>, out: Strided<T>) -> Option<[Strided<T>; 2]> {
+    let (Data::Stored(column), Data::Stored(row)) = (gemm.left.data, gemm.right.data) else {
+        return None;
+    };
+    let has_tiles = T::KIND.class().is_real_float() && (out.row_stride == 1 || out.col_stride == 1);
+    (gemm.depth == 1 && gemm.left.band.is_dense() && gemm.right.band.is_dense() && !has_tiles)
+        .then_some([Strided { col_stride: 0, ..column }, Strided { row_stride: 0, ..row }])
+}
+
 /// Whether [`run`] takes the product.
 #[inline(always)]
-pub(super) fn suits<T>(gemm: &Gemm<'_, T>) -> bool {
-    let (&Gemm { rows, depth, cols, .. }, left, right) = (gemm, gemm.left.band, gemm.right.band);
-    let has_diagonal = (right.is_dense() && crosses_each_row(left, rows, depth))
-        || (left.is_dense() && crosses_each_row(right.t(), cols, depth));
-    has_diagonal && rows > 0 && cols > 0 && size_of::<T>() <= LINE
+pub(super) fn suits<T: Scalar>(gemm: &Gemm<'_, T>, out: Strided<T>) -> bool {
+    let &Gemm { rows, depth, cols, .. } = gemm;
+    let scales = has_diagonal([rows, depth, cols], (gemm.left.band, gemm.right.band));
+    (scales || outer(gemm, out).is_some()) && rows > 0 && cols > 0 && size_of::<T>() <= LINE
+}
+
+/// Computes a valid block that is not packed and [has a diagonal](has_diagonal). Nothing else of
+/// that factor is read.
+#[inline(always)]
+pub(super) unsafe fn run_block<T: Scalar>(block: &Block<T>, (left_band, right_band): (Band, Band)) {
+    record(Ran::PlainLoops, None);
+    let Block { rows, cols, left, right, out, alpha, accumulate, .. } = *block;
+    let is_first = right_band.is_dense();
+    let step = |diagonal: Strided<T>| diagonal.row_stride.wrapping_add(diagonal.col_stride);
+    let (entries, factors) = if is_first {
+        let skipped = left_band.lowest.unsigned_abs();
+        (right.from(skipped, 0), Strided::new(left.at(0, skipped), step(left), 0))
+    } else {
+        let skipped = right_band.lowest.unsigned_abs();
+        (left.from(0, skipped), Strided::new(right.at(skipped, 0), 0, step(right)))
+    };
+    // SAFETY: the diagonal has an entry for each row of the result, or for each column.
+    unsafe {
+        Terms { alpha, accumulate, is_first }.put([entries, factors, out], Shape::new(rows, cols))
+    }
 }
 
 /// How a term meets the destination.
@@ -49,6 +93,11 @@ pub(super) unsafe fn run<T: Scalar>(
     cx: Context,
 ) {
     record(Ran::PlainLoops, None);
+    if let Some([column, row]) = outer(gemm, out) {
+        let terms = Terms { alpha: gemm.alpha, accumulate, is_first: false };
+        // SAFETY: both have the shape of `out`.
+        return unsafe { terms.put([column, row, out], Shape::new(gemm.rows, gemm.cols)) };
+    }
     // To scale rows is to scale the columns of the transpose.
     let (shape, is_first) = (Shape::new(gemm.rows, gemm.cols), gemm.right.band.is_dense());
     let (dense, diagonal, out, shape) = match is_first {
@@ -68,7 +117,7 @@ pub(super) unsafe fn run<T: Scalar>(
     let stored = stored_factors(&diagonal, shape.cols);
     if let (Some(entries), Some(factors)) = (in_place, stored) {
         // SAFETY: the entries have the shape of `out`, and there is a factor for each column.
-        return unsafe { terms.put(entries, factors, out, shape) };
+        return unsafe { terms.put([entries, factors, out], shape) };
     }
 
     let most = (cx.tile_bytes as usize / 2 / size_of::<T>().max(1)).max(1);
@@ -95,7 +144,7 @@ pub(super) unsafe fn run<T: Scalar>(
                         dense.from(i, j).copy_to(part, staged, cx);
                         staged
                     });
-                    terms.put(entries, factors, out.from(i, j), part);
+                    terms.put([entries, factors, out.from(i, j)], part);
                 }
             }
         }
@@ -158,7 +207,7 @@ impl<T: Scalar> Terms<T> {
     /// Over `shape`, which is not empty, both must be valid to read and `out` valid to write. With
     /// `accumulate` it must be initialised.
     #[inline(never)]
-    unsafe fn put(self, entries: Strided<T>, factors: Strided<T>, out: Strided<T>, shape: Shape) {
+    unsafe fn put(self, [entries, factors, out]: [Strided<T>; 3], shape: Shape) {
         let (Self { alpha, accumulate, is_first }, class) = (self, T::KIND.class());
         // A complex one would turn an infinite part into NaN.
         let scales = class.is_real_float() || (class.is_float() && alpha != T::one());
@@ -193,6 +242,19 @@ unsafe fn for_each_pair<T: Copy>(
     shape: Shape,
     put: impl Fn(*mut T, T, T),
 ) {
+    if shape.len() <= TINY {
+        for j in 0..shape.cols {
+            let (mut to, mut a, mut b) = (out.at(0, j), left.at(0, j), right.at(0, j));
+            for _ in 0..shape.rows {
+                // SAFETY: the three pointers move down column `j` together.
+                unsafe { put(to, *a, *b) };
+                // This keeps LLVM from unrolling so short a loop.
+                to = opaque_pointer(to.wrapping_offset(out.row_stride));
+                (a, b) = (a.wrapping_offset(left.row_stride), b.wrapping_offset(right.row_stride));
+            }
+        }
+        return;
+    }
     let (out, left, right, shape) = match out.prefers_rows(shape) {
         true => (out.t(), left.t(), right.t(), shape.t()),
         false => (out, left, right, shape),
@@ -212,7 +274,20 @@ unsafe fn for_each_pair<T: Copy>(
                     (1, 1, 1) => {
                         all.for_each(|k| put(out.ptr.add(k), *left.ptr.add(k), *right.ptr.add(k)))
                     }
-                    _ => all.for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0))),
+                    (1, 0, 1) => {
+                        let left = *left.ptr;
+                        all.for_each(|k| put(out.ptr.add(k), left, *right.ptr.add(k)))
+                    }
+                    _ => {
+                        let (mut out, mut left, mut right) = (out, left, right);
+                        for _ in 0..segment.len / 4 {
+                            (0..4).for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0)));
+                            [out, left, right] = [out, left, right]
+                                .map(|run| Strided { ptr: opaque_pointer(run.at(4, 0)), ..run });
+                        }
+                        (0..segment.len % 4)
+                            .for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0)))
+                    }
                 }
             }
         },

@@ -336,12 +336,8 @@ fn suits_in_place<F: Reduction<S::Item>, S: Source>(
     let suits = if demand.is_none() {
         let has_vectors = const { sum_class::<S::Item, F>().is_real_float() };
         all < if has_vectors { SHORT } else { 5 * SHORT }
-            || (!across && len < Lanes::<F::Acc>::NARROW)
     } else {
-        all <= BLOCK
-            || len < SHORT
-            || F::STOPS
-            || !(F::REORDER || F::SKIPS || across || demand.across)
+        all <= BLOCK || F::STOPS || !(F::REORDER || F::SKIPS || across || demand.across)
     };
     suits && len > 0 && in_place::can_read::<S>(demand, all)
 }

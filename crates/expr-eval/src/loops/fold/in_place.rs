@@ -27,7 +27,7 @@ pub(super) const fn allows<S: Source>() -> bool {
 #[inline(always)]
 pub(super) fn can_read<S: Source>(demand: Demand, len: usize) -> bool {
     // Finding the piece that an entry lies in takes about as long as staging several.
-    demand.lines != Demand::NEVER_IN_PLACE && (!S::PIECEWISE || len <= 2 * SHORT)
+    demand.lines != Demand::NEVER_IN_PLACE && (!S::PIECEWISE || len <= 4 * SHORT)
 }
 
 /// Folds a segment, and goes on from `before` if there is one.
