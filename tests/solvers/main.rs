@@ -2,6 +2,7 @@
 
 mod allocations;
 mod bad_input;
+mod bands;
 mod closed_forms;
 mod complex;
 mod doubtful;
@@ -12,5 +13,6 @@ mod samples;
 mod singular;
 mod spacing;
 mod stack;
+mod structures;
 mod triangles;
 mod values;

@@ -22,6 +22,7 @@
 //! | Memory that you already have | [`MatrixRef`], [`MatrixMut`] |
 //! | Expressions, and passing them to functions | [`Expr`], [`Lazy`], [`IntoExpr`] |
 //! | Solving, inverting, factorising and eigenvalues | [`linalg`] |
+//! | Band matrices | [`sparse`] |
 //! | Rotations, transforms and cameras | [`geometry`] |
 //! | CSV, Matrix Market and `.npy` files | [`io`] |
 //! | Fixed, bounded and run-time sizes | [`Dim`] |
@@ -101,6 +102,8 @@ mod print;
 mod rearrange;
 mod reduce;
 mod scatter;
+#[cfg(feature = "alloc")]
+pub mod sparse;
 mod structure;
 mod vector;
 mod view;

@@ -14,7 +14,7 @@ mod qr;
 mod solve;
 mod spectral;
 pub(crate) mod structured;
-mod support;
+pub(crate) mod support;
 mod triangular;
 
 pub use cholesky::Cholesky;

@@ -31,6 +31,8 @@ enum Part {
     /// A segment of one column, whose type would keep the fixed number of rows.
     FixedHeight,
     MissingHalf(usize, usize),
+    #[cfg(feature = "alloc")]
+    OutsideBand(usize, usize),
 }
 
 impl RangeError {
@@ -45,6 +47,11 @@ impl RangeError {
 
     pub(crate) fn missing_half(i: usize, j: usize, shape: Shape) -> Self {
         Self { part: Part::MissingHalf(i, j), shape }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn outside_band(i: usize, j: usize, shape: Shape) -> Self {
+        Self { part: Part::OutsideBand(i, j), shape }
     }
 }
 
@@ -80,6 +87,13 @@ impl fmt::Display for RangeError {
                 return write!(
                     f,
                     "cannot take a segment of {shape} whose type is not a column: call `col(0)` first"
+                );
+            }
+            #[cfg(feature = "alloc")]
+            Part::OutsideBand(i, j) => {
+                return write!(
+                    f,
+                    "cannot write entry ({i}, {j}) of {shape}: it is outside the band"
                 );
             }
             Part::MissingHalf(i, j) => {

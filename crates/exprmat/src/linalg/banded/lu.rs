@@ -6,13 +6,14 @@
 // The inner loops run over the lanes of vectors, where an index reads better than an iterator.
 #![allow(clippy::needless_range_loop)]
 
+use expr_eval::blocks::try_with_slice;
 use expr_eval::memory::Home;
 use expr_eval::simd::{Arithmetic, vectorized};
-use expr_storage::{Field, View, ViewMut};
+use expr_storage::{Field, LayoutError, ViewMut};
 use num_traits::Zero;
 
 use super::sides::{Sides, Substitute, solve_sides};
-use super::{Widths, load};
+use super::{Banded, Widths, load};
 use crate::Error;
 use crate::linalg::lu::is_clear;
 use crate::linalg::support::blocks::columns_mut;
@@ -38,30 +39,41 @@ pub(crate) struct BandLuFactors<'a, T> {
 }
 
 impl<'a, T: Field> BandLuFactors<'a, T> {
-    /// Factors the band `widths` of `a`, whatever its entries. `entries` must be zeros, with room for
+    /// Factors `a`, whatever its entries. `entries` must be zeros, with room for
     /// the fill.
-    pub fn new(
-        a: View<'_, T>,
-        widths: Widths,
-        entries: &'a mut [T],
-        swaps: &'a mut [usize],
-    ) -> Self {
-        let stored = widths.with_fill();
-        load(a, widths, stored, entries);
-        let filled = eliminate(entries, swaps, stored, widths.above);
+    pub fn new(a: Banded<'_, T>, entries: &'a mut [T], swaps: &'a mut [usize]) -> Self {
+        let stored = a.widths().with_fill();
+        load(a, stored, entries);
+        let filled = eliminate(entries, swaps, stored, a.widths().above);
         Self { stored, filled, entries, swaps }
     }
 
+    /// Lends `f` the same factors, in working memory.
+    pub fn lend(
+        a: Banded<'_, T>,
+        home: Home,
+        f: &mut dyn FnMut(BandLuFactors<'_, T>),
+    ) -> Result<(), LayoutError> {
+        let widths = a.widths();
+        let (len, mut outcome) = (widths.with_fill().height().saturating_mul(widths.n), Ok(()));
+        try_with_slice(widths.n, 0, home, &mut |swaps| {
+            outcome = try_with_slice(len, T::zero(), home, &mut |entries| {
+                f(BandLuFactors::new(a, entries, swaps));
+            });
+        })?;
+        outcome
+    }
+
     /// Refuses the factors by the rule of dense LU, with each pivot taken as `margin` times smaller.
-    /// They are those of the band `widths` of `a`.
+    /// They are those of `a`.
     pub fn check(
         self,
-        (a, widths): (View<'_, T>, Widths),
+        a: Banded<'_, T>,
         margin: usize,
         verb: &'static str,
         home: Home,
     ) -> Result<(), Error> {
-        let original = Original::Banded { entries: a, widths, self_adjoint: false };
+        let original = Original::Banded(a);
         let (Widths { n, above, .. }, mut doubtful) = (self.stored, None);
         let is_finite = are_finite(self.entries);
         if !is_finite && !original.is_finite() {

@@ -1,6 +1,7 @@
 //! The Cholesky factorisation.
 
 mod blocked;
+mod halves;
 mod medium;
 mod small;
 

@@ -8,7 +8,7 @@ use num_traits::{Float, Zero};
 use super::blocks::BlockFactors;
 use super::guard::{bound_columns, is_far_from_singular, measure_columns, with_sizes};
 use super::survey::Structure;
-use crate::linalg::banded::BandLuFactors;
+use crate::linalg::banded::{BandLuFactors, Banded};
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::ldlt::Ldlt;
 use crate::linalg::support::blocks::entry;
@@ -62,7 +62,12 @@ impl<T: Field, D: Dim> Found<'_, T, D> {
                 }
             }
             Structure::Banded(widths) => {
-                with_band(a, widths, home, &mut |lu| accept(Method::Banded(lu)))
+                let a = Banded::Square(a, widths);
+                let _ = BandLuFactors::lend(a, home, &mut |lu| {
+                    if lu.check(a, MARGIN, SOLVE, home).is_ok() {
+                        accept(Method::Banded(lu));
+                    }
+                });
             }
             Structure::Blocks(widths, _) => {
                 BlockFactors::lend(a, widths, home, &mut |lu| accept(Method::Blocks(lu)));
@@ -153,23 +158,6 @@ fn is_sound_triangle<T: Field>(a: View<'_, T>, triangle: Triangle, home: Home) -
         };
         !has_swaps || is_far_from_singular(sizes, &solve, home)
     })
-}
-
-fn with_band<T: Field>(
-    a: View<'_, T>,
-    widths: Widths,
-    home: Home,
-    f: &mut dyn FnMut(BandLuFactors<'_, T>),
-) {
-    let _ = try_with_slice(widths.n, 0, home, &mut |swaps| {
-        let len = widths.with_fill().height().saturating_mul(widths.n);
-        let _ = try_with_slice(len, T::zero(), home, &mut |entries| {
-            let factors = BandLuFactors::new(a, widths, entries, swaps);
-            if factors.check((a, widths), MARGIN, SOLVE, home).is_ok() {
-                f(factors);
-            }
-        });
-    });
 }
 
 /// Returns whether `a` has a Cholesky factor, even if that is too doubtful to lend.

@@ -14,7 +14,7 @@ use num_traits::{Float, Zero};
 
 use super::scalars::{greater, magnitude, real, scattered, sign};
 use super::vectors::dot;
-use super::widths::Widths;
+use super::widths::{Banded, Widths};
 
 /// The steps of inverse iteration, for each of the two vectors.
 const STEPS: usize = 3;
@@ -24,17 +24,11 @@ const NOISE: f64 = 32.0;
 
 /// The matrix that was factored.
 #[derive(Clone, Copy)]
-pub enum Original<'a, T> {
+pub(crate) enum Original<'a, T> {
     General(View<'a, T>),
     /// The self-adjoint matrix that has this lower triangle.
     SelfAdjoint(View<'a, T>),
-    /// The matrix that has these entries inside the band, or only below and on its diagonal if it
-    /// is `self_adjoint`. No others are read.
-    Banded {
-        entries: View<'a, T>,
-        widths: Widths,
-        self_adjoint: bool,
-    },
+    Banded(Banded<'a, T>),
 }
 
 impl<T: Field> Original<'_, T> {
@@ -43,7 +37,7 @@ impl<T: Field> Original<'_, T> {
         let (a, self_adjoint) = match self {
             Self::General(a) => (Factor::plain(a), false),
             Self::SelfAdjoint(a) => (Factor::plain(a), true),
-            Self::Banded { entries, self_adjoint, .. } => (Factor::plain(entries), self_adjoint),
+            Self::Banded(a) => return a.at(i, j),
         };
         match self_adjoint {
             true if i < j => a.at(j, i).conjugate(),
@@ -58,7 +52,7 @@ impl<T: Field> Original<'_, T> {
             Self::General(a) | Self::SelfAdjoint(a) => {
                 Widths::new(a.shape().rows, usize::MAX, usize::MAX)
             }
-            Self::Banded { widths, .. } => widths,
+            Self::Banded(a) => a.widths(),
         }
     }
 

@@ -2,6 +2,10 @@
 
 use core::ops::Range;
 
+use expr_storage::View;
+
+use super::blocks::{block, columns};
+
 /// The side of a square matrix, and how many diagonals below and above the main one may hold
 /// something other than zero. Unless the matrix is empty, both are less than its side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,5 +51,44 @@ impl Widths {
     #[inline]
     pub fn place(self, i: usize, j: usize) -> usize {
         j * self.height() + (self.above + i - j)
+    }
+}
+
+/// A matrix that holds zeros outside a band. Only the band is read.
+#[derive(Clone, Copy)]
+pub(crate) enum Banded<'a, T> {
+    /// In a whole square.
+    Square(View<'a, T>, Widths),
+    /// Stored alone, as [`Widths::place`] says. The whole square may be too large to address.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    Alone(&'a [T], Widths),
+}
+
+impl<'a, T: Copy> Banded<'a, T> {
+    #[inline(always)]
+    pub fn widths(self) -> Widths {
+        let (Self::Square(_, widths) | Self::Alone(_, widths)) = self;
+        widths
+    }
+
+    /// Entry `(i, j)`, which must be in the band.
+    #[inline(always)]
+    pub fn at(self, i: usize, j: usize) -> T {
+        match self {
+            Self::Square(a, _) => *a.get(i, j).expect("the band is inside its square"),
+            Self::Alone(entries, widths) => entries[widths.place(i, j)],
+        }
+    }
+
+    /// The part of column `j` that is in the band.
+    #[inline(always)]
+    pub fn column(self, j: usize) -> View<'a, T> {
+        let rows = self.widths().rows(j);
+        match self {
+            Self::Square(a, _) => a.through(block(rows.start, j, rows.len(), 1)),
+            Self::Alone(entries, widths) => {
+                columns(&entries[widths.place(rows.start, j)..][..rows.len()], rows.len(), 1)
+            }
+        }
     }
 }
