@@ -10,7 +10,8 @@ use crate::{Band, Wording};
 /// A function that a node holds: either a [`Plain`] value or a user's [`Closure`].
 ///
 /// Loops take a copy of a plain one, which keeps its scalar in a register, and borrow a closure.
-pub trait Op: Sealed {
+/// Any of them may be called from several threads inside `parallel`.
+pub trait Op: Sealed + Sync {
     /// `Self` for a plain value, and nothing for a closure.
     type Copied: Copy;
     /// Whether [`from_copied`](Self::from_copied) gives `Some`.
@@ -46,7 +47,7 @@ impl<F: Plain> Op for F {
     }
 }
 
-impl<F> Op for Closure<F> {
+impl<F: Sync> Op for Closure<F> {
     type Copied = ();
     const IS_PLAIN: bool = false;
 
@@ -127,7 +128,7 @@ pub trait Nullary: Op {
     fn apply(&self, i: usize, j: usize) -> Self::Out;
 }
 
-impl<In, Out: Entry, F: Fn(In) -> Out> Unary<In> for Closure<F> {
+impl<In, Out: Entry, F: Fn(In) -> Out + Sync> Unary<In> for Closure<F> {
     type Out = Out;
 
     #[inline(always)]
@@ -136,7 +137,7 @@ impl<In, Out: Entry, F: Fn(In) -> Out> Unary<In> for Closure<F> {
     }
 }
 
-impl<Left, Right, Out: Entry, F: Fn(Left, Right) -> Out> Binary<Left, Right> for Closure<F> {
+impl<Left, Right, Out: Entry, F: Fn(Left, Right) -> Out + Sync> Binary<Left, Right> for Closure<F> {
     type Out = Out;
 
     #[inline(always)]
@@ -145,7 +146,7 @@ impl<Left, Right, Out: Entry, F: Fn(Left, Right) -> Out> Binary<Left, Right> for
     }
 }
 
-impl<Out: Entry, F: Fn(usize, usize) -> Out> Nullary for Closure<F> {
+impl<Out: Entry, F: Fn(usize, usize) -> Out + Sync> Nullary for Closure<F> {
     type Out = Out;
 
     #[inline(always)]

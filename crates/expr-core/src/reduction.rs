@@ -8,9 +8,9 @@ use crate::op::{Binary, Closure, Extreme, Op, Plain};
 /// A fold over entries. It starts from the first entry, so it needs no neutral value.
 pub trait Reduction<T>: Op {
     /// The running state.
-    type Acc: Copy + 'static;
+    type Acc: Entry;
     /// The result.
-    type Out: Copy + 'static;
+    type Out: Entry;
     /// Whether entries may be taken in any order and grouping. The result may then round differently.
     const REORDER: bool;
     /// Whether they may, or else order and grouping make no difference. If not, entries are taken one by
@@ -274,7 +274,7 @@ impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Position<MAX> {
 }
 
 /// A user's fold: a starting value and a function.
-impl<T, Acc: Entry, F: Fn(Acc, T) -> Acc> Reduction<T> for Closure<(Acc, F)> {
+impl<T, Acc: Entry, F: Fn(Acc, T) -> Acc + Sync> Reduction<T> for Closure<(Acc, F)> {
     type Acc = Acc;
     type Out = Acc;
     const REORDER: bool = false;

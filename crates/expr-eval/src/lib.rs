@@ -50,3 +50,10 @@ pub mod memory {
     pub use crate::runtime::release_scratch;
     pub use crate::runtime::{Home, LINE, TILE_BYTES};
 }
+
+/// Threads, for algorithms that work on blocks. Their products are shared without asking.
+pub mod threads {
+    pub use crate::runtime::{is_parallel, is_worth_sharing, join};
+    #[cfg(feature = "rayon")]
+    pub use crate::runtime::{parallel, pipeline};
+}

@@ -55,7 +55,7 @@
 //! | None | Fixed and bounded sizes in full, at the SIMD level of the build |
 //! | `alloc` | Matrices with a [`Dyn`] dimension |
 //! | `std`, the default | `alloc`, [`io`], and the choice of [SIMD level](simd_level) at run time |
-//! | `rayon` | `par_assign`. Nothing else uses threads. |
+//! | `rayon` | `parallel` and `par_assign`. Nothing else uses threads. |
 //! | `spectral` | `eigen` and `eigenvalues` of any square matrix; a fast SVD and symmetric eigenproblem for large ones |
 //! | `approx`, `bytemuck`, `mint`, `nalgebra`, `ndarray`, `rand`, `serde` | The traits and conversions of that crate |
 //!
@@ -105,6 +105,8 @@ mod scatter;
 #[cfg(feature = "alloc")]
 pub mod sparse;
 mod structure;
+#[cfg(feature = "rayon")]
+mod threads;
 mod vector;
 mod view;
 
@@ -132,6 +134,8 @@ pub use rearrange::Rearrange;
 pub use reduce::Reduce;
 pub use scatter::{SelectionMut, TriangleMut};
 pub use structure::Structure;
+#[cfg(feature = "rayon")]
+pub use threads::parallel;
 pub use vector::{VectorDims, Vectors};
 pub use view::{MatrixMut, MatrixRef};
 pub use {num_traits, typenum};

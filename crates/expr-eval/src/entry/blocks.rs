@@ -3,12 +3,12 @@
 //! They build no expression tree, so each is compiled once for a scalar, and costs little to call.
 
 use expr_storage::{
-    Buffer, Dim, Entry, Field, LayoutError, Rect, Shape, Strided, Vacant, View, ViewMut,
+    Buffer, Dim, Entry, Field, LayoutError, Rect, Shape, Strided, Vacant, View, ViewMut, Window,
 };
 
 use crate::cpu::Level;
 use crate::kernels::gemm::{Band, Fill, Gemm, Operand};
-use crate::runtime::{Arena, Context, Home, with_temporaries};
+use crate::runtime::{Arena, Context, Home, share, with_temporaries};
 
 /// Stored entries, or their conjugates.
 #[derive(Clone, Copy)]
@@ -119,26 +119,32 @@ pub fn padded_copy<T: Field, R: Dim, C: Dim>(
     lower: bool,
 ) -> Result<Buffer<T, R, C>, LayoutError> {
     assert!(from.shape().rows <= rows, "padding cannot shorten a column");
-    let mut buffer = Vacant::new(Shape::new(rows, from.shape().cols))?;
+    let mut buffer = Vacant::<T, R, C>::new(Shape::new(rows, from.shape().cols))?;
     // SAFETY: the fresh buffer is as wide as `from`, with adjacent columns of `rows` entries, and
-    // `write_padded` writes them all.
+    // `write_padded` writes all of those in its part, which no other thread has.
     unsafe {
-        write_padded(from, buffer.strided().ptr, rows, lower);
+        let (to, shape) = (buffer.strided().ptr, from.shape());
+        share(Shape::new(1, shape.cols), shape.rows, Context::new(Home::Heap), &|part| {
+            let from = from.through(Window::block(Rect { rows: shape.rows, ..part }));
+            write_padded(from, to.add(part.col * rows), rows, lower.then_some(part.col));
+        });
         Ok(buffer.assume_init())
     }
 }
 
+/// With `lower`, the diagonal starts in that row.
+///
 /// # Safety
 ///
 /// `to` must be valid to write for one column of `rows` entries for each column of `from`, which
 /// must be no higher and lie apart from them.
 #[inline(never)]
-unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, lower: bool) {
+unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, lower: Option<usize>) {
     /// Shorter columns are quicker to copy whole.
     const LONG: usize = 128;
     const RUN: usize = 8;
     let (shape, from, to) = (from.shape(), from.raw(), Strided::columns(to, rows));
-    let halves = lower && from.row_stride == 1 && shape.rows >= LONG;
+    let lower = lower.filter(|_| from.row_stride == 1 && shape.rows >= LONG);
     // SAFETY: each column is written from row 0 to `rows`, and read only inside `shape`.
     unsafe {
         let clear =
@@ -151,11 +157,11 @@ unsafe fn write_padded<T: Field>(from: View<'_, T>, to: *mut T, rows: usize, low
                 clear(to.at(shape.rows, j), rows - shape.rows);
             }
         }
-        if !halves {
+        let Some(first) = lower else {
             return crate::kernels::copy::copy(from, to, shape, Level::current());
-        }
+        };
         for j in 0..shape.cols {
-            let top = j.min(shape.rows);
+            let top = (first + j).min(shape.rows);
             clear(to.at(0, j), top);
             to.at(top, j).copy_from_nonoverlapping(from.at(top, j), shape.rows - top);
         }

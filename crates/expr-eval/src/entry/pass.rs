@@ -8,7 +8,6 @@ use core::marker::PhantomData;
 use expr_storage::{Dim, LayoutError, Rect, Shape, Strided, Window};
 
 use crate::kernels::combine::Combine;
-use crate::kernels::gemm::DIRECT_SIDE;
 use crate::loops::run::choose_and_run;
 use crate::loops::{contiguous, plain};
 use crate::nodes::{Eval, inline};
@@ -16,14 +15,14 @@ use crate::plan::{
     Loop, Note, Plan, Route, Target, calls_kernels, context, runs_inline, shortest_run,
 };
 use crate::runtime::trace::{Ran, record};
-use crate::runtime::{Arena, Context, is_worth_sharing, share};
+use crate::runtime::{Arena, Context, is_parallel, is_worth_sharing, share};
 use crate::source::{Entries, Piece, Source, Walk, facts, form};
 
 /// Whether an assignment may use threads. Only a tree that is `Sync` can ask for them.
 pub struct Mode<N>(bool, PhantomData<fn(N) -> N>);
 
 impl<N> Mode<N> {
-    /// On the calling thread.
+    /// On the calling thread, unless that is inside `parallel`.
     pub const SERIAL: Self = Self(false, PhantomData);
 }
 
@@ -44,7 +43,7 @@ pub(super) enum Memory {
 pub(super) trait Action<N> {
     const RUNS: bool;
 
-    /// Whether threads may be used. Only a tree that is `Sync` gives true.
+    /// Whether threads may be used. See [`Context::threads`].
     fn threads(&self) -> bool;
 
     /// The plan, unless it `RUNS`.
@@ -58,7 +57,7 @@ impl<N> Action<N> for Run<N> {
 
     #[inline(always)]
     fn threads(&self) -> bool {
-        self.0.0
+        self.0.0 || is_parallel()
     }
 
     fn plan(&mut self) -> &mut Plan {
@@ -94,9 +93,9 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
 ) -> Result<(), LayoutError> {
     // A small product of stored matrices is one call of a kernel, and needs no lowering.
     if const { calls_kernels::<N>() }
-        && (!action.threads() || !is_worth_sharing(shape, DIRECT_SIDE))
         && (M::alpha().is_some() || const { !M::READS && !M::IN_PLACE })
         && let Some(product) = node.as_direct_product(out, M::alpha(), M::READS)
+        && !(action.threads() && is_worth_sharing(shape, product.depth()))
     {
         let cx = context::<N>();
         if const { A::RUNS } {

@@ -9,7 +9,7 @@ use crate::kernels::combine::{Assign, Update};
 use crate::kernels::copy::copy;
 use crate::nodes::Eval;
 use crate::plan::{context, runs_inline};
-use crate::runtime::{Arena, Home, with_temporaries};
+use crate::runtime::{Arena, Home, alone, with_temporaries};
 use crate::source::Walk;
 
 /// Assigns to `out` the tree that `build` makes from it.
@@ -27,7 +27,18 @@ pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutErro
         if const { !runs_inline::<R, C, N>() } && needs_temporary::<R, C, N>(&node, shape, out) {
             through_temporary::<R, C, N, E>(node, shape, out)
         } else {
-            Ok(pass::<Update, R, C, N, _>(node, shape, (out, Memory::Existing), Run(Mode::SERIAL))?)
+            // Threads must not write behind a handle that this one could read meanwhile.
+            Ok(alone(
+                #[inline(always)]
+                || {
+                    pass::<Update, R, C, N, _>(
+                        node,
+                        shape,
+                        (out, Memory::Existing),
+                        Run(Mode::SERIAL),
+                    )
+                },
+            )?)
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What one evaluation may use: a SIMD level, and a kind of memory.
 
 use crate::cpu::Level;
-use crate::runtime::{Home, TILE_BYTES};
+use crate::runtime::{Home, TILE_BYTES, is_parallel};
 
 /// The settings that every loop of one evaluation shares.
 #[derive(Clone, Copy, Debug)]
@@ -11,6 +11,9 @@ pub struct Context {
     /// Where working memory comes from.
     pub home: Home,
     /// Whether large work may be shared among threads.
+    ///
+    /// Every tree may be: its functions and entries are `Sync`. The handle of an `update` is not, but
+    /// nothing writes behind it while threads run, since an update in place [runs alone](super::alone).
     pub threads: bool,
     /// How much stack a loop may take for its tiles.
     pub tile_bytes: u32,
@@ -26,7 +29,7 @@ impl Context {
         Self {
             level: Level::current(),
             home,
-            threads: false,
+            threads: is_parallel(),
             ahead: 0,
             tile_bytes: TILE_BYTES as u32,
         }

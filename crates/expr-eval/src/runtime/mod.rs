@@ -2,6 +2,10 @@
 
 mod context;
 mod memory;
+#[cfg(feature = "rayon")]
+mod pipeline;
+#[cfg(feature = "rayon")]
+mod pool;
 #[cfg(feature = "std")]
 mod scratch;
 mod threads;
@@ -11,4 +15,7 @@ pub use context::Context;
 pub use memory::*;
 #[cfg(feature = "std")]
 pub use scratch::release_scratch;
-pub(crate) use threads::{is_worth_sharing, share};
+pub(crate) use threads::{alone, share, share_fold};
+pub use threads::{is_parallel, is_worth_sharing, join};
+#[cfg(feature = "rayon")]
+pub use {pipeline::pipeline, pool::parallel};

@@ -13,6 +13,7 @@ mod micro;
 mod nest;
 mod operand;
 mod scaling;
+mod shared;
 mod table;
 #[cfg(all(test, feature = "std"))]
 mod tests;
@@ -22,7 +23,7 @@ use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
 use self::block::Block;
-pub(crate) use self::method::{DIRECT_SIDE, Description};
+pub(crate) use self::method::Description;
 use self::method::{Method, Problem};
 use self::table::Kernels;
 use crate::cpu::Level;
@@ -55,6 +56,19 @@ impl<T: Scalar> Gemm<'_, T> {
     /// with distinct entries that nothing else is using, and initialised if `accumulate` is set.
     #[inline(always)]
     pub unsafe fn run(&self, out: Strided<T>, accumulate: bool, cx: Context) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            if const { cfg!(feature = "rayon") } && shared::suits(self, cx) {
+                shared::run(&{ *self }, out, accumulate, cx)
+            } else {
+                self.run_alone(out, accumulate, cx)
+            }
+        }
+    }
+
+    /// [`run`](Self::run), with its duties, on this thread.
+    #[inline(always)]
+    unsafe fn run_alone(&self, out: Strided<T>, accumulate: bool, cx: Context) {
         // SAFETY: the duties are the same.
         unsafe {
             match self.direct(out, accumulate) {

@@ -8,7 +8,7 @@ use super::in_place::{self, BLOCK, SHORT, fold_block, fold_small_band};
 use super::partials::Partials;
 use super::run::{FoldRun, longest_run};
 use crate::plan::{Demand, Root, Tiling};
-use crate::runtime::{Arena, Context};
+use crate::runtime::{Arena, Context, share_fold};
 use crate::simd::dispatch_loop;
 use crate::source::{Reader, Source};
 
@@ -45,10 +45,18 @@ unsafe fn fold_in_parts<F: Reduction<S::Item>, S: Source>(
     shape: Shape,
     cx: Context,
 ) -> F::Acc {
-    let mut fold = Fold { op, source, partials: Partials::new(), is_settled: false };
-    // SAFETY: the duties are the same.
-    unsafe { fold.take(Rect::whole(shape), cx) };
-    fold.partials.total(op)
+    let fold = |rect| {
+        let mut fold = Fold { op, source, partials: Partials::new(), is_settled: false };
+        // SAFETY: the duties are the same, and `rect` is a part of the source that is not empty.
+        unsafe { fold.take(rect, cx) };
+        fold.partials.total(op)
+    };
+    if const { cfg!(feature = "rayon") && F::REORDER && !F::STOPS } {
+        // SAFETY: a prepared source is only read, and a fold is `Sync`.
+        unsafe { share_fold(shape, 0, cx, &fold, &|left, right| op.merge(left, right)) }
+    } else {
+        fold(Rect::whole(shape))
+    }
 }
 
 /// Whether reading in place beats the vector loop, and the staging that it may need.
