@@ -14,6 +14,9 @@ const PATIENCE: f64 = 10e6;
 ///
 /// Noise only ever adds time, so a row that looks like a cliff gets more rounds than the others.
 pub fn race(run: &mut dyn FnMut(usize, u32)) -> [f64; 2] {
+    if std::env::var_os("CLIFFS_HOLD").is_some() {
+        hold(run);
+    }
     let start = Instant::now();
     let (mut best, mut calls) = ([f64::INFINITY; 2], [1; 2]);
     for round in 1..=12 {
@@ -36,4 +39,13 @@ pub fn race(run: &mut dyn FnMut(usize, u32)) -> [f64; 2] {
         }
     }
     best
+}
+
+/// Repeats our side for long enough that a profiler sees little else.
+fn hold(run: &mut dyn FnMut(usize, u32)) {
+    let (start, mut calls) = (Instant::now(), 1);
+    while start.elapsed().as_millis() < 200 {
+        run(0, calls);
+        calls += calls / 4 + 1;
+    }
 }
