@@ -128,7 +128,10 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
             inline::write::<M, R, C, N>(&node, shape, out);
             Ok(())
         } else if const { !N::Source::CHEAP } {
-            if const { A::RUNS && N::PROFILE.costly && !M::IN_PLACE } && node.put_folds::<M>(out) {
+            if const { A::RUNS && N::PROFILE.costly && !M::IN_PLACE }
+                && !action.threads()
+                && node.put_folds::<M>(out)
+            {
                 return Ok(());
             }
             in_general::<M, N, A>(&node, shape, (out, memory), action)

@@ -7,6 +7,7 @@ pub(crate) mod copy;
 pub(crate) mod fixed;
 pub(crate) mod gemm;
 pub mod math;
+pub(crate) mod pairs;
 pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod segments;

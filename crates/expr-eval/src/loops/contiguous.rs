@@ -146,6 +146,26 @@ impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
         }
     }
 
+    /// Writes each of `len` rows, which fill no cache line, exactly once.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_short<I: Isa>(&self, len: usize) {
+        let mut at = 0;
+        // SAFETY: every group ends by `len`.
+        unsafe {
+            if const { Self::HAS_GROUPS && !is_rare::<I>() } {
+                while const { size_of::<R::Item>() <= 4 } && at + 8 <= len {
+                    self.write_rows(at, 8);
+                    at = opaque(at + 8);
+                }
+                if const { size_of::<R::Item>() <= 8 } && at + 4 <= len {
+                    self.write_rows(at, 4);
+                    at += 4;
+                }
+            }
+            self.write_each(at, len)
+        }
+    }
+
     /// Writes each of `len` rows exactly once, from the first.
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write_once<I: Isa>(&self, len: usize) {
@@ -206,32 +226,61 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for Linear<'_, M, R> {
             // SAFETY: the duties are the same.
             return unsafe { run.write_once::<I>(len) };
         }
-        // The loop covers whole groups of vectors, aligned if the run is long. The ends are single
-        // vectors that overlap it, so no entry is left to scalar code.
+        // The last vector may overlap the one before, so no entry is left to scalar code.
         let vector = const { lanes::<R::Item>(I::BYTES) };
-        let group = if const { is_rare::<I>() } { 2 * vector } else { (4 * vector).min(32) };
-        let is_long = const { !is_rare::<I>() } && len >= 8 * group;
-        let skew = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
-        let head = if is_long { skew } else { 0 };
+        if const { !is_rare::<I>() } && len >= 8 * long_group::<I, R::Item>() {
+            // SAFETY: the duties are the same, and the run is long.
+            return unsafe { I::enter(LongLinear(self.0, len)) };
+        }
+        let mut at = 0;
+        // SAFETY: each group ends by `len`, which is at least one vector.
+        unsafe {
+            while at + 2 * vector <= len {
+                run.write_rows(at, 2 * vector);
+                at = opaque(at + 2 * vector);
+            }
+            while at < len {
+                run.write_rows(at.min(len - vector), vector);
+                at = opaque(at + vector);
+            }
+        }
+    }
+}
+
+/// The entries that one turn of a long loop takes. LLVM unrolls no more than 32.
+#[inline(always)]
+const fn long_group<I: Isa, T>() -> usize {
+    let four = 4 * lanes::<T>(I::BYTES);
+    if four < 32 { four } else { 32 }
+}
+
+/// [`Linear`], with its duties, for a run of several groups whose entries are free to overlap. It is
+/// apart so that a short run need not save the registers that this takes.
+struct LongLinear<'a, M, R: Reader>(&'a Run<M, R>, usize);
+
+impl<M: Combine<R::Item>, R: Reader> Kernel for LongLinear<'_, M, R> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<I: Isa>(self) {
+        let (run, len) = (Run::<M, R> { ..*self.0 }, self.1);
+        // The loop covers aligned groups of vectors. The ends are single vectors that overlap it.
+        let (vector, group) = const { (lanes::<R::Item>(I::BYTES), long_group::<I, R::Item>()) };
+        let head = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
         let groups = (len - head) / group;
         // The ends go first, so that the loop can then move the only copy of each pointer.
         let mut end = head + groups * group;
-        while end < len {
-            // SAFETY: the vector ends by `len`, which is at least one vector.
-            unsafe { run.write_rows(end.min(len - vector), vector) };
-            end = opaque(end + vector);
+        let mut at = if head == 0 { end } else { 0 };
+        end += if head == 0 { vector } else { 0 };
+        while at < len {
+            // SAFETY: the vector ends by `len`, which is more than one vector.
+            unsafe { run.write_rows(at.min(len - vector), vector) };
+            (at, end) = (end, opaque(end + vector));
         }
-        let (mut run, mut step) = (run, group);
-        if is_long {
-            if head != 0 {
-                // SAFETY: the run is longer than a vector.
-                unsafe { run.write_rows(0, vector) };
-            }
-            (run, step) = match run.runs_backwards() {
-                true => (run.down(head + (groups - 1) * group), group.wrapping_neg()),
-                false => (run.down(head), group),
-            };
-        }
+        let (mut run, step) = match run.runs_backwards() {
+            true => (run.down(head + (groups - 1) * group), group.wrapping_neg()),
+            false => (run.down(head), group),
+        };
         for _ in 0..groups {
             // SAFETY: `run` steps through the whole groups from `head`.
             unsafe { run.write_rows(0, group) };
@@ -258,7 +307,7 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &Lines<M, R> {
         if rows < line.max(4) {
             for _ in 0..cols {
                 // SAFETY: the column is in the tile.
-                unsafe { run.write_each(0, rows) };
+                unsafe { run.write_short::<I>(rows) };
                 run = run.step(1, self.col_stride);
             }
         } else if const { Run::<M, R>::OVERLAPS } {
@@ -281,32 +330,26 @@ impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
     unsafe fn by_cache_lines<I: Isa>(&self) {
         let (Shape { rows, cols }, line) = (self.shape, const { lanes::<R::Item>(LINE) });
         // Aligning takes one more group, which a short column does not repay.
-        let (last, aligns) = (rows - line, rows >= 6 * line);
+        let (last, mask) = (rows - line, if rows >= 6 * line { line - 1 } else { 0 });
         let backwards = const { !is_rare::<I>() } && self.first.runs_backwards();
-        let (enter, leave, step) =
-            if backwards { (last, 0, line.wrapping_neg()) } else { (0, last, line) };
-        let (first, next) = if backwards { (cols - 1, usize::MAX) } else { (0, 1) };
-        let (mut run, next) = (self.first.step(first, self.col_stride), opaque(next));
+        // Going backwards, `sign` is minus one, and all that follows wraps.
+        let (enter, leave, first, sign) =
+            if backwards { (last, 0, cols - 1, usize::MAX) } else { (0, last, 0, 1) };
+        let (mut run, sign) = (self.first.step(first, self.col_stride), opaque(sign));
         for _ in 0..cols {
-            // The aligned lines that start strictly between the two ends. Below 0, `at` wraps.
-            let skew = (run.out.addr() / size_of::<R::Item>()).wrapping_add(enter);
-            let skew = if aligns { skew } else { 0 };
-            let mut at = match backwards {
-                true => last.wrapping_sub(1 + skew.wrapping_sub(1) % line),
-                false => line - skew % line,
-            };
-            // SAFETY: the column is in the tile, and each group starts between 0 and `last`.
-            unsafe {
-                run.write_group(enter, line);
-                while at.wrapping_sub(1) < last.saturating_sub(1) {
-                    run.write_group(at, line);
-                    at = opaque(at.wrapping_add(step));
+            let place = (run.out.addr() / size_of::<R::Item>()).wrapping_add(enter);
+            let to_aligned = line - (place.wrapping_mul(sign) & mask);
+            let (mut at, mut next) = (enter, enter.wrapping_add(to_aligned.wrapping_mul(sign)));
+            loop {
+                // SAFETY: the column is in the tile, and each group starts between 0 and `last`.
+                unsafe { run.write_rows(at, line) };
+                if at == leave {
+                    break;
                 }
-                if last > 0 {
-                    run.write_group(leave, line);
-                }
+                at = opaque(if next < last { next } else { leave });
+                next = opaque(next.wrapping_add(line.wrapping_mul(sign)));
             }
-            run = run.step(next, self.col_stride);
+            run = run.step(sign, self.col_stride);
         }
     }
 }

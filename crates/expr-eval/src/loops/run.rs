@@ -9,7 +9,7 @@ use crate::kernels::stream::can_stream;
 use crate::plan::{Loop, Root, Route, Target};
 use crate::runtime::trace::{Nested, Ran, record};
 use crate::runtime::{Arena, Context};
-use crate::simd::Fence;
+use crate::simd::{Fence, opaque, opaque_pointer};
 use crate::source::{Source, facts, form};
 
 /// Writes `rect` of an entrywise source to working memory, by the route that suits it.
@@ -22,6 +22,17 @@ pub(crate) unsafe fn fill<S: Source>(source: &S, rect: Rect, out: Strided<S::Ite
     let target = Target { takes_products: false, ..Target::fresh::<Assign, _>(out) };
     // SAFETY: the target describes `out`, and `Assign` does not read it.
     unsafe { choose_and_run::<Assign, S>(source, rect, out, &target, cx) }
+}
+
+/// The same values, read a field at a time. The caller has just stored them so, and a wider load
+/// would wait until those stores had reached the cache.
+#[inline(always)]
+fn by_fields<T>(rect: Rect, out: Strided<T>) -> (Rect, Strided<T>) {
+    let stride = |stride: isize| opaque(stride as usize) as isize;
+    (
+        Rect::new(opaque(rect.row), opaque(rect.col), opaque(rect.rows), opaque(rect.cols)),
+        Strided::new(opaque_pointer(out.ptr), stride(out.row_stride), stride(out.col_stride)),
+    )
 }
 
 /// Combines `rect` of `source` into `out`, by the route that suits it.
@@ -39,6 +50,7 @@ pub(crate) unsafe fn choose_and_run<M: Combine<S::Item>, S: Source>(
     target: &Target,
     cx: Context,
 ) {
+    let (rect, out) = by_fields(rect, out);
     // SAFETY: the source is live and prepared.
     let Route { how, level } = Route::choose(&unsafe { facts(source, rect, cx) }, target, cx);
     // SAFETY: it is called only on the routes for which nothing is staged.

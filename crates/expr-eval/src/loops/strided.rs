@@ -5,106 +5,136 @@
 //! loop reads each entry once, before it is written, so it also serves an `update` in place.
 
 use core::marker::PhantomData;
-use core::mem::MaybeUninit;
+use core::mem::ManuallyDrop;
 
-use expr_storage::{Entry, Rect, Strided};
+use expr_storage::{Rect, Shape, Strided};
 
-use crate::kernels::combine::{Combine, put};
-use crate::plan::Pattern;
+use crate::kernels::combine::Combine;
+use crate::kernels::square::group;
+use crate::plan::{Pattern, Root};
 use crate::runtime::trace::{Ran, record};
-use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
+use crate::simd::{Isa, Kernel, in_vectors, opaque, opaque_pointer, run_wide};
 use crate::source::Source;
 
-/// Its duties are those of [`write`].
-struct WriteGroups<'a, M, S: Source> {
+/// Its duties are those of [`write`]. With `ADJACENT`, the row stride of `out` must be 1.
+struct WriteGroups<'a, M, S: Source, const ADJACENT: bool> {
     source: &'a S,
     rect: Rect,
     out: Strided<S::Item>,
     combine: PhantomData<M>,
 }
 
-impl<M: Combine<S::Item>, S: Source> Kernel for WriteGroups<'_, M, S> {
+impl<M: Combine<S::Item>, S: Source, const ADJACENT: bool> Kernel
+    for WriteGroups<'_, M, S, ADJACENT>
+{
     type Output = ();
 
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
         record(Ran::Strided, Some(I::LEVEL));
-        // SAFETY: the duties are the same, and a pattern is given only if it is the source's.
+        let Self { source, rect, out, .. } = self;
+        let one_run = || match out.is_one_run(rect.shape()) && source.is_one_run(rect.rows) {
+            true => Shape::new(rect.rows * rect.cols, 1),
+            false => rect.shape(),
+        };
+        // SAFETY: a source of leaves and entrywise functions is only read, and owns nothing, so a
+        // copy of it is as good, and stays in registers. The shape is that of the rectangle, or one
+        // that `is_one_run` allows. A pattern is the source's, or promises nothing.
         unsafe {
+            let copy = ManuallyDrop::new(core::ptr::read(source));
+            let mut cursor = Cursor::<M, S, ADJACENT> { source: copy, out, combine: PhantomData };
+            cursor.source.advance(rect.row, rect.col);
+            if const { !ADJACENT } {
+                return cursor.write(one_run(), Pattern::ALL_APART);
+            }
+            cursor.out.row_stride = 1;
             // The usual layouts of two operands each get a loop with no tests in it.
-            if const { S::LEAVES == 2 } && self.out.row_stride == 1 {
-                match self.source.pattern() {
-                    Pattern::FIRST_APART => return self.write(Pattern::FIRST_APART),
-                    Pattern::SECOND_APART => return self.write(Pattern::SECOND_APART),
-                    Pattern::SECOND_REPEATED => return self.write(Pattern::SECOND_REPEATED),
+            if const { S::LEAVES == 2 } {
+                match source.pattern() {
+                    Pattern::FIRST_APART => {
+                        return cursor.write(rect.shape(), Pattern::FIRST_APART);
+                    }
+                    Pattern::SECOND_APART => {
+                        return cursor.write(rect.shape(), Pattern::SECOND_APART);
+                    }
+                    Pattern::SECOND_REPEATED => {
+                        return cursor.write(rect.shape(), Pattern::SECOND_REPEATED);
+                    }
                     _ => {}
                 }
             }
-            self.write(Pattern::ANY)
+            cursor.write(one_run(), Pattern::ANY)
         }
     }
 }
 
-impl<M: Combine<S::Item>, S: Source> WriteGroups<'_, M, S> {
+/// A source and its destination, which move together. That takes less setting up than indices do.
+///
+/// Its methods have the duties of [`write`] for the entries that they cover, and those of
+/// [`Source::group`] for the pattern.
+struct Cursor<M, S: Source, const ADJACENT: bool> {
+    source: ManuallyDrop<S>,
+    out: Strided<S::Item>,
+    combine: PhantomData<M>,
+}
+
+impl<M: Combine<S::Item>, S: Source, const ADJACENT: bool> Cursor<M, S, ADJACENT> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write(&self, pattern: Pattern) {
-        let Self { rect: rect @ Rect { row, col, mut rows, mut cols }, mut out, .. } = *self;
-        if pattern != Pattern::ANY {
-            out.row_stride = 1;
-        } else if out.is_one_run(rect.shape()) && self.source.is_one_run(rows) {
-            (rows, cols) = (rows * cols, 1);
-        }
-        // SAFETY: a source of leaves and entrywise functions is only read, and owns nothing, so a
-        // copy of it is as good, and stays in registers. Each index is inside the rectangle, or is
-        // one that `is_one_run` allows.
-        unsafe {
-            let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
-            for j in 0..cols {
-                let (j, mut i) = (opaque(j), 0);
-                let column = out.from(0, j);
-                while rows - i >= 8 {
-                    let values = source.group(row + i, col + j, pattern);
-                    put_group::<M, _, 8>(column.from(i, 0), values, pattern);
-                    i += 8;
+    fn advance(&mut self, rows: usize, cols: usize) {
+        self.source.advance(rows, cols);
+        self.out.ptr = opaque_pointer(self.out.at(rows, cols));
+    }
+
+    /// Writes `shape`, which is not empty.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&mut self, Shape { rows, mut cols }: Shape, pattern: Pattern) {
+        loop {
+            let mut left = rows;
+            // SAFETY: `left` entries remain in the column.
+            unsafe {
+                if const { ADJACENT } {
+                    while left >= 8 {
+                        self.write_group::<8>(pattern);
+                        left = opaque(left - 8);
+                    }
                 }
-                if rows - i >= 4 {
-                    let values = source.group(row + i, col + j, pattern);
-                    put_group::<M, _, 4>(column.from(i, 0), values, pattern);
-                    i += 4;
+                while left >= 4 {
+                    self.write_group::<4>(pattern);
+                    left = opaque(left - 4);
                 }
-                for i in i..i + rows % 4 {
-                    put::<M, _>(column.at(i, 0), source.entry(opaque(row + i), col + j));
+                while left > 0 {
+                    self.write_group::<1>(pattern);
+                    left = opaque(left - 1);
                 }
             }
+            cols -= 1;
+            if cols == 0 {
+                return;
+            }
+            self.advance(rows.wrapping_neg(), 1);
         }
     }
-}
 
-/// Combines `values` down the first column of `out`, with the duties of [`put`] for each. Its
-/// entries must be adjacent, unless the pattern promises nothing.
-#[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn put_group<M: Combine<T>, T: Entry, const N: usize>(
-    out: Strided<T>,
-    values: [T; N],
-    pattern: Pattern,
-) {
-    // SAFETY: the duties are the same. The buffer is read only after it has been written.
-    unsafe {
-        if pattern != Pattern::ANY {
-            return (0..N).for_each(|k| put::<M, _>(out.ptr.add(k), values[k]));
+    /// Writes the next `N` entries of the column, and moves past them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_group<const N: usize>(&mut self, pattern: Pattern) {
+        let out = self.out;
+        // SAFETY: the duties are the same.
+        unsafe {
+            let mut values = self.source.group::<N>(pattern);
+            if const { M::READS } {
+                values = group(
+                    #[inline(always)]
+                    |k| M::combine(*out.at(k, 0), values[k]),
+                );
+            }
+            // Scattered stores alone would leave the arithmetic to scalar code.
+            if const { !ADJACENT && (M::READS || !matches!(S::ROOT, Root::Stored)) } {
+                values = in_vectors(values);
+            }
+            (0..N).for_each(|k| out.at(k, 0).write(values[k]));
         }
-        // LLVM computes in vectors only what it stores in vectors. So there is one such store, to
-        // a buffer if need be.
-        let mut buffer = MaybeUninit::<[T; N]>::uninit();
-        let is_direct = !M::READS && out.row_stride == 1;
-        let to = opaque_pointer(if is_direct { out.ptr } else { buffer.as_mut_ptr().cast() });
-        (0..N).for_each(|k| to.add(k).write(values[k]));
-        if out.row_stride != 1 {
-            (0..N).for_each(|k| put::<M, _>(out.at(k, 0), *to.add(k)));
-        } else if const { M::READS } {
-            let values = to.cast::<[T; N]>().read();
-            (0..N).for_each(|k| put::<M, _>(out.ptr.add(k), values[k]));
-        }
+        self.advance(N, 0);
     }
 }
 
@@ -122,5 +152,11 @@ pub(crate) unsafe fn write<M: Combine<S::Item>, S: Source>(
     out: Strided<S::Item>,
 ) {
     // SAFETY: the duties are the same.
-    unsafe { run_wide(WriteGroups::<M, S> { source, rect, out, combine: PhantomData }) }
+    unsafe {
+        if out.row_stride == 1 {
+            run_wide(WriteGroups::<M, S, true> { source, rect, out, combine: PhantomData })
+        } else {
+            run_wide(WriteGroups::<M, S, false> { source, rect, out, combine: PhantomData })
+        }
+    }
 }

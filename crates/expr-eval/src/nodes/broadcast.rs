@@ -12,7 +12,7 @@ use expr_storage::{Entry, Rect, Shape, Strided, Window};
 use super::Eval;
 use super::distinct::Distinct;
 use super::leaf::Leaf;
-use crate::kernels::square::{Square, group};
+use crate::kernels::square::Square;
 use crate::plan::{Demand, Note, Pattern};
 use crate::runtime::{Arena, Context, TILE_BYTES};
 use crate::simd::Isa;
@@ -89,14 +89,15 @@ impl<S: Source> Source for Broadcast<S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [S::Item; N] {
+    fn advance(&mut self, i: usize, j: usize) {
+        self.kept.get_mut().as_mut().expect("only what is kept is read in place").advance(i, j);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, pattern: Pattern) -> [S::Item; N] {
+        let kept = self.kept.get().expect("only what is kept is read in place");
         // SAFETY: the duties are the same, and the pattern is that of the kept entries.
-        unsafe {
-            match self.kept.get() {
-                Some(kept) => kept.group(i, j, pattern),
-                None => group(|k| entry_apart(self, i + k, j)),
-            }
-        }
+        unsafe { kept.group(pattern) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -180,13 +181,6 @@ impl<S: Source> Source for Broadcast<S> {
             *side = Self::SHORT.clamp(1, *side);
         }
     }
-}
-
-/// [`Entries::entry`], with its duties, kept out of the loops.
-#[inline(never)]
-unsafe fn entry_apart<E: Entries>(entries: &E, i: usize, j: usize) -> E::Item {
-    // SAFETY: the duties are the same.
-    unsafe { entries.entry(i, j) }
 }
 
 /// Fills `shape` of `out` from its `corner`, each side of which is whole or 1.

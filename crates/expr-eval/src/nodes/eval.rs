@@ -49,8 +49,8 @@ pub trait Eval: Node + Sized {
         self.as_factor()
     }
 
-    /// If this is a fold of a few short lines, combines it into `out` as its source would, without
-    /// the setting up, and returns true.
+    /// If this is a fold of lines that have nothing to prepare, it may combine it into `out` as its
+    /// source would, without the setting up, and return true.
     ///
     /// # Safety
     ///

@@ -11,9 +11,9 @@ use super::lent::Lent;
 use super::once::{Costly, Once};
 use crate::kernels::combine::{Assign, Combine};
 use crate::loops::fold::{are_few, are_short, fold_entries, fold_lines, fold_short, tries_rough};
-use crate::plan::{Demand, Note};
+use crate::plan::{Demand, Note, context};
 use crate::runtime::Context;
-use crate::runtime::trace::{Ran, record};
+use crate::runtime::trace::{Nested, Ran, record};
 use crate::source::{Entries, Source, Walk};
 
 /// The lines that a window needs, as the columns of `inner`, or with `across` as its rows.
@@ -34,7 +34,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
         self.shape.rows
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(never)]
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
         // The results are a row or a column, so one of the two indices is always zero.
         let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());
@@ -87,20 +87,22 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
     #[inline(always)]
     unsafe fn put_folds<M: Combine<F::Out>>(&self, out: Strided<F::Out>) -> bool {
         let lines = self.inner.shape();
-        if const { !A::Source::CHEAP } || !are_few::<A::Source>(lines) {
+        let is_few = are_few::<A::Source>(lines);
+        if const { !A::Source::CHEAP } || !is_few && (M::READS || lines.cols == 0) {
             return false;
         }
         record(Ran::Pieces, None);
         // SAFETY: the gate has passed, a cheap source has nothing to prepare, and `out` is a row with
         // a place for each line.
         unsafe {
-            let (op, source) = (Lent::new(&self.op), self.inner.lower(Window::whole(lines), false));
-            fold_short::<M, F, _>(
-                (op.get(), &source),
-                (0, false),
-                lines,
-                (out.ptr, out.col_stride),
-            );
+            let (op, whole) = (Lent::new(&self.op), Window::whole(lines));
+            let (inner, across) = lower_in_memory_order(&self.inner, whole, !is_few);
+            if const { !M::READS } && !is_few {
+                let (folded, _nested) = (Folded { op, inner, across, shape: lines }, Nested::new());
+                folded.write(Rect::new(0, 0, 1, lines.cols), out, context::<Self>());
+                return true;
+            }
+            fold_short::<M, F, _>((op.get(), &inner), (0, false), lines, (out.ptr, out.col_stride));
         }
         true
     }

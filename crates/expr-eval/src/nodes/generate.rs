@@ -52,8 +52,16 @@ impl<F: Nullary> Reader for Generated<F> {
 
     #[inline(always)]
     unsafe fn read(&self, i: usize, j: usize) -> F::Out {
+        let (row, col) = self.window.at(0, j);
         // SAFETY: the node is live, and no memory is read.
-        unsafe { self.entry(i, j) }
+        unsafe {
+            // A loop over a closure is compiled once for each arm, and two need no multiplication.
+            match (self.window.row.per_row, self.window.col.per_row) {
+                (1, 0) if const { !F::IS_PLAIN } => self.op.get().apply(row + i, col),
+                (0, 1) if const { !F::IS_PLAIN } => self.op.get().apply(row, col + i),
+                _ => self.entry(i, j),
+            }
+        }
     }
 
     #[inline(always)]
@@ -74,6 +82,11 @@ impl<F: Nullary> Source for Generated<F> {
     const LEAVES: usize = 1;
     /// An identity matrix is a constant with a diagonal through it.
     const PIECEWISE: bool = F::BAND.lowest == F::BAND.highest;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self, i: usize, j: usize) {
+        *self = Reader::from(self, i, j);
+    }
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {

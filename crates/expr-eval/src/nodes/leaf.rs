@@ -8,7 +8,7 @@ use crate::kernels::copy::copy;
 use crate::kernels::square::{self, Square, group};
 use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context, LINE};
-use crate::simd::{Isa, opaque_pointer};
+use crate::simd::{Isa, in_vectors, opaque_pointer};
 use crate::source::{Columns, Entries, Source, Walk, stage};
 
 /// Strided entries. With `SHARED`, they may be the destination of the `update` that reads them.
@@ -52,21 +52,35 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
-        let (first, stride) = (opaque_pointer(self.0.at(i, j)), self.0.row_stride);
+    fn advance(&mut self, i: usize, j: usize) {
+        self.0.ptr = opaque_pointer(self.0.at(i, j));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, pattern: Pattern) -> [T; N] {
+        let Strided { ptr: first, row_stride: stride, .. } = self.0;
         // SAFETY: each entry is in range, and so valid (invariants 1 and 3).
         unsafe {
-            if pattern == Pattern::ADJACENT || (pattern == Pattern::ANY && stride == 1) {
+            let adjacent = || {
                 group(
                     #[inline(always)]
                     |k| *first.add(k),
                 )
-            } else if pattern == Pattern::REPEATED || (pattern == Pattern::ANY && stride == 0) {
+            };
+            // Without vectors in each branch, they would meet one entry at a time.
+            let is_tested = pattern == Pattern::ANY && N > 1;
+            if pattern == Pattern::ADJACENT {
+                adjacent()
+            } else if pattern == Pattern::REPEATED {
                 [*first; N]
+            } else if is_tested && stride == 1 {
+                in_vectors(adjacent())
+            } else if is_tested && stride == 0 {
+                in_vectors([*first; N])
             } else {
                 // A base for every four entries takes fewer registers than an address for each.
                 let mut base = first;
-                group(
+                let values = group(
                     #[inline(always)]
                     |k| {
                         if k > 0 && k % 4 == 0 {
@@ -74,7 +88,8 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
                         }
                         *base.offset(k as isize % 4 * stride)
                     },
-                )
+                );
+                if is_tested { in_vectors(values) } else { values }
             }
         }
     }

@@ -125,9 +125,14 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
+    fn advance(&mut self, i: usize, j: usize) {
+        self.inner.advance(i, j);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, pattern: Pattern) -> [T; N] {
         // SAFETY: the duties are the same.
-        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(i, j, pattern)) };
+        let (op, inner) = unsafe { (self.op.get(), self.inner.group::<N>(pattern)) };
         group(
             #[inline(always)]
             |k| op.apply(inner[k]),

@@ -100,12 +100,17 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(&self, i: usize, j: usize, pattern: Pattern) -> [T; N] {
+    fn advance(&mut self, i: usize, j: usize) {
+        self.left.advance(i, j);
+        self.right.advance(i, j);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn group<const N: usize>(&self, pattern: Pattern) -> [T; N] {
         let (left, right) = pattern.split(A::LEAVES);
         // SAFETY: the gate made the shapes equal, so the duties are the same.
-        let (op, left, right) = unsafe {
-            (self.op.get(), self.left.group::<N>(i, j, left), self.right.group::<N>(i, j, right))
-        };
+        let (op, left, right) =
+            unsafe { (self.op.get(), self.left.group::<N>(left), self.right.group::<N>(right)) };
         group(
             #[inline(always)]
             |k| op.apply(left[k], right[k]),

@@ -12,6 +12,8 @@ impl Pattern {
     pub(crate) const APART: Self = Self(2);
     /// One leaf with a row stride of 0.
     pub(crate) const REPEATED: Self = Self(3);
+    /// Every leaf is read by its row stride, with no test. That suits any stride.
+    pub(crate) const ALL_APART: Self = Self(0xAAAA_AAAA);
     pub(crate) const SECOND_REPEATED: Self = Self::ADJACENT.join(1, Self::REPEATED);
     pub(crate) const FIRST_APART: Self = Self::APART.join(1, Self::ADJACENT);
     pub(crate) const SECOND_APART: Self = Self::ADJACENT.join(1, Self::APART);

@@ -74,7 +74,8 @@ impl Route {
     pub fn choose(facts: &Facts, target: &Target, cx: Context) -> Self {
         match Self::at_once(facts, target, cx.level) {
             Some(route) => route,
-            None => Self::in_general(facts, target, cx),
+            // Passing a copy lets the facts stay in registers on the other path.
+            None => Self::in_general(&{ *facts }, target, cx),
         }
     }
 
@@ -96,12 +97,8 @@ impl Route {
         }
         let is_tiny = form.is_cheap && shape.len() <= TINY;
         match Self::in_cache(facts, target, level) {
-            Some(Self { how: Loop::Lines, .. }) if shape.rows * form.size < LINE => {
-                match Self::in_groups(facts, target, level) {
-                    None if is_tiny => Some(Self::scalar(facts, target, level)),
-                    None => Some(Self::contiguous(facts, target, level)),
-                    route => route,
-                }
+            Some(Self { how: Loop::Lines, .. }) if is_tiny && shape.rows < SHORT => {
+                Some(Self::scalar(facts, target, level))
             }
             None if form.is_cheap && shape.len() <= SMALL && !demand.across => {
                 let scalar = || is_tiny.then(|| Self::scalar(facts, target, level));

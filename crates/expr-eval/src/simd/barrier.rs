@@ -26,6 +26,37 @@ pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+/// `values`, by way of vector registers if they are real floats that fill some. It emits no
+/// instruction of its own, but LLVM then computes them in vectors, whatever becomes of them.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn in_vectors<T: 'static, const N: usize>(mut values: [T; N]) -> [T; N] {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(miri)))]
+    {
+        use core::any::TypeId;
+        use core::arch::x86_64::{__m128, __m128d};
+
+        macro_rules! pass_through {
+            ($lane:ty, $vector:ty) => {
+                if TypeId::of::<T>() == TypeId::of::<$lane>() {
+                    for k in 0..size_of::<[T; N]>() / size_of::<$vector>() {
+                        // SAFETY: the vector lies within the floats, and the template is a comment.
+                        unsafe {
+                            let place = values.as_mut_ptr().cast::<$vector>().add(k);
+                            let mut vector = place.read_unaligned();
+                            core::arch::asm!("/* {} */", inout(xmm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+                            place.write_unaligned(vector);
+                        }
+                    }
+                }
+            };
+        }
+        pass_through!(f32, __m128);
+        pass_through!(f64, __m128d);
+    }
+    values
+}
+
 /// `value`, moved to memory only here.
 ///
 /// A value whose address one rare call takes is otherwise stored where it is made, on every path.

@@ -12,7 +12,7 @@ mod vectorized;
 
 pub use arch::portable::{Narrow, Portable};
 pub(crate) use barrier::Fence;
-pub use barrier::{opaque, opaque_pointer, spilled};
+pub use barrier::{in_vectors, opaque, opaque_pointer, spilled};
 pub use bits::Bits;
 pub use dispatch::{Kernel, dispatch, dispatch_loop, run_wide};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

@@ -93,22 +93,23 @@ pub trait Source: Entries + Sized {
         Pattern::ANY
     }
 
-    /// The `N` entries from `(i, j)` down, read in place.
+    /// Makes entry `(i, j)` the first. Indices wrap, so `usize::MAX` steps back by one. It is for a
+    /// prepared source that counts its leaves and may be read in place.
+    fn advance(&mut self, _i: usize, _j: usize) {
+        unreachable!("only leaves and entrywise functions advance")
+    }
+
+    /// The first `N` entries of the first column, for a source that can [advance](Self::advance).
     ///
     /// # Safety
     ///
-    /// Live, prepared and in range. `pattern` must be the source's, or promise nothing.
+    /// Live, prepared and in range. `pattern` must be the source's, or suit any stride.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn group<const N: usize>(
-        &self,
-        i: usize,
-        j: usize,
-        _pattern: Pattern,
-    ) -> [Self::Item; N] {
+    unsafe fn group<const N: usize>(&self, _pattern: Pattern) -> [Self::Item; N] {
         // SAFETY: the duties are the same.
         group(
             #[inline(always)]
-            |k| unsafe { self.entry(i + k, j) },
+            |k| unsafe { self.entry(k, 0) },
         )
     }
 

@@ -89,7 +89,9 @@ impl<'a> Walk<'a> {
         let mut walk = Self { destination, ..Self::new(cx) };
         // SAFETY: the duties are the same.
         unsafe { source.walk(&mut walk) };
-        walk
+        // Taking only what was found spares a copy of the whole.
+        let Self { temporaries, bytes, hazard, band, .. } = walk;
+        Self { temporaries, bytes, hazard, band, ..Self::new(cx) }
     }
 
     /// Adds the products, folds and temporaries of `source` to `plan`.

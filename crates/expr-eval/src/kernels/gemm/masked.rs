@@ -75,7 +75,7 @@ pub(super) unsafe fn run<T: Scalar>(
 ) {
     if method == Method::Diagonal {
         // SAFETY: that method was chosen for a diagonal.
-        return unsafe { scaling::run_block(block, *bands) };
+        return unsafe { scaling::run_block(block, *bands, level) };
     }
     let Block { rows, cols, out, .. } = *block;
     for j in 0..if block.accumulate { 0 } else { cols } {

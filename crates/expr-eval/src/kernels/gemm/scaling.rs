@@ -8,10 +8,10 @@ use super::block::{Block, pieces};
 use super::method::{DIAGONAL_SIDE, Description};
 use super::nest::{self, Rooms};
 use super::{Band, Data, Gemm, Operand};
-use crate::kernels::segments::Segments;
+use crate::cpu::Level;
+use crate::kernels::pairs::write_pairs;
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, LINE, with_stack};
-use crate::simd::opaque_pointer;
 
 /// What `explain` says of it.
 pub(super) const DESCRIPTION: Description =
@@ -19,8 +19,6 @@ pub(super) const DESCRIPTION: Description =
 
 /// Up to this many entries, an operand that lies across the destination is still read in place.
 const SMALL: usize = 1024;
-/// Up to this many entries, a scalar loop ends before a vector loop is set up.
-const TINY: usize = 32;
 
 /// Whether `band` is one diagonal of a left operand, and has an entry in each of its rows.
 #[inline(always)]
@@ -58,7 +56,11 @@ pub(super) fn suits<T: Scalar>(gemm: &Gemm<'_, T>, out: Strided<T>) -> bool {
 /// Computes a valid block that is not packed and [has a diagonal](has_diagonal). Nothing else of
 /// that factor is read.
 #[inline(always)]
-pub(super) unsafe fn run_block<T: Scalar>(block: &Block<T>, (left_band, right_band): (Band, Band)) {
+pub(super) unsafe fn run_block<T: Scalar>(
+    block: &Block<T>,
+    (left_band, right_band): (Band, Band),
+    level: Level,
+) {
     record(Ran::PlainLoops, None);
     let Block { rows, cols, left, right, out, alpha, accumulate, .. } = *block;
     let is_first = right_band.is_dense();
@@ -72,7 +74,8 @@ pub(super) unsafe fn run_block<T: Scalar>(block: &Block<T>, (left_band, right_ba
     };
     // SAFETY: the diagonal has an entry for each row of the result, or for each column.
     unsafe {
-        Terms { alpha, accumulate, is_first }.put([entries, factors, out], Shape::new(rows, cols))
+        Terms { alpha, accumulate, is_first, level }
+            .put(&[entries, factors, out], Shape::new(rows, cols))
     }
 }
 
@@ -83,6 +86,7 @@ struct Terms<T> {
     accumulate: bool,
     /// Whether the entry of the diagonal is the left factor.
     is_first: bool,
+    level: Level,
 }
 
 /// The duties are those of [`Gemm::run`], and the product must [suit](suits).
@@ -94,9 +98,9 @@ pub(super) unsafe fn run<T: Scalar>(
 ) {
     record(Ran::PlainLoops, None);
     if let Some([column, row]) = outer(gemm, out) {
-        let terms = Terms { alpha: gemm.alpha, accumulate, is_first: false };
+        let terms = Terms { alpha: gemm.alpha, accumulate, is_first: false, level: cx.level };
         // SAFETY: both have the shape of `out`.
-        return unsafe { terms.put([column, row, out], Shape::new(gemm.rows, gemm.cols)) };
+        return unsafe { terms.put(&[column, row, out], Shape::new(gemm.rows, gemm.cols)) };
     }
     // To scale rows is to scale the columns of the transpose.
     let (shape, is_first) = (Shape::new(gemm.rows, gemm.cols), gemm.right.band.is_dense());
@@ -106,7 +110,7 @@ pub(super) unsafe fn run<T: Scalar>(
     };
     let skipped = diagonal.band.lowest.unsigned_abs();
     let (dense, diagonal) = (dense.from(0, skipped), diagonal.from(skipped, 0));
-    let terms = Terms { alpha: gemm.alpha, accumulate, is_first };
+    let terms = Terms { alpha: gemm.alpha, accumulate, is_first, level: cx.level };
     let in_place = match dense.data {
         Data::Stored(entries) => {
             let is_alike = entries.prefers_rows(shape) == out.prefers_rows(shape);
@@ -117,7 +121,7 @@ pub(super) unsafe fn run<T: Scalar>(
     let stored = stored_factors(&diagonal, shape.cols);
     if let (Some(entries), Some(factors)) = (in_place, stored) {
         // SAFETY: the entries have the shape of `out`, and there is a factor for each column.
-        return unsafe { terms.put([entries, factors, out], shape) };
+        return unsafe { terms.put(&[entries, factors, out], shape) };
     }
 
     let most = (cx.tile_bytes as usize / 2 / size_of::<T>().max(1)).max(1);
@@ -144,7 +148,7 @@ pub(super) unsafe fn run<T: Scalar>(
                         dense.from(i, j).copy_to(part, staged, cx);
                         staged
                     });
-                    terms.put([entries, factors, out.from(i, j)], part);
+                    terms.put(&[entries, factors, out.from(i, j)], part);
                 }
             }
         }
@@ -200,96 +204,35 @@ unsafe fn gather_factors<T: Scalar>(
 }
 
 impl<T: Scalar> Terms<T> {
-    /// Combines `entries` times `factors`, entry by entry, into `out`.
+    /// Combines the entries times the factors into `out`, which are the three `matrices`.
     ///
     /// # Safety
     ///
     /// Over `shape`, which is not empty, both must be valid to read and `out` valid to write. With
     /// `accumulate` it must be initialised.
     #[inline(never)]
-    unsafe fn put(self, [entries, factors, out]: [Strided<T>; 3], shape: Shape) {
-        let (Self { alpha, accumulate, is_first }, class) = (self, T::KIND.class());
+    unsafe fn put(&self, matrices: &[Strided<T>; 3], shape: Shape) {
+        let Self { alpha, accumulate, is_first, level } = *self;
         // A complex one would turn an infinite part into NaN.
-        let scales = class.is_real_float() || (class.is_float() && alpha != T::one());
+        let is_scaled = T::KIND.class().is_float() && alpha != T::one();
         let term = move |entry: T, factor: T| {
+            let class = const { T::KIND.class() };
             let term =
                 if class == Class::Other && is_first { factor * entry } else { entry * factor };
-            if scales { alpha * term } else { term }
+            if class.is_real_float() || (class.is_float() && is_scaled) {
+                alpha * term
+            } else {
+                term
+            }
         };
         // SAFETY: the duties are the same, and each place is one of `out`.
         unsafe {
             if accumulate {
-                for_each_pair(out, [entries, factors], shape, |to, a, b| *to = *to + term(a, b))
+                write_pairs(matrices, shape, level, move |old, a, b| *old + term(a, b))
             } else {
                 // Like every sum of products, it starts from a positive zero.
-                for_each_pair(out, [entries, factors], shape, |to, a, b| {
-                    *to = T::zero() + term(a, b)
-                })
+                write_pairs(matrices, shape, level, move |_, a, b| T::zero() + term(a, b))
             }
         }
     }
-}
-
-/// Calls `put` with each place of `out`, and the entries of both operands at the same index.
-///
-/// # Safety
-///
-/// The operands must be valid to read over `shape`, which must not be empty.
-#[inline(always)]
-unsafe fn for_each_pair<T: Copy>(
-    out: Strided<T>,
-    [left, right]: [Strided<T>; 2],
-    shape: Shape,
-    put: impl Fn(*mut T, T, T),
-) {
-    if shape.len() <= TINY {
-        for j in 0..shape.cols {
-            let (mut to, mut a, mut b) = (out.at(0, j), left.at(0, j), right.at(0, j));
-            for _ in 0..shape.rows {
-                // SAFETY: the three pointers move down column `j` together.
-                unsafe { put(to, *a, *b) };
-                // This keeps LLVM from unrolling so short a loop.
-                to = opaque_pointer(to.wrapping_offset(out.row_stride));
-                (a, b) = (a.wrapping_offset(left.row_stride), b.wrapping_offset(right.row_stride));
-            }
-        }
-        return;
-    }
-    let (out, left, right, shape) = match out.prefers_rows(shape) {
-        true => (out.t(), left.t(), right.t(), shape.t()),
-        false => (out, left, right, shape),
-    };
-    Segments::new(shape, false).for_each(
-        #[inline(always)]
-        |segment| {
-            let (out, left, right) = (segment.of(out), segment.of(left), segment.of(right));
-            let all = 0..segment.len;
-            // SAFETY: the segment lies in `shape`, and each arm steps by the strides that it matches.
-            unsafe {
-                match (out.row_stride, left.row_stride, right.row_stride) {
-                    (1, 1, 0) => {
-                        let right = *right.ptr;
-                        all.for_each(|k| put(out.ptr.add(k), *left.ptr.add(k), right))
-                    }
-                    (1, 1, 1) => {
-                        all.for_each(|k| put(out.ptr.add(k), *left.ptr.add(k), *right.ptr.add(k)))
-                    }
-                    (1, 0, 1) => {
-                        let left = *left.ptr;
-                        all.for_each(|k| put(out.ptr.add(k), left, *right.ptr.add(k)))
-                    }
-                    _ => {
-                        let (mut out, mut left, mut right) = (out, left, right);
-                        for _ in 0..segment.len / 4 {
-                            (0..4).for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0)));
-                            [out, left, right] = [out, left, right]
-                                .map(|run| Strided { ptr: opaque_pointer(run.at(4, 0)), ..run });
-                        }
-                        (0..segment.len % 4)
-                            .for_each(|k| put(out.at(k, 0), *left.at(k, 0), *right.at(k, 0)))
-                    }
-                }
-            }
-        },
-    );
 }
