@@ -136,6 +136,10 @@ fn singular_values_and_symmetric_eigenvalues() {
 #[test]
 fn with_the_feature_spectral() {
     spectra::<f64>(32);
+}
+
+#[test]
+fn general_eigenvalues() {
     // Units of very different sizes make balancing take part.
     let a =
         DMatrix::from_fn(6, 6, |i, j| (1.0 + (i * j % 5) as f64) * 4f64.powi(i as i32 - j as i32));
@@ -143,6 +147,21 @@ fn with_the_feature_spectral() {
         a.eigenvalues();
         a.eigen();
         a.cast::<Complex<f64>>().eigen();
+        a.schur();
+    }
+}
+
+#[test]
+fn matrix_functions_and_equations() {
+    let a = sample::<f64>(12, 12);
+    each_refuses! {
+        a.expm();
+        a.logm();
+        a.sqrtm();
+        a.matrix_power(-3);
+        a.solve_sylvester(&a + &a, &a);
+        a.solve_lyapunov(&a);
+        (&a + &a).solve_discrete_lyapunov(&a);
     }
 }
 

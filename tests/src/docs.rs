@@ -17,6 +17,7 @@ pages! {
     #[cfg(feature = "interop")]
     interop: "docs/interop.md",
     least_squares: "docs/least-squares.md",
+    matrix_functions: "docs/matrix-functions.md",
     platforms: "docs/platforms.md",
     products: "docs/products.md",
     readme: "README.md",

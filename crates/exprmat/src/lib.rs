@@ -56,7 +56,7 @@
 //! | `alloc` | Matrices with a [`Dyn`] dimension |
 //! | `std`, the default | `alloc`, [`io`], and the choice of [SIMD level](simd_level) at run time |
 //! | `rayon` | `parallel` and `par_assign`. Nothing else uses threads. |
-//! | `spectral` | `eigen` and `eigenvalues` of any square matrix; a fast SVD and symmetric eigenproblem for large ones |
+//! | `spectral` | A fast SVD and symmetric eigenproblem for large ones |
 //! | `approx`, `bytemuck`, `mint`, `nalgebra`, `ndarray`, `rand`, `serde` | The traits and conversions of that crate |
 //!
 //! # Stability

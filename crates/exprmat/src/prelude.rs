@@ -4,7 +4,7 @@
 pub use core::ops::{AddAssign as _, DivAssign as _, MulAssign as _, SubAssign as _};
 
 pub use crate::linalg::Solve;
-pub use crate::linalg::{Decompose, QrFactors as _, SvdFactors as _};
+pub use crate::linalg::{Decompose, MatrixFunctions as _, QrFactors as _, SvdFactors as _};
 pub use crate::matrix::aliases::*;
 pub use crate::{
     ColMajor, Const, Dim, Dyn, Expr, Field, Fixed, IntoExpr, LowerTriangular, Matrix, MatrixMut,

@@ -5,24 +5,19 @@ use expr_storage::{Field, LayoutError, SameDim};
 
 use super::qr::Qr;
 use super::qr::pivoted::PivotedQr;
-#[cfg(feature = "spectral")]
-use super::spectral::general;
-#[cfg(feature = "spectral")]
-use super::spectral::general::Eigen;
-#[cfg(feature = "spectral")]
-use super::spectral::general::Spectral;
+use super::schur::Schur;
+use super::spectral::general::{self, Eigen, Spectral};
 use super::spectral::svd::Svd;
 use super::spectral::symmetric;
 use super::spectral::symmetric::SymmetricEigen;
-use super::support::error::SOLVE;
+use super::support::error::{DECOMPOSE, SOLVE};
 use super::support::finite::check_finite;
 use super::support::matrices::{computed, zeros};
-use super::support::operands::{Side, finite_right_side, square_copy, with_entries};
+use super::support::operands::{Side, finite_right_side, square_copy, with_entries, with_square};
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, node};
 use crate::reduce::RealOf;
 use crate::{Error, Expr, IntoExpr, Matrix, U1};
-#[cfg(feature = "spectral")]
 use num_complex::Complex;
 
 /// QR, least squares, the SVD and eigenvalues, for any operand of real or complex entries.
@@ -144,24 +139,30 @@ pub trait Decompose: Expr<Scalar: Field> {
 
     /// The eigenvalues of any square matrix, by rising real part and then by rising imaginary part.
     ///
-    /// It is an error if an entry is not finite. It allocates, at fixed sizes too.
-    #[cfg(feature = "spectral")]
+    /// Rows and columns are permuted and balanced first. It is an error if an entry is not finite.
     fn eigenvalues(self) -> Result<Matrix<Complex<RealOf<Self::Scalar>>, Side<Self>, U1>, Error>
     where
         Self::Scalar: Field<Real: Spectral>,
         Self::Rows: SameDim<Self::Cols>,
     {
-        general::values(square_copy(self)?, &mut [])
+        with_square::<Side<Self>, _, _>("find the eigenvalues of", node(self), general::values)
     }
 
     /// The [`eigenvalues`](Self::eigenvalues) of any square matrix, with their eigenvectors.
-    #[cfg(feature = "spectral")]
     fn eigen(self) -> Result<Eigen<RealOf<Self::Scalar>, Side<Self>>, Error>
     where
         Self::Scalar: Field<Real: Spectral>,
         Self::Rows: SameDim<Self::Cols>,
     {
-        Eigen::new(square_copy(self)?)
+        with_square::<Side<Self>, _, _>("find the eigenvalues of", node(self), Eigen::new)
+    }
+
+    /// The Schur form of any square matrix. It is an error if an entry is not finite.
+    fn schur(self) -> Result<Schur<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(DECOMPOSE, node(self), |a| Schur::new(a, DECOMPOSE))
     }
 }
 

@@ -8,9 +8,11 @@ pub(crate) mod banded;
 mod cholesky;
 mod closed_form;
 mod decompose;
+mod functions;
 mod ldlt;
 mod lu;
 mod qr;
+mod schur;
 mod solve;
 mod spectral;
 pub(crate) mod structured;
@@ -19,12 +21,13 @@ mod triangular;
 
 pub use cholesky::Cholesky;
 pub use decompose::Decompose;
+pub use functions::MatrixFunctions;
 pub use ldlt::Ldlt;
 pub use lu::Lu;
 pub use qr::pivoted::PivotedQr;
 pub use qr::{Qr, QrFactors};
+pub use schur::Schur;
 pub use solve::Solve;
-#[cfg(feature = "spectral")]
 pub use spectral::general::{Eigen, Spectral};
 pub use spectral::svd::{Svd, SvdFactors};
 pub use spectral::symmetric::SymmetricEigen;

@@ -88,7 +88,7 @@ fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut
 }
 
 /// Multiplies `b`, which is column-major, by the square `Q` whose reflectors are in `a`.
-pub(super) fn apply<T: Field>(
+pub(in crate::linalg) fn apply<T: Field>(
     a: MatrixRef<'_, T>,
     taus: &[T::Real],
     direction: Direction,

@@ -4,7 +4,7 @@ pub(super) mod householder;
 pub(super) mod pivoted;
 mod pivoting;
 mod rank;
-mod reflector;
+pub(super) mod reflector;
 mod short;
 
 use expr_core::ShapeError;

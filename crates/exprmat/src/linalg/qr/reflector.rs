@@ -16,7 +16,7 @@ use crate::linalg::support::vectors::{dot, largest_part, subtract_multiple};
 /// Finds the reflector that zeroes all of `x` but its first entry, and returns its `tau`. Leaves
 /// that entry's new value in `x`, and then the tail of `v`.
 #[inline(always)]
-pub(super) fn make<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
+pub(in crate::linalg) fn make<T: Field, const INLINE: bool>(x: &mut [T]) -> T::Real {
     if x.len() < 2 {
         return Zero::zero();
     }
@@ -73,7 +73,7 @@ pub(super) fn reflect<T: Field, const INLINE: bool>(tail: &[T], tau: T::Real, y:
 
 /// [`reflect`] for each column of `b`.
 #[inline]
-pub(super) fn reflect_all<T: Field>(tail: &[T], tau: T::Real, mut b: MatrixMut<'_, T>) {
+pub(in crate::linalg) fn reflect_all<T: Field>(tail: &[T], tau: T::Real, mut b: MatrixMut<'_, T>) {
     if tail.len() < 6 && b.ncols() <= SMALL {
         (0..b.ncols()).for_each(|j| reflect::<T, true>(tail, tau, column_mut(&mut b, j)));
     } else if const { T::KIND.class().is_real_float() } {

@@ -1,6 +1,5 @@
 //! Singular values and eigenvalues.
 
-#[cfg(feature = "spectral")]
 pub(super) mod general;
 mod jacobi;
 pub(super) mod svd;

@@ -7,13 +7,13 @@ use core::any::Any;
 use core::cell::Cell;
 use core::hint::black_box;
 
-use expr_storage::{Class, Dim, Dyn, Entry, Field, LayoutError, Real};
+use expr_storage::{Class, Dim, Dyn, Entry, Field, LayoutError};
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::matmul::matmul;
 use faer::linalg::svd::{self, ComputeSvdVectors};
-use faer::traits::{ComplexField, RealField};
+use faer::traits::ComplexField;
 use faer::{Accum, MatMut, MatRef, Par};
 use num_complex::Complex;
 
@@ -58,8 +58,6 @@ macro_rules! for_scalar {
 type Status = Result<(), Error>;
 type Singular<T> = fn(&[T], usize, [&mut [T]; 2], &mut [<T as Field>::Real]) -> Status;
 type Symmetric<T> = fn(&[T], &mut [T], &mut [<T as Field>::Real]) -> Status;
-type General<T> = fn(&[T], &mut [ComplexOf<T>], &mut [ComplexOf<T>]) -> Status;
-pub(super) type ComplexOf<T> = Complex<<T as Field>::Real>;
 
 /// The thin SVD of `a`, which has `rows` rows. Empty `factors` are not wanted.
 pub(super) fn svd<T: Field>(
@@ -76,15 +74,6 @@ pub(super) fn symmetric<T: Field>(a: &[T], vectors: &mut [T], values: &mut [T::R
     for_scalar!(Symmetric, run_symmetric, run_symmetric, run_symmetric, run_symmetric)(
         a, vectors, values,
     )
-}
-
-/// The eigenvalues of the square `a`, in no order. Empty `vectors` are not wanted.
-pub(super) fn general<T: Field>(
-    a: &[T],
-    vectors: &mut [ComplexOf<T>],
-    values: &mut [ComplexOf<T>],
-) -> Status {
-    for_scalar!(General, run_real, run_real, run_complex, run_complex)(a, vectors, values)
 }
 
 fn matrix<T>(entries: &[T], rows: usize) -> MatRef<'_, T> {
@@ -180,67 +169,6 @@ fn run_symmetric<T: Field + ComplexField>(
             evd::self_adjoint_evd(a, s, u, Par::Seq, stack, Default::default())
         })
     })
-}
-
-fn general_size<T: ComplexField>(n: usize, vectors: &[T]) -> StackReq {
-    evd::evd_scratch::<T>(
-        n,
-        ComputeEigenvectors::No,
-        asks_for(vectors),
-        Par::Seq,
-        Default::default(),
-    )
-}
-
-fn run_complex<T: Real + RealField>(
-    a: &[Complex<T>],
-    vectors: &mut [Complex<T>],
-    values: &mut [Complex<T>],
-) -> Status {
-    let (n, size) = (values.len(), general_size(values.len(), vectors));
-    let (s, u) = (DiagMut::from_slice_mut(values), wanted(vectors, n));
-    with_stack::<Complex<T>, _>(n, size, |stack| {
-        evd::evd_cplx(matrix(a, n), s, None, u, Par::Seq, stack, Default::default())
-    })
-}
-
-fn run_real<T: Real + RealField>(
-    a: &[T],
-    vectors: &mut [Complex<T>],
-    values: &mut [Complex<T>],
-) -> Status {
-    let (n, zero) = (values.len(), <T as num_traits::Zero>::zero());
-    let mut room = list(2 * n + vectors.len(), |_| zero)?;
-    let (re, room) = room.as_mut_slice().split_at_mut(n);
-    let (im, parts) = room.split_at_mut(n);
-    // For the vectors, faer raises the determinant of a 2x2 block to at least `EPSILON * norm`,
-    // which would spoil any block below the square root of that. Larger entries put it in scale.
-    let epsilon = <T as num_traits::Float>::epsilon();
-    let a = list(a.len(), |at| a[at] / epsilon)?;
-    with_stack::<T, _>(n, general_size(n, parts), |stack| {
-        let (re, im) = (DiagMut::from_slice_mut(re), DiagMut::from_slice_mut(im));
-        let u = wanted(parts, n);
-        evd::evd_real(matrix(a.as_slice(), n), re, im, None, u, Par::Seq, stack, Default::default())
-    })?;
-    // A conjugate pair shares two columns: the real part of the first vector, then its imaginary part.
-    let (rows, mut j) = (vectors.len() / n, 0);
-    while j < n {
-        let is_pair = im[j] != zero && j + 1 < n;
-        // faer can take a defective 2x2 block for a pair, whose one vector has no real part.
-        if !is_pair && j + 1 < n && parts[j * rows..][..rows].iter().all(|&part| part == zero) {
-            parts.copy_within((j + 1) * rows..(j + 2) * rows, j * rows);
-        }
-        values[j] = Complex::new(re[j] * epsilon, im[j] * epsilon);
-        for at in j * rows..(j + 1) * rows {
-            vectors[at] = Complex::new(parts[at], if is_pair { parts[at + rows] } else { zero });
-        }
-        if is_pair {
-            values[j + 1] = values[j].conj();
-            (j * rows..(j + 1) * rows).for_each(|at| vectors[at + rows] = vectors[at].conj());
-        }
-        j += 1 + usize::from(is_pair);
-    }
-    Ok(())
 }
 
 /// The list of `len` values whose entry `k` is `f(k)`.
