@@ -22,4 +22,5 @@ pages! {
     products: "docs/products.md",
     readme: "README.md",
     solving: "docs/solving.md",
+    threads: "docs/threads.md",
 }

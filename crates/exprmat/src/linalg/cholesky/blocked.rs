@@ -34,14 +34,24 @@ pub(super) fn factor_columns<T: Field>(
     let (half, rest) = (halve(width), width - halve(width));
     let (left, right) = a.split_at_mut(half * height);
     factor_columns(left, height, (top, half), source, doubtful, home)?;
+    update(left, right, (height, source.shape().rows), top + half, home);
+    factor_columns(right, height, (top + half, rest), source, doubtful, home)
+}
 
-    let (done, middle) = (columns(left, height, half), top + half);
-    let rows = source.shape().rows - middle;
-    let below = Factor::plain(done.through(block(middle, 0, rows, half)));
-    let beside = Factor::plain(done.through(block(middle, 0, rest, half))).adjoint();
-    let open = columns_mut(right, height, rest).through(block(middle, 0, rows, rest));
+/// Subtracts from the columns `open`, which start at `first`, what those in `done` account for.
+pub(super) fn update<T: Field>(
+    done: &[T],
+    open: &mut [T],
+    (height, n): (usize, usize),
+    first: usize,
+    home: Home,
+) {
+    let (depth, rows, cols) = (done.len() / height, n - first, open.len() / height);
+    let done = columns(done, height, depth);
+    let below = Factor::plain(done.through(block(first, 0, rows, depth)));
+    let beside = Factor::plain(done.through(block(first, 0, cols, depth))).adjoint();
+    let open = columns_mut(open, height, cols).through(block(first, 0, rows, cols));
     subtract_lower_product(open, below, beside, home);
-    factor_columns(right, height, (middle, rest), source, doubtful, home)
 }
 
 /// [`factor_columns`] for at most [`SMALL`] columns. It updates whole SIMD vectors of rows, so it

@@ -3,10 +3,13 @@
 mod blocked;
 mod halves;
 mod medium;
+#[cfg(feature = "rayon")]
+mod shared;
 mod small;
 
 use core::fmt;
 
+use expr_eval::memory::Home;
 use expr_storage::{Dim, Dyn, Field, View, ViewMut};
 
 use self::blocked::factor_columns;
@@ -67,7 +70,7 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
         if n <= MEDIUM {
             self.factors.restore(a);
         }
-        factor_columns(self.factors.padded_mut(), height, (0, n), a, &mut doubtful, home::<D, D>())
+        factor_all(self.factors.padded_mut(), height, a, &mut doubtful, home::<D, D>())
             .map_err(|pivot| refusal(a, pivot))?;
         match doubtful {
             Some(pivot) if !self.are_sound(Original::SelfAdjoint(a))? => {
@@ -81,8 +84,8 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
     /// test, so the caller must guard against a singular `a`.
     pub(super) fn unguarded(a: View<'_, T>) -> Option<Self> {
         let mut factors = Square::copy_of(a, true).ok()?;
-        let (n, height) = (factors.side(), factors.height());
-        factor_columns(factors.padded_mut(), height, (0, n), a, &mut None, home::<D, D>()).ok()?;
+        let height = factors.height();
+        factor_all(factors.padded_mut(), height, a, &mut None, home::<D, D>()).ok()?;
         Some(Self { factors })
     }
 
@@ -136,6 +139,22 @@ impl<T: Field, D: Dim> fmt::Debug for Cholesky<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cholesky").field("l", &self.l()).finish()
     }
+}
+
+/// [`factor_columns`] for a whole matrix, which threads may share.
+fn factor_all<T: Field>(
+    a: &mut [T],
+    height: usize,
+    source: View<'_, T>,
+    doubtful: &mut Option<usize>,
+    home: Home,
+) -> Result<(), usize> {
+    let n = source.shape().rows;
+    #[cfg(feature = "rayon")]
+    if let Some(width) = super::support::shared::block_width(n, home) {
+        return shared::factor_shared(a, (height, width), source, doubtful);
+    }
+    factor_columns(a, height, (0, n), source, doubtful, home)
 }
 
 /// How `pivot` stands in a matrix of side `n`. Its terms add up to the entry that it started from,

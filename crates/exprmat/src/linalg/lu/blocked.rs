@@ -68,27 +68,38 @@ pub(super) fn eliminate<T: Field>(
             move |ops| eliminate_panel(a, (height, n), top, swaps, ops),
         );
     }
-    let (half, rest) = (halve(swaps.len()), swaps.len() - halve(swaps.len()));
+    let half = halve(swaps.len());
     let ((left, right), (first, second)) =
         (a.split_at_mut(half * height), swaps.split_at_mut(half));
     eliminate(left, (height, n), top, first, home);
-    swap_in_columns(right, height, top, first);
+    update(left, right, (height, n), top, first, home);
+    eliminate(right, (height, n), top + half, second, home);
+    swap_in_columns(left, height, top + half, second);
+}
 
-    let (done, middle) = (columns(left, height, half), top + half);
-    let open = columns_mut(right, height, rest).through(block(top, 0, n - top, rest));
-    let (mut beside, corner) = split_at_row(open, half);
-    System::new(done.through(block(top, 0, half, half)), Triangle::LOWER.unit())
+/// Takes in the columns `open` the steps from `top` on, which have left `done` and `swaps`.
+pub(super) fn update<T: Field>(
+    done: &[T],
+    open: &mut [T],
+    (height, n): (usize, usize),
+    top: usize,
+    swaps: &[usize],
+    home: Home,
+) {
+    swap_in_columns(open, height, top, swaps);
+    let (steps, cols) = (swaps.len(), open.len() / height);
+    let (done, middle) = (columns(done, height, steps), top + steps);
+    let open = columns_mut(open, height, cols).through(block(top, 0, n - top, cols));
+    let (mut beside, corner) = split_at_row(open, steps);
+    System::new(done.through(block(top, 0, steps, steps)), Triangle::LOWER.unit())
         .by_halves(beside.reborrow(), home);
-    let below = Factor::plain(done.through(block(middle, 0, n - middle, half)));
+    let below = Factor::plain(done.through(block(middle, 0, n - middle, steps)));
     subtract_product(corner, below, Factor::plain(beside.view()), home);
-
-    eliminate(right, (height, n), middle, second, home);
-    swap_in_columns(left, height, middle, second);
 }
 
 /// Swaps rows `top + k` and `swaps[k]` for each `k` in turn.
 #[inline(never)]
-fn swap_in_columns<T>(a: &mut [T], height: usize, top: usize, swaps: &[usize]) {
+pub(super) fn swap_in_columns<T>(a: &mut [T], height: usize, top: usize, swaps: &[usize]) {
     const GROUP: usize = 4;
     let mut groups = a.chunks_exact_mut(GROUP * height);
     for group in &mut groups {

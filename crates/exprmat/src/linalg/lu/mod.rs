@@ -4,6 +4,8 @@ mod blocked;
 mod factors;
 mod medium;
 mod pivots;
+#[cfg(feature = "rayon")]
+mod shared;
 mod small;
 mod swaps;
 
@@ -92,7 +94,7 @@ impl<T: Field, D: Dim> Lu<T, D> {
             self.factors.restore(a);
         }
         let (entries, swaps) = (self.factors.padded_mut(), self.swaps.list.as_mut_slice());
-        eliminate(entries, (height, n), 0, swaps, const { home::<D, D>() });
+        eliminate_all(entries, (height, n), swaps, const { home::<D, D>() });
         false
     }
 
@@ -252,7 +254,16 @@ pub(super) fn eliminate_copy<T: Field>(
         }
     }
     load(room);
-    eliminate(room, (height, n), 0, swaps, home);
+    eliminate_all(room, (height, n), swaps, home);
+}
+
+/// [`eliminate`] for a whole matrix, which threads may share.
+fn eliminate_all<T: Field>(a: &mut [T], sizes: (usize, usize), swaps: &mut [usize], home: Home) {
+    #[cfg(feature = "rayon")]
+    if let Some(width) = super::support::shared::block_width(swaps.len(), home) {
+        return shared::eliminate_shared(a, sizes, swaps, width);
+    }
+    eliminate(a, sizes, 0, swaps, home);
 }
 
 impl<T: Field, D: Dim> fmt::Debug for Lu<T, D> {

@@ -1,18 +1,13 @@
 //! Sequences of reflectors: factoring without pivots, and multiplying by `Q`.
-//!
-//! A panel of reflectors is `I - V * T * V.adjoint()` for a small triangle `T`, which turns most
-//! of the work into matrix products.
 
-use expr_eval::blocks::{subtract_product, try_with_slice};
+use expr_eval::blocks::try_with_slice;
 use expr_eval::memory::Home;
 use expr_storage::{Field, LayoutError};
 
+use super::panel::Panel;
 use super::reflector::{eliminate, reflect_all};
 use super::short;
-use crate::linalg::support::blocks::{
-    column, column_mut, column_pair, negated_product, plain, take,
-};
-use crate::linalg::support::vectors::subtract_multiple;
+use crate::linalg::support::blocks::column;
 use crate::{MatrixMut, MatrixRef, Parts, PartsMut};
 
 /// Which of `Q` and its adjoint multiplies a matrix.
@@ -23,9 +18,6 @@ pub(in crate::linalg) enum Direction {
     /// `Q`, for a matrix that is zero below its diagonal.
     PlainOnTriangle,
 }
-
-/// The most columns that a panel reflects in one go, which bounds its working memory.
-const STRETCH: usize = 512;
 
 /// The columns of the next panel of a matrix of `cols` columns, or `None` if panels do not pay.
 fn panel_width<T: Field>(rows: usize, cols: usize) -> Option<usize> {
@@ -46,7 +38,12 @@ fn with_room<T: Field>(
     home: Home,
     f: &mut dyn FnMut(&mut [T]),
 ) -> Result<(), LayoutError> {
-    try_with_slice(width * (rows + width + 2 * cols.min(STRETCH)), T::zero(), home, f)
+    try_with_slice(
+        Panel::<T>::form_len(rows, width) + Panel::<T>::room_len(width, cols),
+        T::zero(),
+        home,
+        f,
+    )
 }
 
 /// Replaces `a` with `R` and the tails of its reflectors, which get an entry of `taus` each. It stops
@@ -59,6 +56,10 @@ pub(super) fn factor_long<T: Field>(
 ) -> Result<(), LayoutError> {
     let (rows, cols) = a.shape();
     let taus = &mut taus[..short::first(rows).min(cols)];
+    #[cfg(feature = "rayon")]
+    if let Some(width) = crate::linalg::support::shared::block_width(rows.min(cols), home) {
+        return super::shared::factor_shared(a, taus, width);
+    }
     match panel_width::<T>(rows, cols) {
         None => factor_in(a, taus, &mut [], home),
         Some(width) => with_room((rows, width, cols), home, &mut |room| {
@@ -69,7 +70,12 @@ pub(super) fn factor_long<T: Field>(
 }
 
 /// Takes one step for each entry of `taus`.
-fn factor_in<T: Field>(mut a: MatrixMut<'_, T>, taus: &mut [T::Real], room: &mut [T], home: Home) {
+pub(super) fn factor_in<T: Field>(
+    mut a: MatrixMut<'_, T>,
+    taus: &mut [T::Real],
+    room: &mut [T],
+    home: Home,
+) {
     let mut k = 0;
     while k < taus.len() {
         let rest = a.slice_mut(k.., k..);
@@ -121,41 +127,11 @@ fn reflect_by_panel<T: Field>(
     panel: MatrixRef<'_, T>,
     taus: &[T::Real],
     direction: Direction,
-    mut b: MatrixMut<'_, T>,
-    mut room: &mut [T],
+    b: MatrixMut<'_, T>,
+    room: &mut [T],
     home: Home,
 ) {
-    let ((rows, width), cols) = (panel.shape(), b.ncols());
-    let mut v = take(&mut room, rows, width);
-    for j in 0..width {
-        let (above, tail) = column_mut(&mut v, j).split_at_mut(j + 1);
-        above.fill(T::zero());
-        above[j] = T::one();
-        tail.copy_from_slice(&column(panel, j)[j + 1..]);
-    }
-    let v = plain(v.view());
-    let mut t = negated_product(&mut room, v.adjoint(), v, home);
-    overlaps_to_triangle(&mut t, taus);
-    let t =
-        if direction == Direction::Adjoint { plain(t.view()).adjoint() } else { plain(t.view()) };
-    for start in (0..cols).step_by(STRETCH) {
-        let (b, room) = (b.cols_mut(start..cols.min(start + STRETCH)), &mut &mut *room);
-        let along = negated_product(room, v.adjoint(), plain(b.view()), home);
-        let factors = negated_product(room, t, plain(along.view()), home);
-        subtract_product(b.entries, v, plain(factors.view()), home);
-    }
-}
-
-/// Turns `-V.adjoint() * V` into the triangle `T` of the compact WY form, a column at a time.
-fn overlaps_to_triangle<T: Field>(t: &mut MatrixMut<'_, T>, taus: &[T::Real]) {
-    for (j, &tau) in taus.iter().enumerate() {
-        for k in 0..j {
-            let (done, next) = column_pair(t, k, j);
-            let overlap = core::mem::replace(&mut next[k], T::zero()).times_real(-tau);
-            subtract_multiple::<T, true>(next, &done[..=k], overlap);
-        }
-        let next = column_mut(t, j);
-        next[j..].fill(T::zero());
-        next[j] = T::from_real(tau);
-    }
+    let (form, room) = room.split_at_mut(Panel::<T>::form_len(panel.nrows(), panel.ncols()));
+    Panel::write_form(panel, taus, form, home);
+    Panel::new(panel, form).reflect(direction, b, room, home);
 }

@@ -1,10 +1,13 @@
 //! The QR factorisation without pivots.
 
 pub(super) mod householder;
+mod panel;
 pub(super) mod pivoted;
 mod pivoting;
 mod rank;
 pub(super) mod reflector;
+#[cfg(feature = "rayon")]
+mod shared;
 mod short;
 
 use expr_core::ShapeError;

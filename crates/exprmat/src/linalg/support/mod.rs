@@ -13,6 +13,8 @@ pub mod permutation;
 pub mod pivots;
 pub mod scalars;
 pub mod sensitivity;
+#[cfg(feature = "rayon")]
+pub mod shared;
 pub mod sizes;
 pub mod square;
 pub mod vectors;

@@ -3,6 +3,7 @@
 use expr_eval::blocks::{Factor, copy, subtract_product};
 use expr_eval::memory::{Home, TILE_BYTES};
 use expr_eval::simd::{Arithmetic, vectorized};
+use expr_eval::threads::{is_parallel, is_worth_sharing, join};
 use expr_storage::{Axis, Dim, Dyn, Field, Shape, View, ViewMut, Window};
 
 use super::Triangle;
@@ -18,6 +19,8 @@ const NARROW: usize = 8;
 const FEW: usize = 3;
 /// The most rows that are solved for those with no product.
 const VECTOR_ROWS: usize = 48;
+/// So many right sides are divided among threads. Fewer share only their products.
+const SHARED: usize = 256;
 
 /// A triangular matrix, turned the way that it is applied.
 #[derive(Clone, Copy)]
@@ -64,6 +67,15 @@ impl<'a, T: Field> System<'a, T> {
             return self.by_tiles(b);
         } else if n <= SMALL {
             return self.by_columns::<Dyn>(b);
+        } else if const { cfg!(feature = "rayon") }
+            && cols >= SHARED
+            && home == Home::Heap
+            && is_parallel()
+            && is_worth_sharing(b.shape(), n / 2)
+        {
+            let (left, right) = b.split_at_col((cols / 2).next_multiple_of(WIDE));
+            join(|| self.by_halves(left, home), || self.by_halves(right, home));
+            return;
         }
         let (half, rest) = (halve(n), n - halve(n));
         let piece = |i, j, rows, cols| part(self.matrix, block(i, j, rows, cols));
