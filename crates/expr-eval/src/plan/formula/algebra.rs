@@ -1,0 +1,97 @@
+//! What the type of a tree says about its need for the formula planner.
+
+use expr_core::Profile;
+
+/// The products, inverses and folds in a lowered tree.
+#[derive(Clone, Copy, Debug)]
+pub struct Algebra {
+    /// Its nodes.
+    pub(crate) size: usize,
+    /// Its products, inverses and folds.
+    pub(crate) costly: usize,
+    /// Whether one of those is a product or an inverse.
+    pub(crate) has_product: bool,
+    /// Whether one is a product of integers or of a user's scalars.
+    pub(crate) is_exact: bool,
+    /// Whether the root is a product or an inverse.
+    pub(crate) is_product: bool,
+    /// Whether the root is a sum of scaled floats, one of which is a product, an inverse or a
+    /// Kronecker product. The planner can take such a sum apart.
+    pub(crate) is_linear: bool,
+    /// Whether it holds an inverse, or a product of products or of such sums. Only the planner can
+    /// compute it.
+    pub(crate) is_nested: bool,
+}
+
+impl Algebra {
+    pub(crate) const LEAF: Self = Self {
+        size: 1,
+        costly: 0,
+        has_product: false,
+        is_exact: false,
+        is_product: false,
+        is_linear: false,
+        is_nested: false,
+    };
+
+    /// A function of `self` that the planner cannot see through.
+    pub(crate) const fn opaque(self) -> Self {
+        Self { size: self.size + 1, is_product: false, is_linear: false, ..self }
+    }
+
+    /// The same for a function of `self` and `other`.
+    pub(crate) const fn and(self, other: Self) -> Self {
+        Self {
+            size: self.size + other.size + 1,
+            costly: self.costly + other.costly,
+            has_product: self.has_product || other.has_product,
+            is_exact: self.is_exact || other.is_exact,
+            is_nested: self.is_nested || other.is_nested,
+            ..Self::LEAF
+        }
+    }
+
+    pub(crate) const fn linear_if(self, is_linear: bool) -> Self {
+        Self { is_linear, ..self }
+    }
+
+    /// `self`, where the root is a fold.
+    pub(crate) const fn folded(self) -> Self {
+        Self { costly: self.costly + 1, ..self }
+    }
+
+    /// `self`, where the root is a product or an inverse.
+    pub(crate) const fn multiplied(self, is_float: bool, is_nested: bool) -> Self {
+        Self {
+            has_product: true,
+            is_exact: self.is_exact || !is_float,
+            is_product: true,
+            is_linear: is_float,
+            is_nested: self.is_nested || is_nested,
+            ..self.folded()
+        }
+    }
+
+    /// Whether the planner can take it apart when it is a factor.
+    pub(crate) const fn opens(self) -> bool {
+        self.is_product || self.is_linear
+    }
+
+    /// Whether there is any rewrite that could apply.
+    pub(crate) const fn may_rewrite(self) -> bool {
+        self.is_nested || self.costly > 1 || (self.has_product && !self.is_exact)
+    }
+}
+
+/// Whether `x.t() * x`, for an `x` of `depth` by `side`, is worth planning.
+///
+/// A smaller one runs on register tiles in one block. Those add up both triangles in the same order,
+/// so it is exactly symmetric too.
+#[inline(always)]
+pub(crate) fn gram_needs_planner(side: usize, depth: usize) -> bool {
+    match side {
+        ..=1 => false,
+        2..=Profile::INLINE_SIDE => depth > Profile::INLINE_SIDE,
+        _ => depth >= 48 || side.saturating_mul(side).saturating_mul(depth) >= 1 << 17,
+    }
+}
