@@ -110,7 +110,12 @@ impl<T: Scalar + Div<Output = T>> Quotient<T> {
     }
 }
 
-impl<T: Entry> Plain for Quotient<T> {}
+impl<T: Entry> Plain for Quotient<T> {
+    #[inline(always)]
+    fn bits(&self) -> Option<u128> {
+        self.plain.bits()
+    }
+}
 
 impl<T: Scalar + Div<Output = T>> Unary<T> for Quotient<T> {
     type Out = T;
@@ -153,7 +158,13 @@ impl QuotientOfPair {
     }
 }
 
-impl Plain for QuotientOfPair {}
+impl Plain for QuotientOfPair {
+    /// The divisor is the right operand, which is compared too.
+    #[inline(always)]
+    fn bits(&self) -> Option<u128> {
+        Some(0)
+    }
+}
 
 impl<T: Scalar + Div<Output = T>> Binary<T, T> for QuotientOfPair {
     type Out = T;

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use expr_storage::Shape;
 
+use crate::op::Key;
 use crate::sealed::Sealed;
 use crate::{Band, ShapeError, Wording};
 
@@ -25,6 +26,9 @@ pub trait IndexMap: Sealed + Copy + Sync {
 
     /// The inner index that `(i, j)` shows.
     fn at(&self, i: usize, j: usize, inner: Shape) -> (usize, usize);
+
+    /// What it has in common with every map that is equal to it.
+    fn key(&self) -> Key;
 }
 
 /// The shape of `a` blocks of the shape `b`. It saturates where it would overflow.
@@ -48,6 +52,11 @@ impl IndexMap for Repeat {
     #[inline]
     fn at(&self, i: usize, j: usize, inner: Shape) -> (usize, usize) {
         (Self::wrap(i, inner.rows), Self::wrap(j, inner.cols))
+    }
+
+    #[inline]
+    fn key(&self) -> Key {
+        Key::new::<Self>([self.0.rows as u64, self.0.cols as u64, 0, 0])
     }
 }
 
@@ -87,6 +96,11 @@ impl IndexMap for Reshape {
         } else {
             (position % inner.rows, position / inner.rows)
         }
+    }
+
+    #[inline]
+    fn key(&self) -> Key {
+        Key::new::<Self>([self.0.rows as u64, self.0.cols as u64, 0, 0])
     }
 }
 
@@ -262,6 +276,16 @@ impl IndexMap for Select<'_> {
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (self.rows.at(i), self.cols.at(j))
     }
+
+    #[inline]
+    fn key(&self) -> Key {
+        let [[a, b], [c, d]] = [self.rows, self.cols].map(|picks| match picks {
+            Picks::All => [0, 0],
+            Picks::Except(index) => [index as u64, u64::MAX],
+            Picks::List(list) => [list.as_ptr().addr() as u64, list.len() as u64],
+        });
+        Key::new::<Select<'static>>([a, b, c, d])
+    }
 }
 
 /// A triangle of this side, packed column after column into one inner column. An index in the
@@ -323,5 +347,10 @@ impl IndexMap for Pack {
     #[inline]
     fn at(&self, i: usize, j: usize, _inner: Shape) -> (usize, usize) {
         (self.position(i, j), 0)
+    }
+
+    #[inline]
+    fn key(&self) -> Key {
+        Key::new::<Self>([self.side as u64, self.lower.into(), 0, 0])
     }
 }

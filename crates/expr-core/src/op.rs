@@ -1,8 +1,9 @@
 //! The functions that entrywise nodes apply.
 
+use core::any::TypeId;
 use core::ops;
 
-use expr_storage::{Entry, Field, Kind, Scalar};
+use expr_storage::{Entry, Field, Kind, Scalar, bits_of};
 
 use crate::sealed::Sealed;
 use crate::{Band, Wording};
@@ -20,10 +21,30 @@ pub trait Op: Sealed + Sync {
     fn copied(&self) -> Self::Copied;
     /// The function inside a copy.
     fn from_copied(copied: &Self::Copied) -> Option<&Self>;
+    /// What it has in common with every function that is equal to it. A closure is equal to none.
+    fn key(&self) -> Option<Key>;
+}
+
+/// A built-in function and its parameters, in a form that can be compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key(TypeId, [u64; 4]);
+
+impl Key {
+    /// The key of the function that the type `F` stands for, with these parameters.
+    #[inline(always)]
+    pub fn new<F: 'static>(parameters: [u64; 4]) -> Self {
+        Self(TypeId::of::<F>(), parameters)
+    }
 }
 
 /// A built-in function: a small value that can be copied.
-pub trait Plain: Copy + Sync {}
+pub trait Plain: Copy + Sync + 'static {
+    /// The bits of its parameters, if it can be compared by them.
+    #[inline(always)]
+    fn bits(&self) -> Option<u128> {
+        (size_of::<Self>() == 0).then_some(0)
+    }
+}
 
 /// A user's function.
 #[derive(Clone, Copy)]
@@ -45,6 +66,11 @@ impl<F: Plain> Op for F {
     fn from_copied(copied: &F) -> Option<&F> {
         Some(copied)
     }
+
+    #[inline(always)]
+    fn key(&self) -> Option<Key> {
+        self.bits().map(|bits| Key::new::<F>([bits as u64, (bits >> 64) as u64, 0, 0]))
+    }
 }
 
 impl<F: Sync> Op for Closure<F> {
@@ -56,6 +82,11 @@ impl<F: Sync> Op for Closure<F> {
 
     #[inline(always)]
     fn from_copied(_: &()) -> Option<&Self> {
+        None
+    }
+
+    #[inline(always)]
+    fn key(&self) -> Option<Key> {
         None
     }
 }
@@ -85,6 +116,8 @@ pub trait Unary<In>: Op {
     type Out: Entry;
     /// What products may assume. All but `Opaque` imply that `Out` is `In`.
     const ROLE: Role = Role::Opaque;
+    /// Whether it conjugates a complex float.
+    const CONJUGATES: bool = false;
 
     /// Applies the function.
     fn apply(&self, value: In) -> Self::Out;
@@ -237,6 +270,7 @@ impl Plain for Conj {}
 impl<T: Scalar> Unary<T> for Conj {
     type Out = T;
     const ROLE: Role = if T::KIND.class().is_real_float() { Role::Identity } else { Role::Opaque };
+    const CONJUGATES: bool = T::KIND.class().is_float() && !T::KIND.class().is_real_float();
 
     #[inline(always)]
     fn apply(&self, value: T) -> T {
@@ -260,7 +294,12 @@ macro_rules! scalings {
         #[derive(Clone, Copy)]
         pub struct $name<S>(pub S);
 
-        impl<S: Entry> Plain for $name<S> {}
+        impl<S: Entry> Plain for $name<S> {
+            #[inline(always)]
+            fn bits(&self) -> Option<u128> {
+                bits_of(self.0)
+            }
+        }
 
         impl<T: $($bound)*> Unary<T> for $name<$scalar> {
             type Out = T;
@@ -303,7 +342,12 @@ scalings! {
 #[derive(Clone, Copy)]
 pub struct Constant<T>(pub T);
 
-impl<T: Entry> Plain for Constant<T> {}
+impl<T: Entry> Plain for Constant<T> {
+    #[inline(always)]
+    fn bits(&self) -> Option<u128> {
+        bits_of(self.0)
+    }
+}
 
 impl<T: Entry> Nullary for Constant<T> {
     type Out = T;

@@ -5,6 +5,15 @@ use num_traits::{Float, NumCast, Zero};
 
 use crate::op::{Binary, Closure, Extreme, Op, Plain};
 
+/// A fold whose state is the plain sum of its entries, and so a product with ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Total {
+    /// The result is that sum.
+    Sum,
+    /// The result is that sum over the count.
+    Mean,
+}
+
 /// A fold over entries. It starts from the first entry, so it needs no neutral value.
 pub trait Reduction<T>: Op {
     /// The running state.
@@ -24,6 +33,8 @@ pub trait Reduction<T>: Op {
     const SUM: Option<Kind<Self::Acc>> = None;
     /// Whether it is a sum whose terms have [`factors`](Self::factors).
     const PRODUCTS: bool = false;
+    /// Set if the state and the result have the type of an entry, and the state is their sum.
+    const TOTAL: Option<Total> = None;
 
     /// Whether most entries leave the state as it is, but for [`skip`](Self::skip).
     const SKIPS: bool = false;
@@ -84,7 +95,8 @@ macro_rules! reduction {
     (
         $(#[$doc:meta])* $name:ident [$($generics:tt)*] $item:ty => $acc:ty, reorder: $reorder:expr,
         $(any_order: $any_order:literal,)? $(settled_by: $settled:literal,)?
-        $(ignores_zeros: $ignores:literal,)? $(sum: $summed:ty,)? $(factors if $products:expr => |$y:pat_param| $factors:expr,)?
+        $(ignores_zeros: $ignores:literal,)? $(sum: $summed:ty,)? $(total: $total:ident,)?
+        $(factors if $products:expr => |$y:pat_param| $factors:expr,)?
         first: |$x:pat_param| $first:expr, merge: |$a:ident, $b:ident| $merge:expr,
         finish: |$sum:ident, $count:pat_param| $finish:expr, empty: $empty:expr
     ) => {
@@ -106,6 +118,7 @@ macro_rules! reduction {
                 fn is_settled(&self, acc: &$acc) -> bool { *acc == $settled }
             )?
             $(const SUM: Option<Kind<$acc>> = Some(<$summed as Scalar>::KIND);)?
+            $(const TOTAL: Option<Total> = Some(Total::$total);)?
             $(
                 const PRODUCTS: bool = $products;
                 #[inline(always)]
@@ -137,7 +150,7 @@ pub fn real_count<T: Real>(count: usize) -> T {
 
 reduction! {
     /// The sum.
-    Sum [T: Scalar] T => T, reorder: is_float::<T>(), ignores_zeros: true, sum: T,
+    Sum [T: Scalar] T => T, reorder: is_float::<T>(), ignores_zeros: true, sum: T, total: Sum,
     first: |x| x, merge: |a, b| a + b, finish: |sum, _| sum, empty: T::zero()
 }
 
@@ -149,7 +162,7 @@ reduction! {
 
 reduction! {
     /// The sum over the count.
-    Mean [T: Field] T => T, reorder: true, ignores_zeros: true, sum: T,
+    Mean [T: Field] T => T, reorder: true, ignores_zeros: true, sum: T, total: Mean,
     first: |x| x, merge: |a, b| a + b,
     finish: |sum, count| sum.over_real(real_count(count)), empty: T::from_real(Float::nan())
 }

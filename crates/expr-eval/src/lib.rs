@@ -38,8 +38,9 @@ pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::compare::equal;
 pub use kernels::repeats::first_repeat;
 pub use kernels::spread::spread;
-pub use kernels::{cofactors, math, reflect};
+pub use kernels::{cofactors, math, reflect, symmetric};
 pub use nodes::{Eval, Lowering};
+pub use plan::formula::{Factors, Failure, Inverter, Turn};
 pub use plan::{Plan, Traversal};
 #[cfg(feature = "trace")]
 pub use runtime::trace;

@@ -45,7 +45,7 @@ pub use field::{Absolute, Field, Real};
 pub use iter::{Iter, IterMut};
 pub use order::{ColMajor, Order, RowMajor};
 pub use pages::prefer_huge_pages;
-pub use scalar::{Class, Entry, Kind, Scalar};
+pub use scalar::{Class, Entry, Kind, Scalar, bits_of};
 pub use shape::{Rect, Shape};
 pub use store::Store;
 pub use strided::Strided;

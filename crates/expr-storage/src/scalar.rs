@@ -1,5 +1,6 @@
 //! The types that a matrix can hold and compute with.
 
+use core::any::Any;
 use core::fmt::Debug;
 use core::marker::PhantomData;
 use core::ops::{Div, Neg, Sub};
@@ -11,6 +12,28 @@ use num_traits::{Num, One, Zero};
 pub trait Entry: Copy + Send + Sync + 'static {}
 
 impl<T: Copy + Send + Sync + 'static> Entry for T {}
+
+/// The bits of a float, a complex float or an integer. Two values with the same bits act alike.
+#[inline]
+pub fn bits_of<T: Entry>(value: T) -> Option<u128> {
+    let (value, pair) =
+        (&value as &dyn Any, |re: u64, im: u64| u128::from(re) << 64 | u128::from(im));
+    macro_rules! first_of {
+        ($($($type:ty)|* => |$x:ident| $bits:expr;)*) => {$($(
+            if let Some(&$x) = value.downcast_ref::<$type>() {
+                return Some($bits);
+            }
+        )*)*};
+    }
+    first_of! {
+        f64 | f32 => |x| x.to_bits().into();
+        Complex<f64> => |z| pair(z.re.to_bits(), z.im.to_bits());
+        Complex<f32> => |z| pair(z.re.to_bits().into(), z.im.to_bits().into());
+        i8 | i16 | i32 | i64 | i128 | isize | u8 | u16 | u32 | u64 | usize => |x| x as u128;
+        u128 => |x| x;
+    }
+    None
+}
 
 /// An entry with `+`, `-` and `*`: the floats, the integers and [`Complex`].
 ///

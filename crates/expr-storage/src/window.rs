@@ -150,6 +150,14 @@ impl Window {
         }
     }
 
+    /// Whether it shows a square with the same rows as columns, and no entry twice.
+    #[inline]
+    pub fn is_principal(self) -> bool {
+        let Self { row, col, shape } = self;
+        let mirrored = Axis::new(row.start, row.per_col, row.per_row);
+        shape.rows == shape.cols && col == mirrored && (row.per_row != 0 || row.per_col != 0)
+    }
+
     /// Whether some entry is shown more than once.
     #[inline(always)]
     pub const fn repeats(self) -> bool {

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use expr_core::ShapeError;
-use expr_eval::Refusal;
+use expr_eval::{Failure, Refusal};
 use expr_storage::LayoutError;
 
 use crate::linalg::SolveError;
@@ -92,6 +92,16 @@ impl Error {
         if let Repr::Solve(error) = self.0 { error.pivot() } else { None }
     }
 
+    /// An error of a square solve, as the evaluator passes it on.
+    pub(crate) fn into_failure(self) -> Failure {
+        match self.0 {
+            Repr::Layout(error) => Failure::Layout(error),
+            Repr::Solve(SolveError::Singular { pivot, .. }) => Failure::Singular(pivot),
+            Repr::Solve(SolveError::Overflow { .. }) => Failure::Overflow,
+            _ => Failure::NonFinite,
+        }
+    }
+
     /// An error with a fixed message.
     pub(crate) const fn plain(kind: ErrorKind, message: &'static str) -> Self {
         Self(Repr::Plain(kind, message))
@@ -154,6 +164,21 @@ impl From<Refusal> for Error {
         match refusal {
             Refusal::Shape(error) => error.into(),
             Refusal::Layout(error) => error.into(),
+            Refusal::Inverse(failure) => failure.into(),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<Failure> for Error {
+    #[inline]
+    fn from(failure: Failure) -> Self {
+        let verb = crate::linalg::support::error::SOLVE;
+        match failure {
+            Failure::Layout(error) => error.into(),
+            Failure::Singular(pivot) => SolveError::Singular { verb, pivot }.into(),
+            Failure::NonFinite => SolveError::NonFinite { verb }.into(),
+            Failure::Overflow => SolveError::Overflow { verb }.into(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Nodes whose entries each depend on many: products, and folds of columns.
+//! Nodes whose entries each depend on many: products, inverses, and folds of columns.
 //!
 //! They carry their dimension types, which decide whether they run inline and whether they may
 //! allocate.
@@ -68,7 +68,8 @@ where
             Some(sizes @ [rows, depth, cols]) if below.inline => {
                 let mut chain = Chain::join(A::PROFILE.chain, B::PROFILE.chain, sizes);
                 chain.commutes = <A::Item as Scalar>::KIND.class().is_float();
-                Profile { inline: true, work: below.work + rows * depth * cols, chain, ..general }
+                let (work, products) = (below.work + rows * depth * cols, below.products + 1);
+                Profile { inline: true, work, products, chain, ..general }
             }
             _ => general,
         }
@@ -88,6 +89,62 @@ where
         check_dims::<R, K>(left)?;
         check_dims::<K, C>(right)?;
         ShapeError::check_size(Shape::new(left.rows, right.cols))
+    }
+}
+
+/// The inverse of a `D` by `D` operand. `S` names the solvers.
+pub struct Inverse<D, S, A> {
+    /// The operand.
+    pub inner: A,
+    types: PhantomData<fn() -> (D, S)>,
+}
+
+impl<D, S, A: Copy> Copy for Inverse<D, S, A> {}
+
+impl<D, S, A: Clone> Clone for Inverse<D, S, A> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Self::new(self.inner.clone())
+    }
+}
+
+impl<D, S, A> Inverse<D, S, A> {
+    /// The inverse of `inner`.
+    #[inline(always)]
+    pub fn new(inner: A) -> Self {
+        Self { inner, types: PhantomData }
+    }
+}
+
+impl<D, S, A> Sealed for Inverse<D, S, A> {}
+
+impl<D: Dim, S, A: Node> Node for Inverse<D, S, A> {
+    type Item = A::Item;
+    const PROFILE: Profile = {
+        let (side, is_inline) = match D::FIXED {
+            Some(side @ ..=Profile::INLINE_SIDE) => (side, true),
+            _ => (0, false),
+        };
+        let own = Profile {
+            costly: true,
+            bounded: D::MAX.is_some(),
+            inline: is_inline,
+            inverses: 1,
+            inverse_side: side,
+            ..Profile::LEAF
+        };
+        let whole = A::PROFILE.and(own);
+        if whole.inline { Profile { chain: Chain::inverse(side), ..whole } } else { whole }
+    };
+
+    #[inline(always)]
+    fn shape(&self) -> Shape {
+        self.inner.shape()
+    }
+
+    #[inline(always)]
+    fn check(&self) -> Result<Shape, ShapeError> {
+        check_dims::<D, D>(ShapeError::check_square("invert", self.inner.check()?)?)
     }
 }
 

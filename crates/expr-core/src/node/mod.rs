@@ -1,7 +1,7 @@
 //! The nodes of an expression tree.
 //!
 //! Views and buffers are the leaves. Above them, every operation is an entrywise function, a map
-//! of indices, a seam between two operands, a product or a fold.
+//! of indices, a seam between two operands, a product, an inverse or a fold.
 
 mod costly;
 mod entrywise;
@@ -10,7 +10,7 @@ mod leaf;
 mod remap;
 mod seam;
 
-pub use costly::{Lines, Product};
+pub use costly::{Inverse, Lines, Product};
 pub use entrywise::{Generate, InPlace, Map, Zip};
 use expr_storage::{Entry, Shape};
 pub use kronecker::Kronecker;

@@ -8,13 +8,22 @@ use expr_storage::{Buffer, Dim, LayoutError, Order, Rect, Shape, Strided, Vacant
 use super::Refusal;
 use super::pass::{Memory, Mode, Run, pass};
 use crate::kernels::combine::Assign;
-use crate::nodes::{Eval, inline};
+use crate::loops::prepare::prepare;
+use crate::nodes::Eval;
+use crate::nodes::inline::{self, Outcome};
+use crate::plan::formula::Failure;
 use crate::plan::{calls_kernels, context, runs_inline};
-use crate::source::{Entries, Source, Walk};
+use crate::source::{Entries, Source};
 
 /// Computes `node` into a new buffer.
 #[inline(always)]
-pub fn evaluate<R: Dim, C: Dim, O: Order, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+pub fn evaluate<
+    R: Dim,
+    C: Dim,
+    O: Order,
+    N: Eval,
+    E: From<ShapeError> + From<LayoutError> + From<Failure>,
+>(
     node: N,
     mode: Mode<N>,
 ) -> Result<Buffer<N::Item, R, C, O>, E> {
@@ -37,7 +46,7 @@ pub fn evaluate_or_panic<R: Dim, C: Dim, O: Order, N: Eval>(node: N) -> Buffer<N
     // SAFETY: the gate has passed with the buffer's shape, and all of it is then written.
     unsafe {
         if let Err(error) = compute(node, &mut buffer, Mode::SERIAL) {
-            error.panic()
+            Refusal::from(error).panic()
         }
         buffer.assume_init()
     }
@@ -53,12 +62,13 @@ unsafe fn compute<R: Dim, C: Dim, O: Order, N: Eval>(
     node: N,
     buffer: &mut Vacant<N::Item, R, C, O>,
     mode: Mode<N>,
-) -> Result<(), LayoutError> {
+) -> Result<(), Failure> {
     // SAFETY: the duties are the same, and `Assign` writes all of the buffer without reading it.
     unsafe {
         if const { runs_inline::<R, C, N>() && !calls_kernels::<N>() } {
-            inline::write_fresh(&node, buffer);
-            return Ok(());
+            let outcome = &Outcome::default();
+            inline::write_fresh(&node, buffer, outcome);
+            return outcome.check::<N>();
         }
         pass::<Assign, R, C, N, _>(
             node,
@@ -79,11 +89,11 @@ pub fn evaluate_one<N: Eval>(node: &N, i: usize, j: usize) -> Result<Option<N::I
     // initialises the one entry.
     Ok(Some(unsafe {
         if const { N::PROFILE.inline && !N::PROFILE.costly } {
-            node.direct().entry(i, j)
+            node.direct(&Outcome::default()).entry(i, j)
         } else {
             let (one, cx, mut value) = (Shape::new(1, 1), context::<N>(), MaybeUninit::uninit());
             let source = node.lower(Window::block(Rect::new(i, j, 1, 1)), false);
-            Walk::prepare(&source, cx, || {
+            prepare(&source, one, cx, || {
                 source.write(Rect::whole(one), Strided::columns(value.as_mut_ptr(), 1), cx)
             })?;
             value.assume_init()

@@ -19,7 +19,7 @@ pub enum Statement<T> {
     Update(Strided<T>, Shape),
 }
 
-/// The plan for a statement. No entry is read or written.
+/// The plan for a statement. No entry is computed or written.
 pub fn explain<R: Dim, C: Dim, N: Eval>(node: N, statement: Statement<N::Item>) -> Plan {
     let checked = node.check().and_then(|shape| match statement {
         Statement::Evaluate(_) => Ok(shape),
@@ -55,6 +55,6 @@ pub fn explain<R: Dim, C: Dim, N: Eval>(node: N, statement: Statement<N::Item>) 
             }
         }
     };
-    noted.expect("a plan takes no memory");
+    noted.expect("a plan takes no memory but that of its graph");
     plan
 }

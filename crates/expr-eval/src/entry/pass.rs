@@ -5,18 +5,20 @@
 
 use core::marker::PhantomData;
 
-use expr_storage::{Dim, LayoutError, Rect, Shape, Strided, Window};
+use expr_storage::{Dim, Rect, Shape, Strided, Window};
 
 use crate::kernels::combine::Combine;
+use crate::loops::formula::{self, Destination};
 use crate::loops::run::choose_and_run;
-use crate::loops::{contiguous, plain};
+use crate::loops::{contiguous, plain, prepare};
 use crate::nodes::{Eval, inline};
+use crate::plan::formula::{Failure, Graph, Term};
 use crate::plan::{
-    Loop, Note, Plan, Route, Target, calls_kernels, context, runs_inline, shortest_run,
+    Loop, Note, Part, Plan, Route, Target, calls_kernels, context, runs_inline, shortest_run,
 };
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, is_parallel, is_worth_sharing, share};
-use crate::source::{Entries, Piece, Source, Walk, facts, form};
+use crate::source::{Entries, Piece, Source, facts, form};
 
 /// Whether an assignment may use threads. Only a tree that is `Sync` can ask for them.
 pub struct Mode<N>(bool, PhantomData<fn(N) -> N>);
@@ -90,7 +92,7 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
     shape: Shape,
     (out, memory): (Strided<N::Item>, Memory),
     mut action: A,
-) -> Result<(), LayoutError> {
+) -> Result<(), Failure> {
     // A small product of stored matrices is one call of a kernel, and needs no lowering.
     if const { calls_kernels::<N>() }
         && (M::alpha().is_some() || const { !M::READS && !M::IN_PLACE })
@@ -106,7 +108,12 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
             let (sizes, kernel) =
                 ([shape.rows, product.depth(), shape.cols], product.describe(cx.level));
             action.plan().set_route(Route { how: Loop::Products, level: cx.level });
-            action.plan().push(Note::Product { sizes, piece: None, kernel });
+            action.plan().push(Note::Product {
+                sizes,
+                piece: None,
+                kernel,
+                part: Part::of(product.bands()),
+            });
         }
         return Ok(());
     }
@@ -114,19 +121,13 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
     unsafe {
         if const { runs_inline::<R, C, N>() && !A::RUNS } {
             action.plan().set_inline();
-            Walk::describe(
-                &node.lower(Window::whole(shape), false),
-                None,
-                action.plan(),
-                context::<N>(),
-            );
-            Ok(())
+            let (source, how) =
+                (node.lower(Window::whole(shape), false), (action.plan(), context::<N>()));
+            prepare::describe((&source, N::Source::ALGEBRA.is_nested), shape, how, &|_| None)
         } else if const { runs_inline::<R, C, N>() && M::IN_PLACE } {
-            inline::write_shared::<R, C, N>(&node, shape, out);
-            Ok(())
+            inline::write_shared::<R, C, N>(&node, shape, out)
         } else if const { runs_inline::<R, C, N>() } {
-            inline::write::<M, R, C, N>(&node, shape, out);
-            Ok(())
+            inline::write::<M, R, C, N>(&node, shape, out)
         } else if const { !N::Source::CHEAP } {
             if const { A::RUNS && N::PROFILE.costly && !M::IN_PLACE }
                 && !action.threads()
@@ -215,7 +216,7 @@ unsafe fn out_of_line<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     // these strides. There are threads only if the tree is `Sync`.
     unsafe {
         if const { !A::RUNS } {
-            describe(source, shape, &target, action.plan(), cx)
+            note_route(source, shape, &target, action.plan(), cx);
         } else if cx.threads {
             share(shape, 0, cx, &|rect| {
                 choose_and_run::<M, _>(source, rect, out.from(rect.row, rect.col), &target, cx)
@@ -239,13 +240,14 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     shape: Shape,
     (out, memory): (Strided<N::Item>, Memory),
     mut action: A,
-) -> Result<(), LayoutError> {
+) -> Result<(), Failure> {
     if shape.is_empty() {
         return Ok(());
     }
     // Loops run down columns, so lower the transpose if the destination lies in rows. Product
     // kernels take any strides.
-    let turns = out.prefers_rows(shape) && const { !N::Source::PRODUCT_SUM };
+    let turns = out.prefers_rows(shape)
+        && const { !N::Source::PRODUCT_SUM && !planner_writes::<M, N::Source>() };
     let (whole, out) = turned(shape, out, turns);
     let cx = Context { threads: action.threads(), ..context::<N>() };
     let target = target::<M, N>((out, memory), shape.len());
@@ -256,8 +258,15 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         // SAFETY: the gate has passed, and the band is a part of the tree.
         let source = unsafe { node.lower(whole.through(Window::block(band)), false) };
         // SAFETY: the source is live.
-        let walk = unsafe { Walk::measure(&source, None, cx) };
-        let most = Shape::new(size.rows.min(walk.band.rows), size.cols.min(walk.band.cols));
+        let walk = unsafe { prepare::measure(&source, cx) };
+        if const { planner_writes::<M, N::Source>() } && walk.is_none() {
+            // SAFETY: the duties are the same, and there is one band.
+            return unsafe { by_planner::<M, N, A>(&source, size, out, action, cx) };
+        } else if const { planner_writes::<M, N::Source>() && N::Source::ALGEBRA.is_nested } {
+            unreachable!("a nested source is never measured");
+        }
+        let most = walk.as_ref().map_or(size, |walk| walk.band);
+        let most = Shape::new(size.rows.min(most.rows), size.cols.min(most.cols));
         // Bands would compute the temporaries of products again.
         if const { !N::PROFILE.costly } && most != size && (band.row, band.col) == (0, 0) {
             (band, size) = (Rect::whole(most), most);
@@ -265,9 +274,11 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         }
         if const { !A::RUNS } {
             action.plan().band = (size != whole.shape).then(|| if turns { size.t() } else { size });
-            // SAFETY: the source is live and measured.
-            unsafe { describe(&source, size, &target, action.plan(), cx) };
-            return Ok(());
+            // SAFETY: the source is live, and measured or bound before its route is asked for.
+            return unsafe {
+                let route = |plan: &mut Plan| note_route(&source, size, &target, plan, cx);
+                prepare::describe((&source, walk.is_none()), size, (action.plan(), cx), &route)
+            };
         }
         let out = out.from(band.row, band.col);
         // SAFETY: the source is prepared before this runs. Pieces are disjoint, a prepared source is
@@ -277,8 +288,10 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         };
         // SAFETY: the walk has measured the source, and there are threads only if the tree is `Sync`.
         unsafe {
-            walk.then(
-                &source,
+            prepare::prepare_measured(
+                (&source, walk),
+                band.shape(),
+                cx,
                 #[inline(always)]
                 || match cx.threads {
                     true => share(band.shape(), source.demand(band.shape()).depth, cx, &run),
@@ -293,15 +306,54 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     }
 }
 
+/// Whether the planner, if it is asked at all, also writes the destination. A lone product in a sum is
+/// better finished in panels.
+const fn planner_writes<M: Combine<S::Item>, S: Source>() -> bool {
+    let (algebra, is_linear) = (S::ALGEBRA, !M::IN_PLACE && (!M::READS || M::SKIPS_ZEROS));
+    is_linear
+        && algebra.is_linear
+        && algebra.has_product
+        && (algebra.is_nested || algebra.costly > 1 || S::PRODUCT_SUM)
+}
+
+/// Has the planner combine all of a live `source` into `out`. The duties are those of [`pass`].
+#[inline]
+unsafe fn by_planner<M: Combine<N::Item>, N: Eval, A: Action<N>>(
+    source: &N::Source,
+    shape: Shape,
+    out: Strided<N::Item>,
+    mut action: A,
+    cx: Context,
+) -> Result<(), Failure> {
+    let sign = M::alpha().and_then(formula::scale_of).expect("the planner writes floats");
+    let express = |graph: &mut Graph<'_>| {
+        // SAFETY: the source is live, and is a whole tree.
+        let term = unsafe { source.term(graph, shape, false) };
+        Some((
+            Term { scale: term.scale * sign.re, ..term },
+            Destination { out: out.cast(), adds: M::READS },
+        ))
+    };
+    let plan = if const { A::RUNS } {
+        record(Ran::Products, None);
+        None
+    } else {
+        action.plan().set_route(Route { how: Loop::Products, level: cx.level });
+        Some(action.plan())
+    };
+    // SAFETY: the duties are the same.
+    unsafe { formula::run(&N::Source::ALGEBRA, &express, (plan, cx), &mut |_| {}) }
+}
+
 /// Records the route that `choose_and_run` takes for all of `source`, which must be live and
-/// measured, with a `shape` that is not empty.
-unsafe fn describe<S: Source>(
+/// measured, with a `shape` that is not empty. Returns how its first rectangle is written.
+unsafe fn note_route<S: Source>(
     source: &S,
     shape: Shape,
     target: &Target,
     plan: &mut Plan,
     cx: Context,
-) {
+) -> Option<Piece> {
     // SAFETY: the duties are the same.
     let route = Route::choose(&unsafe { facts(source, Rect::whole(shape), cx) }, target, cx);
     let piece = match route.how {
@@ -313,6 +365,5 @@ unsafe fn describe<S: Source>(
         _ => None,
     };
     plan.set_route(route);
-    // SAFETY: the source is live.
-    unsafe { Walk::describe(source, piece, plan, cx) }
+    piece
 }

@@ -1,20 +1,26 @@
 //! Folds a whole tree into one value.
 
+use core::mem::MaybeUninit;
+
 use expr_core::Band;
 use expr_core::index_map::Pack;
 use expr_core::reduction::Reduction;
-use expr_storage::{Dim, LayoutError, Rect, Shape, Strided, Window};
+use expr_storage::{Dim, Rect, Shape, Strided, Window};
 
 use super::Refusal;
 use crate::kernels::segments::Segment;
 use crate::loops::fold::{
     FoldRun, fold_band, fold_entries, fold_segment, fold_source, longest_run,
 };
+use crate::loops::formula::{self, Destination};
+use crate::loops::prepare::prepare;
+use crate::nodes::inline::Outcome;
 use crate::nodes::{Eval, Leaf, lower_in_memory_order};
+use crate::plan::formula::{Failure, Graph, Turn};
 use crate::plan::{context, runs_inline};
 use crate::runtime::Arena;
 use crate::simd::dispatch_loop;
-use crate::source::{Entries, Reader, Source, Walk};
+use crate::source::{Entries, Reader, Source};
 
 /// The longest vector of run-time size that is folded in the caller's code.
 const SHORT_VECTOR: usize = 8;
@@ -29,9 +35,16 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
     // SAFETY: the gate has passed, and a tree that runs inline has nothing to prepare.
     let acc = unsafe {
         if const { runs_inline::<R, C, N>() } {
-            return Ok(fold_entries(op, &node.direct(), Rect::whole(shape)));
+            let outcome = &Outcome::default();
+            let entries = node.direct(outcome);
+            outcome.check::<N>()?;
+            return Ok(fold_entries(op, &entries, Rect::whole(shape)));
         } else if shape.is_empty() {
             return Ok(op.empty());
+        } else if const {
+            F::TOTAL.is_some() && N::Source::ALGEBRA.is_linear && N::Source::ALGEBRA.has_product
+        } {
+            op.first(total(node, shape)?)
         } else if const { F::IGNORES_ZEROS && N::BANDED && !N::PROFILE.costly }
             && !node.band().is_dense()
         {
@@ -41,6 +54,26 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
         }
     };
     Ok(Some(op.finish(acc, shape.len())))
+}
+
+/// The sum of a sum of products, as a product with ones on both sides. The gate must have passed with
+/// `shape`.
+#[inline(never)]
+unsafe fn total<N: Eval>(node: &N, shape: Shape) -> Result<N::Item, Failure> {
+    let (mut sum, turn) = (MaybeUninit::<N::Item>::uninit(), Turn { t: true, conj: false });
+    let to = Destination { out: Strided::columns(sum.as_mut_ptr().cast(), 1), adds: false };
+    // SAFETY: the gate has passed and `node` stays borrowed. The root is one entry, which is written
+    // unless there is a failure.
+    unsafe {
+        let source = node.lower(Window::whole(shape), true);
+        let express = |graph: &mut Graph<'_>| {
+            let whole = source.term(graph, shape, true);
+            let row = graph.column_sums(whole);
+            Some((graph.column_sums(row.turned(turn)), to))
+        };
+        formula::run(&N::Source::ALGEBRA, &express, (None, context::<N>()), &mut |_| {})?;
+        Ok(sum.assume_init())
+    }
 }
 
 /// Lowers all of `node`, or its transpose if `F` allows that and it runs closer to memory order, and
@@ -63,7 +96,7 @@ unsafe fn fold_dense<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
     op: &F,
     node: &N,
     shape: Shape,
-) -> Result<F::Acc, LayoutError> {
+) -> Result<F::Acc, Failure> {
     // SAFETY: the gate has passed.
     let ((source, turned), cx) = (unsafe { lower::<F, N>(node, shape) }, context::<N>());
     let (shape, len) = (if turned { shape.t() } else { shape }, shape.len());
@@ -93,7 +126,7 @@ unsafe fn fold_dense<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
         }
     }
     // SAFETY: `node` stays borrowed, so the source is live, and it is prepared before it is folded.
-    unsafe { Walk::prepare(&source, cx, || fold_source(op, &source, shape, cx)) }
+    unsafe { prepare(&source, shape, cx, || fold_source(op, &source, shape, cx)) }
 }
 
 /// As [`fold_dense`], but it leaves out the structural zeros.
@@ -102,7 +135,7 @@ unsafe fn fold_banded<F: Reduction<N::Item>, N: Eval>(
     op: &F,
     node: &N,
     shape: Shape,
-) -> Result<F::Acc, LayoutError> {
+) -> Result<F::Acc, Failure> {
     // SAFETY: the gate has passed.
     let ((source, turned), cx) = (unsafe { lower::<F, N>(node, shape) }, context::<N>());
     let (shape, band) = if turned { (shape.t(), node.band().t()) } else { (shape, node.band()) };
@@ -128,7 +161,7 @@ unsafe fn fold_banded<F: Reduction<N::Item>, N: Eval>(
         fold_band(op, &Leaf::<_>(entries), part, cx)
     };
     // SAFETY: `node` stays borrowed, so the source is live.
-    unsafe { Walk::prepare(&source, cx, fold) }
+    unsafe { prepare(&source, shape, cx, fold) }
 }
 
 /// All of a column of `len` entries.

@@ -5,6 +5,8 @@ use core::fmt;
 use expr_core::ShapeError;
 use expr_storage::LayoutError;
 
+use crate::plan::formula::Failure;
+
 /// Why an evaluation was refused. Nothing has been written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -12,6 +14,8 @@ pub enum Refusal {
     Shape(ShapeError),
     /// The result or a temporary does not fit its type, or in memory.
     Layout(LayoutError),
+    /// An inverse has no value.
+    Inverse(Failure),
 }
 
 impl Refusal {
@@ -37,11 +41,23 @@ impl From<LayoutError> for Refusal {
     }
 }
 
+impl From<Failure> for Refusal {
+    #[inline(always)]
+    fn from(failure: Failure) -> Self {
+        if let Failure::Layout(error) = failure {
+            Self::Layout(error)
+        } else {
+            Self::Inverse(failure)
+        }
+    }
+}
+
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Shape(error) => error.fmt(f),
             Self::Layout(error) => error.fmt(f),
+            Self::Inverse(error) => error.fmt(f),
         }
     }
 }

@@ -9,12 +9,14 @@ use super::Refusal;
 use crate::kernels::combine::{Assign, Combine, put};
 use crate::loops::indexed::put_selection;
 use crate::loops::pieces::{Piece, put_piece};
+use crate::loops::prepare::prepare;
 use crate::loops::runs::{Run, put_column, put_runs};
 use crate::loops::staged::{buffered, for_each_tile};
+use crate::nodes::inline::Outcome;
 use crate::nodes::{Eval, Leaf};
 use crate::plan::{context, runs_inline};
 use crate::runtime::Context;
-use crate::source::{Entries, Source, Walk};
+use crate::source::{Entries, Source};
 
 /// Lowers all of `node`, or with `transposed` its transpose, and calls `f` once it is prepared.
 ///
@@ -33,8 +35,9 @@ unsafe fn with_source<N: Eval>(
     let (whole, cx) = (Window::whole(shape), context::<N>());
     // SAFETY: the gate has passed, and `node` stays borrowed, so the source is live.
     unsafe {
-        let source = node.lower(if transposed { whole.t() } else { whole }, false);
-        Ok(Walk::prepare(&source, cx, || f(&source, cx))?)
+        let window = if transposed { whole.t() } else { whole };
+        let source = node.lower(window, false);
+        Ok(prepare(&source, window.shape, cx, || f(&source, cx))?)
     }
 }
 
@@ -50,8 +53,10 @@ pub fn assign_band<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     let out = out.raw();
     // An inline product is formed whole, which is wasted on half of a dense one.
     if const { runs_inline::<R, C, N>() && (N::BANDED || !N::PROFILE.costly) } {
+        let outcome = &Outcome::default();
         // SAFETY: the gate has passed, and the tree runs inline.
-        let entries = unsafe { node.direct() };
+        let entries = unsafe { node.direct(outcome) };
+        outcome.check::<N>()?;
         for j in 0..shape.cols {
             for i in (0..shape.rows).filter(|&i| band.contains(i, j)) {
                 // SAFETY: the index is inside `shape`, and a mutable view is initialised.

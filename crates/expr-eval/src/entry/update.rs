@@ -8,13 +8,20 @@ use super::pass::{Memory, Mode, Run, pass};
 use crate::kernels::combine::{Assign, Update};
 use crate::kernels::copy::copy;
 use crate::nodes::Eval;
+use crate::plan::formula::Failure;
 use crate::plan::{context, runs_inline};
 use crate::runtime::{Arena, Home, alone, with_temporaries};
 use crate::source::Walk;
 
 /// Assigns to `out` the tree that `build` makes from it.
 #[inline(always)]
-pub fn update<'a, R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+pub fn update<
+    'a,
+    R: Dim,
+    C: Dim,
+    N: Eval,
+    E: From<ShapeError> + From<LayoutError> + From<Failure>,
+>(
     out: ViewMut<'a, N::Item>,
     build: impl FnOnce(SharedView<'a, N::Item>) -> N,
 ) -> Result<(), E> {
@@ -70,7 +77,12 @@ pub(super) unsafe fn needs_temporary<R: Dim, C: Dim, N: Eval>(
 ///
 /// As for [`pass`], except that the tree may be using `out` in any way.
 #[inline(never)]
-unsafe fn through_temporary<R: Dim, C: Dim, N: Eval, E: From<ShapeError> + From<LayoutError>>(
+unsafe fn through_temporary<
+    R: Dim,
+    C: Dim,
+    N: Eval,
+    E: From<ShapeError> + From<LayoutError> + From<Failure>,
+>(
     node: N,
     shape: Shape,
     out: Strided<N::Item>,

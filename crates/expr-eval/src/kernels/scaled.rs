@@ -46,7 +46,8 @@ impl<T: Scalar> Scaling<T> {
             Data::Lazy { transposed, .. } => transposed,
         };
         let entries = (cx.tile_bytes as usize / 2 / size_of::<T>()).max(1);
-        let rows = shape.rows.min((entries / if is_across { shape.cols.min(32) } else { 1 }).max(1));
+        let rows =
+            shape.rows.min((entries / if is_across { shape.cols.min(32) } else { 1 }).max(1));
         let cols = shape.cols.min(entries / rows);
         with_stack(Arena::bytes_for::<T>(rows * cols), |mut arena| {
             let room = arena.take(rows * cols);
@@ -66,10 +67,9 @@ impl<T: Scalar> Scaling<T> {
 
     /// Scales and conjugates `shape` of `out`, which must be initialised and writable, where it lies.
     pub unsafe fn in_place(self, out: Strided<T>, shape: Shape) {
-        let (out, shape) = if out.prefers_rows(shape) { (out.t(), shape.t()) } else { (out, shape) };
-        for j in 0..if self.changes() { shape.cols } else { 0 } {
-            // SAFETY: the index is inside `shape`.
-            (0..shape.rows).for_each(|i| unsafe { *out.at(i, j) = self.of(*out.at(i, j)) });
+        if self.changes() {
+            // SAFETY: the duties are the same.
+            unsafe { map_in_place(out, shape, |value| self.of(value)) }
         }
     }
 
@@ -81,6 +81,17 @@ impl<T: Scalar> Scaling<T> {
         // A complex one times an infinity would put a NaN in the other part.
         let value = if self.conj { value.conjugate() } else { value };
         if self.alpha == T::one() { value } else { self.alpha * value }
+    }
+}
+
+/// Replaces each entry of `shape`, which must be initialised and writable, with `f` of it.
+#[inline]
+pub(crate) unsafe fn map_in_place<T: Copy>(entries: Strided<T>, shape: Shape, f: impl Fn(T) -> T) {
+    let (entries, shape) =
+        if entries.prefers_rows(shape) { (entries.t(), shape.t()) } else { (entries, shape) };
+    for j in 0..shape.cols {
+        // SAFETY: the index is inside `shape`.
+        (0..shape.rows).for_each(|i| unsafe { *entries.at(i, j) = f(*entries.at(i, j)) });
     }
 }
 
@@ -105,7 +116,9 @@ impl<T: Scalar> Kernel for Columns<T> {
             // SAFETY: each index is inside the shape, and `out` is read only to add to it.
             unsafe {
                 match (is_linear || out.row_stride == 1, how.add) {
-                    (true, true) => (0..rows).for_each(|i| *to.add(i) = *to.add(i) + how.of(*from.add(i))),
+                    (true, true) => {
+                        (0..rows).for_each(|i| *to.add(i) = *to.add(i) + how.of(*from.add(i)))
+                    }
                     (true, false) => (0..rows).for_each(|i| to.add(i).write(how.of(*from.add(i)))),
                     (false, add) => (0..rows).for_each(|i| {
                         let (at, value) = (out.at(i, j), how.of(*from.add(i)));

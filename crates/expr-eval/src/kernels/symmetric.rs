@@ -45,7 +45,12 @@ unsafe fn all_pairs<T: Scalar>(
 /// Calls `f` with the address of each entry of `shape` in `entries`, and the same entry of `tile`, which
 /// must have adjacent rows and be valid to read.
 #[inline(always)]
-unsafe fn zip<T: Scalar>(entries: Strided<T>, tile: Strided<T>, shape: Shape, mut f: impl FnMut(*mut T, T)) {
+unsafe fn zip<T: Scalar>(
+    entries: Strided<T>,
+    tile: Strided<T>,
+    shape: Shape,
+    mut f: impl FnMut(*mut T, T),
+) {
     for j in 0..shape.cols {
         // SAFETY: the index is inside `shape`.
         let other = |i: usize| unsafe { *tile.at(0, j).add(i) };
@@ -70,7 +75,9 @@ pub fn is_self_adjoint<T: Scalar>(square: View<'_, T>) -> bool {
                     #[inline(always)]
                     |_| {
                         let (mut differs, lower) = (false, entries.from(tile.row, tile.col));
-                        zip(lower, turned, tile.shape(), |at, other| differs |= *at != other.conjugate());
+                        zip(lower, turned, tile.shape(), |at, other| {
+                            differs |= *at != other.conjugate()
+                        });
                         !differs
                     },
                 )

@@ -2,9 +2,11 @@
 
 pub(crate) mod contiguous;
 pub(crate) mod fold;
+pub(crate) mod formula;
 pub(crate) mod indexed;
 pub(crate) mod pieces;
 pub(crate) mod plain;
+pub(crate) mod prepare;
 pub(crate) mod run;
 pub(crate) mod runs;
 pub(crate) mod staged;

@@ -13,6 +13,7 @@ use super::Eval;
 use super::distinct::Distinct;
 use super::leaf::Leaf;
 use crate::kernels::square::Square;
+use crate::plan::formula::{Algebra, Bound, Graph, Ref};
 use crate::plan::{Demand, Note, Pattern};
 use crate::runtime::{Arena, Context, TILE_BYTES};
 use crate::simd::Isa;
@@ -29,7 +30,7 @@ pub struct Broadcast<S: Source> {
     repeats: bool,
     /// Whether `inner` holds a product or a fold, which must never be computed twice.
     is_costly: bool,
-    kept: Cell<Option<Leaf<S::Item>>>,
+    bound: Cell<Bound>,
 }
 
 impl<S: Source> Broadcast<S> {
@@ -52,8 +53,19 @@ impl<S: Source> Broadcast<S> {
             shape: inner.shape,
             repeats: repeats && !inner.shape.is_empty(),
             is_costly: N::PROFILE.costly,
-            kept: Cell::new(None),
+            bound: Cell::new(Bound::Own),
         }
+    }
+
+    #[inline(always)]
+    fn kept(&self) -> Option<Leaf<S::Item>> {
+        self.bound.get().kept().map(Leaf)
+    }
+
+    /// Whether the distinct entries are computed ahead.
+    #[inline(always)]
+    fn keeps(&self, has_heap: bool) -> bool {
+        self.repeats && (self.shape.len() <= Self::SHORT || self.is_costly || has_heap)
     }
 }
 
@@ -65,7 +77,7 @@ impl<S: Source> Entries for Broadcast<S> {
         let (row, col) = self.place.at(i, j);
         // SAFETY: an index in range shows an entry of `inner`, and the other duties are the same.
         unsafe {
-            match self.kept.get() {
+            match self.kept() {
                 Some(kept) => kept.entry(i, j),
                 None => self.inner.entry(row, col),
             }
@@ -74,42 +86,45 @@ impl<S: Source> Entries for Broadcast<S> {
 
     #[inline(always)]
     fn stored(&self) -> Option<Strided<S::Item>> {
-        self.kept.get().map(|kept| kept.0)
+        self.kept().map(|kept| kept.0)
     }
 }
 
 impl<S: Source> Source for Broadcast<S> {
     type Reader = Columns<S::Item>;
+    const ALGEBRA: Algebra = S::ALGEBRA.opaque();
     const IS_FUSED: bool = true;
     const LEAVES: usize = if S::LEAVES < usize::MAX { 1 } else { usize::MAX };
 
     #[inline(always)]
     fn pattern(&self) -> Pattern {
-        self.kept.get().map_or(Pattern::ANY, |kept| kept.pattern())
+        self.kept().map_or(Pattern::ANY, |kept| kept.pattern())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, i: usize, j: usize) {
-        self.kept.get_mut().as_mut().expect("only what is kept is read in place").advance(i, j);
+        let mut kept = self.kept().expect("only what is kept is read in place");
+        kept.advance(i, j);
+        self.bound.set(Bound::Kept(kept.0.cast()));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn group<const N: usize>(&self, pattern: Pattern) -> [S::Item; N] {
-        let kept = self.kept.get().expect("only what is kept is read in place");
+        let kept = self.kept().expect("only what is kept is read in place");
         // SAFETY: the duties are the same, and the pattern is that of the kept entries.
         unsafe { kept.group(pattern) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<S::Item> {
-        let kept = self.kept.get().expect("squares read only what can be read in place");
+        let kept = self.kept().expect("squares read only what can be read in place");
         // SAFETY: the duties are the same.
         unsafe { kept.square::<I>(i, j) }
     }
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
-        match self.kept.get() {
+        match self.kept() {
             Some(kept) => kept.demand(shape),
             // Tiles that are wide as well as tall compute each entry for many uses.
             None => Demand {
@@ -129,7 +144,7 @@ impl<S: Source> Source for Broadcast<S> {
     ) -> Self::Reader {
         // SAFETY: the duties are the same.
         unsafe {
-            match self.kept.get() {
+            match self.kept() {
                 Some(kept) => kept.reader::<STAGE>(rect, arena, cx),
                 None => stage(self, rect, arena, cx),
             }
@@ -137,7 +152,7 @@ impl<S: Source> Source for Broadcast<S> {
     }
 
     unsafe fn write(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
-        if let Some(kept) = self.kept.get() {
+        if let Some(kept) = self.kept() {
             // SAFETY: the duties are the same.
             return unsafe { kept.write(rect, out, cx) };
         }
@@ -155,7 +170,7 @@ impl<S: Source> Source for Broadcast<S> {
     #[inline]
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         let (shape, is_short) = (self.shape, self.shape.len() <= Self::SHORT);
-        let keeps = self.repeats && (is_short || self.is_costly || walk.has_heap());
+        let keeps = self.keeps(walk.has_heap());
         // SAFETY: the source is live.
         let inner =
             |walk: &mut Walk<'_>| walk.within(None, |walk| unsafe { self.inner.walk(walk) });
@@ -174,12 +189,26 @@ impl<S: Source> Source for Broadcast<S> {
             };
             // SAFETY: `write` holds only this source.
             let kept = unsafe { walk.temporary(shape, 0, note, &write) };
-            self.kept.set(Some(Leaf(kept.through(self.place))));
+            self.bound.set(Bound::Kept(kept.through(self.place).cast()));
         } else if self.repeats {
             walk.note(|| Note::Broadcast { len: shape.len(), is_kept: false });
             let side = if shape.rows > 1 { &mut walk.band.rows } else { &mut walk.band.cols };
             *side = Self::SHORT.clamp(1, *side);
         }
+    }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same, and `inner` was lowered to entries that its node has.
+        let inner = unsafe {
+            if self.keeps(!graph.is_bounded) {
+                let term = self.inner.term(graph, self.shape, false);
+                graph.bind(&self.bound, term, self.place, true);
+                graph.value_of(term)
+            } else {
+                self.inner.express(graph, self.shape)
+            }
+        };
+        graph.shown(inner, Window { shape, ..self.place })
     }
 }
 

@@ -1,9 +1,10 @@
 //! Links each node to the two ways of computing it.
 
 use expr_core::{Band, Node};
-use expr_storage::{Strided, View, Window};
+use expr_storage::{Strided, View, ViewMut, Window};
 
-use super::{Lowering, inline};
+use super::Lowering;
+use super::inline::{self, Outcome};
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Direct;
 use crate::source::{Entries, Source};
@@ -73,12 +74,13 @@ pub trait Eval: Node + Sized {
         None
     }
 
-    /// The inline form. Products and folds are computed by this call.
+    /// The inline form. Products, inverses and folds are computed by this call. If an inverse
+    /// fails, `outcome` says so, and the entries mean nothing.
     ///
     /// # Safety
     ///
     /// `check` must have passed, and the profile must say `inline`.
-    unsafe fn direct(&self) -> Self::Direct;
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct;
 
     /// The general form of what `window` shows. Nothing is computed yet.
     ///
@@ -105,9 +107,30 @@ pub trait Eval: Node + Sized {
     ///
     /// As for `direct`. `index` must be in the chain, and `slot` must have room for the factor.
     #[inline(always)]
-    unsafe fn factor(&self, _index: usize, slot: *mut Self::Item) -> (Strided<Self::Item>, Band) {
+    unsafe fn factor(
+        &self,
+        _index: usize,
+        slot: *mut Self::Item,
+        outcome: &Outcome,
+    ) -> (Strided<Self::Item>, Band) {
         // SAFETY: the duties are the same.
-        unsafe { inline::whole_factor(self, slot) }
+        unsafe { inline::whole_factor(self, slot, outcome) }
+    }
+
+    /// Replaces `b` with factor `index` of the chain, or its transpose, times `b`.
+    ///
+    /// # Safety
+    ///
+    /// As for `direct`. That factor must be an inverse, and `b` as high as it is.
+    #[inline(always)]
+    unsafe fn solve(
+        &self,
+        _index: usize,
+        _b: ViewMut<'_, Self::Item>,
+        _transposed: bool,
+        _: &Outcome,
+    ) {
+        unreachable!("only an inverse solves")
     }
 
     /// Applies the scalars that [`factor`](Self::factor) left out.

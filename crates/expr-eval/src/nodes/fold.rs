@@ -1,20 +1,25 @@
 //! A fold of each column, as a source.
 
-use expr_core::Node;
 use expr_core::node::Lines;
-use expr_core::op::Closure;
-use expr_core::reduction::{Reduction, Rough};
+use expr_core::op::{Closure, Key};
+use expr_core::reduction::{Reduction, Rough, Total};
+use expr_core::{Band, Node};
 use expr_storage::{Axis, Buffer, Const, Dim, Entry, Rect, Shape, Strided, Vacant, Window};
 
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use super::lent::Lent;
 use super::once::{Costly, Once};
 use crate::kernels::combine::{Assign, Combine};
+use crate::kernels::gemm::Fill;
+use crate::kernels::scaled::map_in_place;
 use crate::loops::fold::{are_few, are_short, fold_entries, fold_lines, fold_short, tries_rough};
+use crate::loops::formula::{Apply, scalars_of_entry};
+use crate::plan::formula::{Algebra, Erased, Function, Graph, Role, Term, Turn};
 use crate::plan::{Demand, Note, context};
 use crate::runtime::Context;
 use crate::runtime::trace::{Nested, Ran, record};
-use crate::source::{Entries, Source, Walk};
+use crate::source::{Entries, Source, Walk, same};
 
 /// The lines that a window needs, as the columns of `inner`, or with `across` as its rows.
 pub struct Folded<F: expr_core::op::Op, A> {
@@ -27,6 +32,12 @@ pub struct Folded<F: expr_core::op::Op, A> {
 
 impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     type Item = F::Out;
+    const ALGEBRA: Algebra = match Self::IS_PLANNED {
+        true => A::ALGEBRA.opaque().multiplied(true, true),
+        false => A::ALGEBRA.opaque().folded(),
+    };
+    /// Sums of the lines of a product are a product with ones.
+    const IS_PLANNED: bool = F::TOTAL.is_some() && A::ALGEBRA.is_linear && A::ALGEBRA.has_product;
     const IS_VECTOR: bool = true;
 
     #[inline(always)]
@@ -70,12 +81,67 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     #[inline]
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         // SAFETY: the duties are the same.
-        unsafe { self.inner.walk(walk) };
+        walk.rewritten(Self::IS_PLANNED, |walk| unsafe { self.inner.walk(walk) });
+        walk.folds(self.shape.len());
         walk.note(|| Note::Fold {
             lines: self.shape.cols,
             len: self.shape.rows,
             across: self.across,
         });
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, _as_factor: bool) -> Term {
+        let (across, turn) = (self.across, |t| Turn { t, conj: false });
+        let lowered = if across { self.shape.t() } else { self.shape };
+        let row = if const { Self::IS_PLANNED } && graph.rewrites {
+            // SAFETY: the duties are the same, and the operand was lowered to that shape.
+            let lines = unsafe { self.inner.term(graph, lowered, true) }.turned(turn(across));
+            let (sums, key) =
+                (graph.column_sums(lines), Key::new::<Total>([self.shape.rows as u64, 0, 0, 0]));
+            match F::TOTAL {
+                Some(Total::Mean) => {
+                    graph.apply(sums, Erased::new::<&dyn Apply<F::Out>>(self), Some(key))
+                }
+                _ => sums,
+            }
+        } else {
+            // SAFETY: as above.
+            let lines = unsafe { self.inner.express(graph, lowered) }.t_if(across);
+            let (function, row) = (
+                Function::new(self.op.key(), Role::Fold { across }),
+                Shape::new(1, self.shape.cols),
+            );
+            let row = graph.function(
+                function,
+                &[lines],
+                (row, Band::DENSE),
+                scalars_of_entry::<F::Out>(),
+            );
+            if const { !Self::IS_PLANNED } {
+                graph.attach(row, Erased::new::<&dyn Fill<F::Out>>(self), None);
+            }
+            row.into()
+        };
+        row.turned(turn(shape.rows != 1))
+    }
+}
+
+impl<F: Reduction<A::Item, Out: Entry>, A: Source> Fill<F::Out> for Folded<F, A> {
+    unsafe fn fill(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
+        let _nested = Nested::new();
+        // SAFETY: a fold becomes a `Fill` only inside its own evaluation. The caller meets the rest.
+        unsafe { self.write(rect, out, cx) }
+    }
+}
+
+/// Turns sums of lines into the results.
+impl<F: Reduction<A::Item, Out: Entry>, A: Source> Apply<F::Out> for Folded<F, A> {
+    unsafe fn apply(&self, entries: Strided<F::Out>, shape: Shape) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            let op = self.op.get();
+            map_in_place(entries, shape, |sum| op.finish(op.first(same(sum)), self.shape.rows))
+        }
     }
 }
 
@@ -108,9 +174,9 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
-        let (inner, rows) = (unsafe { self.inner.direct() }, self.inner.shape().rows);
+        let (inner, rows) = (unsafe { self.inner.direct(outcome) }, self.inner.shape().rows);
         // SAFETY: column `j` is in range.
         let fold = |_, j| unsafe { fold_entries(&self.op, &inner, Rect::new(0, j, rows, 1)) };
         Vacant::new_or_panic(self.shape())

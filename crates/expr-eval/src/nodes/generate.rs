@@ -7,10 +7,13 @@ use expr_core::op::{Constant, Nullary};
 use expr_storage::{Rect, Shape, Strided, Window};
 
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use super::lent::Lent;
 use crate::kernels::combine::{Assign, Combine};
+use crate::loops::formula::scalars_of_entry;
 use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
 use crate::loops::run::fill;
+use crate::plan::formula::{Algebra, Function, Graph, Ref, Role};
 use crate::plan::{Demand, FEW, Root};
 use crate::runtime::{Arena, Context};
 use crate::source::{Entries, Reader, Source, Walk};
@@ -77,6 +80,7 @@ impl<F: Nullary> Reader for Generated<F> {
 
 impl<F: Nullary> Source for Generated<F> {
     type Reader = Self;
+    const ALGEBRA: Algebra = Algebra::LEAF;
     const ROOT: Root = Root::Entrywise;
     const IS_FUSED: bool = true;
     const LEAVES: usize = 1;
@@ -148,6 +152,20 @@ impl<F: Nullary> Source for Generated<F> {
 
     #[inline(always)]
     unsafe fn walk(&self, _walk: &mut Walk<'_>) {}
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        let (scalars, window) = (scalars_of_entry::<F::Out>(), Window { shape, ..self.window });
+        let function = if const { F::UNIFORM } {
+            let keeps_symmetry = !scalars.is_complex();
+            Function::new(self.op.key(), Role::Entrywise { keeps_symmetry, commutes: false })
+        } else {
+            let is_identity = const { Self::PIECEWISE } && window.is_principal();
+            Function::new(self.op.key(), if is_identity { Role::Identity } else { Role::Window })
+                .through(window)
+        };
+        let band = if const { F::UNIFORM } { F::BAND } else { F::BAND.through(window) };
+        graph.function(function, &[], (shape, band), scalars)
+    }
 }
 
 impl<F: Nullary> Eval for Generate<F> {
@@ -156,7 +174,7 @@ impl<F: Nullary> Eval for Generate<F> {
     remap_by_node!();
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Generated<F> {
+    unsafe fn direct(&self, _: &Outcome) -> Generated<F> {
         Generated { op: Lent::new(&self.op), window: Window::whole(self.shape) }
     }
 

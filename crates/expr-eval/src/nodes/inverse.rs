@@ -10,7 +10,6 @@ use super::eval::{Eval, remap_by_node};
 use super::inline::{self, Outcome};
 use super::once::{Costly, Once};
 use crate::loops::formula::scalars_of_scalar;
-use crate::plan::Note;
 use crate::plan::formula::{Algebra, Erased, Graph, Inverter, Term, WithFactors};
 use crate::source::{Source, Walk};
 
@@ -25,7 +24,8 @@ pub struct Inverted<D, S, A> {
 
 impl<D, S: Inverter<A::Item, D>, A: Source<Item: Scalar>> Costly for Inverted<D, S, A> {
     type Item = A::Item;
-    const ALGEBRA: Algebra = A::ALGEBRA.opaque().multiplied(<A::Item as Scalar>::KIND.class().is_float(), true);
+    const ALGEBRA: Algebra =
+        A::ALGEBRA.opaque().multiplied(<A::Item as Scalar>::KIND.class().is_float(), true);
 
     #[inline(always)]
     fn depth(&self) -> usize {
@@ -34,11 +34,10 @@ impl<D, S: Inverter<A::Item, D>, A: Source<Item: Scalar>> Costly for Inverted<D,
 
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         // SAFETY: the duties are the same.
-        walk.within(None, |walk| unsafe { self.inner.walk(walk) });
-        walk.note(|| Note::Factor { side: self.side, band: self.band });
+        walk.rewritten(true, |walk| unsafe { self.inner.walk(walk) });
     }
 
-    unsafe fn term(&self, graph: &mut Graph<'_>, _as_factor: bool) -> Term {
+    unsafe fn term(&self, graph: &mut Graph<'_>, _shape: Shape, _as_factor: bool) -> Term {
         // SAFETY: the duties are the same, and the operand was lowered whole.
         let matrix = unsafe { self.inner.term(graph, Shape::new(self.side, self.side), false) };
         graph.narrow(matrix.value, self.band);
@@ -53,7 +52,11 @@ impl<D, S: Inverter<A::Item, D>, A: Source<Item: Scalar>> Costly for Inverted<D,
 ///
 /// The gate must have passed, and the inverse must be `inline`.
 #[inline(always)]
-unsafe fn with_operand<D: Dim, A: Eval<Item: Scalar>>(inner: &A, outcome: &Outcome, f: impl FnOnce(View<'_, A::Item>)) {
+unsafe fn with_operand<D: Dim, A: Eval<Item: Scalar>>(
+    inner: &A,
+    outcome: &Outcome,
+    f: impl FnOnce(View<'_, A::Item>),
+) {
     let mut slot = inline::vacant::<A::Item, D, D>();
     // SAFETY: the operand has the shape of the slot, and is there or where it lies once this returns.
     unsafe {
@@ -83,7 +86,13 @@ impl<D: Dim, S: Inverter<A::Item, D>, A: Eval<Item: Scalar>> Eval for Inverse<D,
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn solve(&self, _index: usize, b: ViewMut<'_, A::Item>, transposed: bool, outcome: &Outcome) {
+    unsafe fn solve(
+        &self,
+        _index: usize,
+        b: ViewMut<'_, A::Item>,
+        transposed: bool,
+        outcome: &Outcome,
+    ) {
         let band = self.inner.band();
         // SAFETY: the duties are the same.
         unsafe {

@@ -4,24 +4,29 @@
 use core::ops::Range;
 
 use expr_core::node::Kronecker;
+use expr_core::op::Key;
 use expr_core::{Band, Node};
 use expr_storage::{Rect, Scalar, Shape, Strided, Window};
 
 use super::blockwise::{Blockwise, piecewise_source, put_through_window};
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use crate::kernels::combine::{Combine, put};
+use crate::loops::formula::scalars_of_entry;
 use crate::loops::pieces::{Piece, in_memory};
-use crate::plan::Demand;
-use crate::plan::FEW;
+use crate::plan::formula::{Algebra, Function, Graph, Ref, Role, Term};
+use crate::plan::{Demand, FEW};
 use crate::runtime::{Arena, Context, with_stack};
 use crate::simd::opaque;
-use crate::source::{Entries, Source, Walk};
+use crate::source::{Entries, Source, Walk, whole_term};
 
 /// The Kronecker product of two sets of entries or two sources, seen through a window.
 pub struct Blocks<A, B> {
     window: Window,
     left: A,
     right: B,
+    /// The shape of `left`.
+    grid: Shape,
     /// The shape of `right`, and so of each block.
     block: Shape,
 }
@@ -168,6 +173,7 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Blockwise for Blocks<A
 
 impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Source for Blocks<A, B> {
     piecewise_source!();
+    const ALGEBRA: Algebra = A::ALGEBRA.and(B::ALGEBRA).linear_if(T::KIND.class().is_float());
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {
@@ -194,6 +200,36 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Source for Blocks<A, B
             self.right.walk(walk);
         });
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same, and the operands were lowered whole.
+        let args =
+            unsafe { [self.left.express(graph, self.grid), self.right.express(graph, self.block)] };
+        let function = Function::new(Some(Key::new::<Kronecker<(), ()>>([0; 4])), Role::Window);
+        graph.function(
+            function.through(self.window),
+            &args,
+            (shape, Band::DENSE),
+            scalars_of_entry::<T>(),
+        )
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, as_factor: bool) -> Term {
+        let (grid, block, whole) = (self.grid, self.block, Rect::whole(shape));
+        let is_whole = shape == Shape::new(grid.rows * block.rows, grid.cols * block.cols)
+            && !shape.is_empty()
+            && self.window.block_at(whole) == Some((whole, false));
+        // SAFETY: the duties are the same, and the operands were lowered whole.
+        unsafe {
+            let formed = whole_term(self, graph, shape);
+            if const { !Self::ALGEBRA.is_linear } || !as_factor || !is_whole {
+                return formed;
+            }
+            let (left, right) =
+                (self.left.term(graph, grid, true), self.right.term(graph, block, true));
+            graph.kronecker(left, right, formed.value)
+        }
+    }
 }
 
 impl<T: Scalar, A: Eval<Item = T>, B: Eval<Item = T>> Eval for Kronecker<A, B> {
@@ -202,10 +238,16 @@ impl<T: Scalar, A: Eval<Item = T>, B: Eval<Item = T>> Eval for Kronecker<A, B> {
     remap_by_node!();
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
-        let (left, right) = unsafe { (self.left.direct(), self.right.direct()) };
-        Blocks { window: Window::whole(self.shape()), left, right, block: self.right.shape() }
+        let (left, right) = unsafe { (self.left.direct(outcome), self.right.direct(outcome)) };
+        Blocks {
+            window: Window::whole(self.shape()),
+            left,
+            right,
+            grid: self.left.shape(),
+            block: self.right.shape(),
+        }
     }
 
     #[inline(always)]
@@ -218,6 +260,6 @@ impl<T: Scalar, A: Eval<Item = T>, B: Eval<Item = T>> Eval for Kronecker<A, B> {
         // SAFETY: the duties are the same.
         let (left, right) =
             unsafe { (self.left.lower(onto[0], true), self.right.lower(onto[1], true)) };
-        Blocks { window, left, right, block: onto[1].shape }
+        Blocks { window, left, right, grid: onto[0].shape, block: onto[1].shape }
     }
 }

@@ -4,8 +4,11 @@ use expr_storage::{Buffer, Dim, Entry, Order, Rect, Shape, SharedView, Strided, 
 
 use super::Lowering;
 use super::eval::{Eval, cheap_to_repeat, remap_by_node};
+use super::inline::Outcome;
 use crate::kernels::copy::copy;
 use crate::kernels::square::{self, Square, group};
+use crate::loops::formula::scalars_of_entry;
+use crate::plan::formula::{Algebra, Graph, Ref, Term};
 use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context, LINE};
 use crate::simd::{Isa, in_vectors, opaque_pointer};
@@ -38,6 +41,7 @@ impl<T: Entry, const SHARED: bool> Entries for Leaf<T, SHARED> {
 
 impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     type Reader = Columns<T>;
+    const ALGEBRA: Algebra = Algebra::LEAF;
     const ROOT: Root = Root::Stored;
     const IS_FUSED: bool = true;
     const LEAVES: usize = 1;
@@ -139,6 +143,19 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
         if SHARED {
             walk.reads_destination(self.0.cast());
         }
+        walk.reads(self.0.ptr.addr());
+    }
+
+    #[inline]
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: only a stack lowers an operand with a window that sticks out.
+        unsafe { graph.stored(self.0.cast(), SHARED, shape, scalars_of_entry::<T>()) }
+    }
+
+    #[inline]
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, _as_factor: bool) -> Term {
+        // SAFETY: the duties are the same.
+        unsafe { self.express(graph, shape).into() }
     }
 }
 
@@ -160,7 +177,7 @@ impl<T: Entry> Eval for View<'_, T> {
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Leaf<T> {
+    unsafe fn direct(&self, _: &Outcome) -> Leaf<T> {
         Leaf(self.raw())
     }
 
@@ -181,7 +198,7 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Eval for Buffer<T, R, C, O> {
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Leaf<T> {
+    unsafe fn direct(&self, _: &Outcome) -> Leaf<T> {
         Leaf(self.view().raw())
     }
 
@@ -197,7 +214,7 @@ impl<T: Entry> Eval for SharedView<'_, T> {
     remap_by_node!(cheap_to_repeat);
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Leaf<T> {
+    unsafe fn direct(&self, _: &Outcome) -> Leaf<T> {
         Leaf(self.raw())
     }
 

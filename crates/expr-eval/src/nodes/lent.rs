@@ -3,7 +3,7 @@
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
-use expr_core::op::Op;
+use expr_core::op::{Key, Op};
 
 /// A copy of a plain function, or a pointer to a closure.
 pub struct Lent<F: Op> {
@@ -36,6 +36,12 @@ impl<F: Op> Lent<F> {
     #[inline(always)]
     pub(super) fn plain(&self) -> Option<&F> {
         F::from_copied(&self.copied)
+    }
+
+    /// See [`Op::key`].
+    #[inline(always)]
+    pub(super) fn key(&self) -> Option<Key> {
+        self.plain()?.key()
     }
 
     /// The function.

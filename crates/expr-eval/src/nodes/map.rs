@@ -6,19 +6,22 @@ use expr_core::index_map::Pack;
 use expr_core::node::Map;
 use expr_core::op::{Op, Role, Unary};
 use expr_core::{Band, Node};
-use expr_storage::{Entry, Rect, Shape, Strided, Window};
+use expr_storage::{Entry, Rect, Shape, Strided, ViewMut, Window};
 
 use super::alpha::is_moderate;
 use super::eval::{Eval, remap_by_node};
-use super::inline;
+use super::inline::{self, Outcome};
 use super::lent::Lent;
 use crate::kernels::gemm::Operand;
+use crate::kernels::scaled::map_in_place;
 use crate::kernels::square::{Square, group};
+use crate::loops::formula::{Apply, scalars_of_entry, scale_of};
 use crate::loops::run::fill;
+use crate::plan::formula::{self, Algebra, Erased, Function, Graph, Ref, Term, Turn};
 use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
-use crate::source::{Entries, Factors, Reader, Source, Walk, assert_same, plain_operand, same};
+use crate::source::{Entries, Reader, Source, Walk, assert_same, plain_operand, same, whole_term};
 
 /// A function over entries, a source or a reader.
 pub struct Mapped<T, F: Op, A> {
@@ -113,7 +116,9 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Reader> Reader for Mapped<T, F, A>
 
 impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A> {
     type Reader = Mapped<T, F, A::Reader>;
-    const FACTORS: usize = if matches!(F::ROLE, Role::Opaque) { 1 } else { A::FACTORS };
+    const ALGEBRA: Algebra = A::ALGEBRA
+        .opaque()
+        .linear_if(A::ALGEBRA.is_linear && (F::CONJUGATES || !matches!(F::ROLE, Role::Opaque)));
     const PRODUCT_SUM: bool = Self::MULTIPLIES && A::PRODUCT_SUM;
     const ROOT: Root = Root::Entrywise;
     const IS_FUSED: bool = A::IS_FUSED;
@@ -207,23 +212,50 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
         plain_operand(self, band)
     }
 
-    #[inline]
-    unsafe fn collect<'a>(
-        &'a self,
-        shape: Shape,
-        band: Band,
-        chain: &mut Factors<'a, T>,
-        walk: &mut Walk<'_>,
-    ) {
-        // SAFETY: `scale` checks that the entry types are one, and the duties are the same.
-        unsafe {
-            if const { Self::FACTORS > 1 } && (walk.is_inline() || self.movable().is_some()) {
-                chain.alpha = self.scale(chain.alpha);
-                self.inner.collect(shape, band, &mut *core::ptr::from_mut(chain).cast(), walk)
-            } else {
-                chain.push(self, shape, band, walk)
-            }
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same.
+        let inner = unsafe { self.inner.express(graph, shape) };
+        if const { matches!(F::ROLE, Role::Identity) } {
+            return inner;
         }
+        let (scalars, op) = (scalars_of_entry::<T>(), self.op.plain());
+        let is_real_factor =
+            || op.and_then(F::factor).and_then(scale_of).is_some_and(|scale| scale.im == 0.0);
+        let is_complex = scalars.is_complex() || graph.scalars(inner).is_complex();
+        let keeps_symmetry = F::IS_PLAIN && (!is_complex || is_real_factor());
+        let role = formula::Role::Entrywise { keeps_symmetry, commutes: false };
+        let band = if op.is_some_and(F::keeps_zeros) { graph.band(inner) } else { Band::DENSE };
+        graph.function(Function::new(self.op.key(), role), &[inner], (shape, band), scalars)
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, as_factor: bool) -> Term {
+        // SAFETY: the duties are the same.
+        let inner = unsafe {
+            if const { !(Self::MULTIPLIES || F::CONJUGATES || Self::ALGEBRA.is_linear) } {
+                return whole_term(self, graph, shape);
+            }
+            self.inner.term(graph, shape, as_factor)
+        };
+        if const { F::CONJUGATES } {
+            return inner.turned(Turn { t: false, conj: true });
+        }
+        // A quotient keeps its rounding unless it is a factor. Any scalar may meet a plain term of a sum.
+        let scale = match (F::ROLE, as_factor) {
+            (Role::Over, false) => None,
+            (_, false) if !A::ALGEBRA.is_linear => self.op.plain().and_then(F::factor),
+            _ => self.movable(),
+        };
+        match scale.and_then(scale_of) {
+            Some(scale) => graph.scaled(inner, scale),
+            None => graph.apply(inner, Erased::new::<&dyn Apply<T>>(self), self.op.key()),
+        }
+    }
+}
+
+impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Apply<T> for Mapped<T, F, A> {
+    unsafe fn apply(&self, entries: Strided<T>, shape: Shape) {
+        // SAFETY: the duties are the same.
+        unsafe { map_in_place(entries, shape, |value| self.scale(value)) }
     }
 }
 
@@ -233,9 +265,9 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
     remap_by_node!();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
-        let inner = unsafe { self.inner.direct() };
+        let inner = unsafe { self.inner.direct(outcome) };
         Mapped { op: Lent::new(&self.op), inner, item: PhantomData }
     }
 
@@ -247,15 +279,29 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
     }
 
     #[inline(always)]
-    unsafe fn factor(&self, index: usize, slot: *mut T) -> (Strided<T>, Band) {
+    unsafe fn factor(&self, index: usize, slot: *mut T, outcome: &Outcome) -> (Strided<T>, Band) {
         // SAFETY: the entry types are checked to be one, and the chain is that of `inner`.
         unsafe {
             if const { Self::PROFILE.chain.len == 0 } {
-                return inline::whole_factor(self, slot);
+                return inline::whole_factor(self, slot, outcome);
             }
             assert_same::<A::Item, T>();
-            let (entries, band) = self.inner.factor(index, slot.cast());
+            let (entries, band) = self.inner.factor(index, slot.cast(), outcome);
             (entries.cast(), band)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn solve(&self, index: usize, b: ViewMut<'_, T>, transposed: bool, outcome: &Outcome) {
+        assert_same::<A::Item, T>();
+        // SAFETY: the entry types are one, and the chain is that of `inner`.
+        unsafe {
+            self.inner.solve(
+                index,
+                ViewMut::from_raw(b.raw().cast(), b.shape()),
+                transposed,
+                outcome,
+            )
         }
     }
 

@@ -9,6 +9,7 @@ mod fold;
 mod gather;
 mod generate;
 pub(crate) mod inline;
+mod inverse;
 mod kronecker;
 mod leaf;
 mod lent;

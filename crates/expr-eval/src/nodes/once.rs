@@ -1,4 +1,4 @@
-//! Keeps a product or a fold from being computed twice.
+//! Keeps a product, an inverse or a fold from being computed twice.
 //!
 //! Such a node sees only the distinct entries that its window shows. If they are read once, they
 //! are computed a tile at a time. If they are read again and again, they go into a temporary.
@@ -14,29 +14,35 @@ use super::leaf::Leaf;
 use crate::kernels::combine::Combine;
 use crate::loops::pieces::{self, put_piece, put_rect};
 use crate::loops::staged::for_each_tile;
+use crate::plan::formula::{Algebra, Bound, Graph, Ref, Term};
 use crate::plan::{Demand, Note};
 use crate::runtime::{Arena, Context};
-use crate::source::{Columns, Entries, Factors, Piece, Source, Walk, stage};
+use crate::source::{Columns, Entries, Piece, Source, Walk, stage};
 
 /// A source whose entries are dear. The methods mean what they do on [`Source`].
 pub trait Costly {
     type Item: Entry;
-    const FACTORS: usize = 1;
+    const ALGEBRA: Algebra;
+    /// Whether only the planner computes it, so that it has no [`write`](Self::write).
+    const IS_PLANNED: bool = Self::ALGEBRA.is_nested;
     const PRODUCT_SUM: bool = false;
-    const IS_PRODUCT: bool = false;
     /// Whether it is one row or one column, which `write` takes with any stride.
     const IS_VECTOR: bool = false;
 
     /// The number of operations behind each entry.
     fn depth(&self) -> usize;
 
-    /// Whether it is a matrix product that `accumulate` and `collect` can take apart.
+    /// Whether it is a matrix product that can `accumulate`.
     #[inline(always)]
     fn is_product(&self) -> bool {
         false
     }
 
-    unsafe fn write(&self, rect: Rect, out: Strided<Self::Item>, cx: Context);
+    unsafe fn write(&self, _: Rect, _: Strided<Self::Item>, _: Context) {
+        unreachable!("the planner computes this node")
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, as_factor: bool) -> Term;
 
     unsafe fn walk(&self, walk: &mut Walk<'_>);
 
@@ -50,10 +56,6 @@ pub trait Costly {
     ) {
         unreachable!("only a product accumulates")
     }
-
-    unsafe fn collect<'a>(&'a self, _: &mut Factors<'a, Self::Item>, _: &mut Walk<'_>) {
-        unreachable!("only a product has factors")
-    }
 }
 
 /// A costly source, and the temporary that holds it if it needs one.
@@ -64,7 +66,7 @@ pub struct Once<S: Costly> {
     /// The shape of `inner`.
     shape: Shape,
     repeated: bool,
-    kept: Cell<Option<Strided<S::Item>>>,
+    bound: Cell<Bound>,
 }
 
 impl<S: Costly> Once<S> {
@@ -78,7 +80,7 @@ impl<S: Costly> Once<S> {
     ) -> Self {
         let Distinct { inner, place, repeats } = Distinct::of(window, shape);
         let (shape, repeated) = (inner.shape, repeated || repeats);
-        Self { inner: lower(inner), place, shape, repeated, kept: Cell::new(None) }
+        Self { inner: lower(inner), place, shape, repeated, bound: Cell::new(Bound::Own) }
     }
 
     #[inline(always)]
@@ -89,7 +91,22 @@ impl<S: Costly> Once<S> {
 
     #[inline(always)]
     fn kept(&self) -> Option<Leaf<S::Item>> {
-        self.kept.get().map(Leaf)
+        self.bound.get().kept().map(Leaf)
+    }
+
+    /// Computes a rectangle that is not kept. The duties are those of [`Costly::write`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn compute(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
+        let rect = self.inner_rect(rect);
+        // SAFETY: a prepared source that is not kept repeats no entry, so `place` only shifts the
+        // rectangle. What it is bound to has its type and its shape.
+        unsafe {
+            match self.bound.get() {
+                Bound::Deferred(value) => value.write(rect, out.cast(), cx),
+                _ if const { !S::IS_PLANNED } => self.inner.write(rect, out, cx),
+                _ => unreachable!("the planner binds what it computes"),
+            }
+        }
     }
 }
 
@@ -112,13 +129,13 @@ impl<S: Costly> Entries for Once<S> {
 
     #[inline(always)]
     fn stored(&self) -> Option<Strided<S::Item>> {
-        self.kept.get()
+        self.bound.get().kept()
     }
 }
 
 impl<S: Costly> Source for Once<S> {
     type Reader = Columns<S::Item>;
-    const FACTORS: usize = S::FACTORS;
+    const ALGEBRA: Algebra = S::ALGEBRA;
     const PRODUCT_SUM: bool = S::PRODUCT_SUM;
     const IS_FUSED: bool = true;
     const PIECEWISE: bool = S::IS_VECTOR;
@@ -149,12 +166,11 @@ impl<S: Costly> Source for Once<S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write(&self, rect: Rect, out: Strided<S::Item>, cx: Context) {
-        // SAFETY: a prepared source that is not kept repeats no entry, so `place` only shifts the
-        // rectangle. The other duties are the same.
+        // SAFETY: the duties are the same.
         unsafe {
             match self.kept() {
                 Some(kept) => kept.write(rect, out, cx),
-                None => self.inner.write(self.inner_rect(rect), out, cx),
+                None => self.compute(rect, out, cx),
             }
         }
     }
@@ -173,7 +189,7 @@ impl<S: Costly> Source for Once<S> {
             if let Some(kept) = self.kept() {
                 put_piece::<M, _>(&kept, pieces::Piece { rect, band, out }, cx)
             } else if const { !M::READS } {
-                self.inner.write(self.inner_rect(rect), out, cx)
+                self.compute(rect, out, cx)
             } else {
                 for_each_tile(rect.shape(), Demand::NONE, cx, &mut |tile, buffer| {
                     self.write(tile.shifted(rect.row, rect.col), buffer, cx.nested());
@@ -192,24 +208,30 @@ impl<S: Costly> Source for Once<S> {
             // A fold asks its operand for pieces of its own choosing.
             let piece = if self.repeated { Some(Piece::columns(self.shape)) } else { walk.piece };
             let inner = |walk: &mut Walk<'_>| {
-                walk.within(piece.filter(|_| S::IS_PRODUCT), |walk| self.inner.walk(walk))
+                walk.within(piece.filter(|_| S::ALGEBRA.is_product), |walk| self.inner.walk(walk))
             };
             if !self.repeated {
                 return walk.displaced(inner);
             }
             walk.ahead(inner);
+            if const { S::IS_PLANNED } {
+                return;
+            }
             let write = |rect, out, cx| self.inner.write(rect, out, cx);
             let note = |on_stack| {
                 Note::temporary::<S::Item>(self.shape, on_stack, "is read more than once")
             };
             let kept = walk.temporary(self.shape, self.inner.depth(), note, &write);
-            self.kept.set(Some(kept.through(self.place)));
+            self.bound.set(Bound::Kept(kept.through(self.place).cast()));
         }
     }
 
     #[inline(always)]
     fn is_product_sum(&self) -> bool {
-        S::PRODUCT_SUM && !self.repeated && self.inner.is_product()
+        S::PRODUCT_SUM
+            && !self.repeated
+            && matches!(self.bound.get(), Bound::Own)
+            && self.inner.is_product()
     }
 
     #[inline(always)]
@@ -225,21 +247,17 @@ impl<S: Costly> Source for Once<S> {
         unsafe { self.inner.accumulate(self.inner_rect(rect), out, alpha, add, cx) }
     }
 
-    #[inline]
-    unsafe fn collect<'a>(
-        &'a self,
-        shape: Shape,
-        band: Band,
-        chain: &mut Factors<'a, S::Item>,
-        walk: &mut Walk<'_>,
-    ) {
-        // SAFETY: the duties are the same. With equal shapes, `place` changes no index.
-        unsafe {
-            if const { S::FACTORS > 1 } && self.inner.is_product() && shape == self.shape {
-                self.inner.collect(chain, walk)
-            } else {
-                chain.push(self, shape, band, walk)
-            }
-        }
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same, and `inner` was lowered to entries that its node has.
+        let term = unsafe { self.inner.term(graph, self.shape, false) };
+        graph.bind(&self.bound, term, self.place, self.repeated);
+        let (value, place) = (graph.value_of(term), Window { shape, ..self.place });
+        if graph.is_all_of(place, value) { value } else { graph.shown(value, place) }
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, as_factor: bool) -> Term {
+        // SAFETY: as in `express`.
+        let term = unsafe { self.inner.term(graph, self.shape, as_factor) };
+        graph.part(term, Window { shape, ..self.place })
     }
 }

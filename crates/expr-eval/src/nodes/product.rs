@@ -1,19 +1,20 @@
 //! The matrix product: hands any rectangle of itself to the product kernels.
 
-use core::cell::Cell;
+use core::marker::PhantomData;
 
 use expr_core::node::Product;
-use expr_core::order::MAX_FACTORS;
 use expr_core::{Band, Chain, Node};
-use expr_storage::{Axis, Buffer, Dim, Rect, Scalar, Shape, Strided, Window};
+use expr_storage::{Axis, Buffer, Dim, Rect, Scalar, Shape, Strided, ViewMut, Window};
 
 use super::eval::{Eval, remap_by_node};
-use super::inline;
+use super::inline::{self, Outcome};
 use super::once::{Costly, Once};
 use crate::kernels::gemm::{Direct, Gemm, Operand};
+use crate::loops::formula::scalars_of_scalar;
 use crate::plan::Note;
+use crate::plan::formula::{Algebra, Graph, Term, Turn, gram_needs_planner};
 use crate::runtime::Context;
-use crate::source::{Factors, Piece, Source, Walk, part};
+use crate::source::{Piece, Source, Walk};
 
 /// How the indices of a window run over a product.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,27 +26,18 @@ enum Form {
 }
 
 /// The rows of `left` and the columns of `right` that a window needs.
-pub struct Multiplied<T: 'static, A, B> {
+pub struct Multiplied<T, A, B> {
     left: A,
     right: B,
     bands: [Band; 2],
     sizes: [usize; 3],
     form: Form,
-    /// The last multiplication of a chain. It points into `self` and into temporaries, so it is
-    /// good for as long as the source is prepared, not for `'static`.
-    last: Cell<Option<Gemm<'static, T>>>,
+    item: PhantomData<T>,
 }
 
 impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
-    const JOINS: bool = A::FACTORS + B::FACTORS <= MAX_FACTORS;
-
     #[inline(always)]
     fn gemm(&self) -> Gemm<'_, T> {
-        if const { Self::FACTORS > 2 }
-            && let Some(last) = self.last.get()
-        {
-            return last;
-        }
         let ([rows, depth, cols], mut alpha) = (self.sizes, T::one());
         let left = self.left.operand(self.bands[0], &mut alpha);
         let right = self.right.operand(self.bands[1], &mut alpha);
@@ -57,32 +49,7 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
     fn oriented(&self, rect: Rect, out: Strided<T>) -> (Gemm<'_, T>, Strided<T>) {
         let (rect, out) =
             if self.form == Form::Transposed { (rect.t(), out.t()) } else { (rect, out) };
-        (part(self.gemm(), rect), out)
-    }
-
-    /// Adds the factors of `left * right` to `chain`.
-    ///
-    /// # Safety
-    ///
-    /// The source must be live.
-    #[inline]
-    unsafe fn collect_straight<'a>(&'a self, chain: &mut Factors<'a, T>, walk: &mut Walk<'_>) {
-        let [rows, depth, cols] = self.sizes;
-        let (left, right, first) = (Shape::new(rows, depth), Shape::new(depth, cols), chain.len());
-        // SAFETY: the duties are the same, and the operands were lowered to these shapes.
-        let split = unsafe {
-            if const { Self::JOINS } {
-                self.left.collect(left, self.bands[0], chain, walk);
-                let split = chain.len();
-                self.right.collect(right, self.bands[1], chain, walk);
-                split
-            } else {
-                chain.push(&self.left, left, self.bands[0], walk);
-                chain.push(&self.right, right, self.bands[1], walk);
-                first + 1
-            }
-        };
-        chain.multiplied(first, split);
+        (self.gemm().part(rect), out)
     }
 
     /// Writes a run of the diagonal.
@@ -97,16 +64,16 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Multiplied<T, A, B> {
         for k in (0..len).step_by(run) {
             let square = Rect::new(start + k, start + k, run, run);
             // SAFETY: the square is in range. A run of `out` is adjacent, or else one entry of a row.
-            unsafe { part(self.gemm(), square).run_diagonal(out.at(0, k), cx) };
+            unsafe { self.gemm().part(square).run_diagonal(out.at(0, k), cx) };
         }
     }
 }
 
 impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<T, A, B> {
     type Item = T;
-    const FACTORS: usize = if Self::JOINS { A::FACTORS + B::FACTORS } else { 2 };
-    const IS_PRODUCT: bool = true;
-    const PRODUCT_SUM: bool = T::KIND.class().is_float();
+    const ALGEBRA: Algebra = (A::ALGEBRA.and(B::ALGEBRA))
+        .multiplied(T::KIND.class().is_float(), A::ALGEBRA.opens() || B::ALGEBRA.opens());
+    const PRODUCT_SUM: bool = T::KIND.class().is_float() && !Self::IS_PLANNED;
 
     #[inline(always)]
     fn depth(&self) -> usize {
@@ -115,8 +82,7 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
 
     #[inline(always)]
     fn is_product(&self) -> bool {
-        // Taking a transpose apart swaps the factors, which only floats allow.
-        self.form == Form::Straight || (self.form == Form::Transposed && Self::PRODUCT_SUM)
+        self.form != Form::Diagonal
     }
 
     #[inline]
@@ -140,19 +106,19 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
 
     #[inline(always)]
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
-        // SAFETY: the source is live, and collecting a factor prepares it. The lifetime that is
-        // erased is the one documented on `last`.
-        walk.within(None, |walk| unsafe {
-            if const { Self::FACTORS > 2 } && self.form != Form::Diagonal {
-                let mut chain = Factors::new();
-                self.collect_straight(&mut chain, walk);
-                let last = chain.reduce(walk);
-                self.last.set(Some(core::mem::transmute::<Gemm<'_, T>, Gemm<'static, T>>(last)));
-            } else {
-                self.left.walk(walk);
-                self.right.walk(walk);
-            }
+        // SAFETY: the duties are the same.
+        let operands = |walk: &mut Walk<'_>| unsafe {
+            self.left.walk(walk);
+            self.right.walk(walk);
+        };
+        walk.within(None, |walk| {
+            walk.rewritten(const { A::ALGEBRA.opens() || B::ALGEBRA.opens() }, operands)
         });
+        if const { Self::IS_PLANNED } {
+            return;
+        }
+        let [rows, depth, _] = self.sizes;
+        walk.multiplies(if self.form == Form::Diagonal { [rows, depth, 1] } else { self.sizes });
         if self.form == Form::Diagonal {
             walk.note(|| Note::Diagonal { len: self.sizes[0], depth: self.sizes[1] });
         } else if walk.is_noting() {
@@ -163,14 +129,20 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
         }
     }
 
-    #[inline]
-    unsafe fn collect<'a>(&'a self, chain: &mut Factors<'a, T>, walk: &mut Walk<'_>) {
-        let first = chain.len();
-        // SAFETY: the duties are the same.
-        unsafe { self.collect_straight(chain, walk) };
-        if self.form == Form::Transposed {
-            chain.transpose_from(first);
-        }
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, _as_factor: bool) -> Term {
+        let ([rows, depth, cols], scalars) = (self.sizes, scalars_of_scalar::<T>());
+        // SAFETY: the duties are the same, and the operands were lowered to these shapes.
+        let (left, right) = unsafe {
+            let left = self.left.term(graph, Shape::new(rows, depth), true);
+            (left, self.right.term(graph, Shape::new(depth, cols), true))
+        };
+        graph.narrow(left.value, self.bands[0]);
+        graph.narrow(right.value, self.bands[1]);
+        let (term, t) = match self.form {
+            Form::Diagonal => (graph.diagonal(left, right, scalars), shape.cols != 1),
+            form => (graph.product(left, right, scalars), form == Form::Transposed),
+        };
+        term.turned(Turn { t, conj: false })
     }
 }
 
@@ -197,19 +169,28 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
             return None;
         }
         let (Shape { rows, cols: depth }, cols) = (self.left.shape(), self.right.shape().cols);
+        // Trees of bounded sizes hold copies of their operands, which no address shows.
+        let may_be_gram =
+            (left.ptr == right.ptr || const { Self::PROFILE.bounded }) && rows == cols;
+        if const { T::KIND.class().is_float() && !Self::PROFILE.inline }
+            && may_be_gram
+            && gram_needs_planner(rows, depth)
+        {
+            return None;
+        }
         let (left, right) = (Operand::stored(left), Operand::stored(right));
         let alpha = alpha.unwrap_or_else(T::one);
         Gemm { rows, depth, cols, left, right, alpha }.direct(out, add)
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Buffer<T, R, C> {
+    unsafe fn direct(&self, outcome: &Outcome) -> Buffer<T, R, C> {
         // SAFETY: an inline product has fixed sizes, which the gate compared with the operands'.
         unsafe {
-            if const { Self::PROFILE.chain.gains_from_reordering() } {
-                inline::reordered(self)
+            if const { Self::PROFILE.chain.differs_from_written() } {
+                inline::reordered(self, outcome)
             } else {
-                inline::product::<T, R, K, C, A, B>(&self.left, &self.right)
+                inline::product::<T, R, K, C, A, B>(&self.left, &self.right, outcome)
             }
         }
     }
@@ -254,25 +235,41 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
                     bands,
                     sizes: [rows, depth, cols],
                     form,
-                    last: Cell::new(None),
+                    item: PhantomData,
                 }
             },
         )
     }
 
     #[inline(always)]
-    unsafe fn factor(&self, index: usize, slot: *mut T) -> (Strided<T>, Band) {
+    unsafe fn factor(&self, index: usize, slot: *mut T, outcome: &Outcome) -> (Strided<T>, Band) {
         // SAFETY: the index is passed on as `Chain::join` laid the factors out.
         unsafe {
             if const { Chain::can_join(A::PROFILE.chain, B::PROFILE.chain) } {
                 match index.checked_sub(const { A::PROFILE.chain.factors() }) {
-                    None => self.left.factor(index, slot),
-                    Some(index) => self.right.factor(index, slot),
+                    None => self.left.factor(index, slot, outcome),
+                    Some(index) => self.right.factor(index, slot, outcome),
                 }
             } else if index == 0 {
-                inline::whole_factor(&self.left, slot)
+                inline::whole_factor(&self.left, slot, outcome)
             } else {
-                inline::whole_factor(&self.right, slot)
+                inline::whole_factor(&self.right, slot, outcome)
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn solve(&self, index: usize, b: ViewMut<'_, T>, transposed: bool, outcome: &Outcome) {
+        // SAFETY: only a joined chain has inverses, and the index is passed on as in `factor`.
+        unsafe {
+            match index.checked_sub(const { A::PROFILE.chain.factors() }) {
+                None if const { A::PROFILE.chain.inverses != 0 } => {
+                    self.left.solve(index, b, transposed, outcome)
+                }
+                Some(index) if const { B::PROFILE.chain.inverses != 0 } => {
+                    self.right.solve(index, b, transposed, outcome)
+                }
+                _ => unreachable!("only an inverse solves"),
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use expr_core::node::{OfColumn, Part, Remap, RemapKind, Spread, Transpose};
 use expr_core::{Band, Node};
-use expr_storage::{Rect, Strided, Window};
+use expr_storage::{Rect, Strided, ViewMut, Window};
 
 use super::broadcast::Remembered;
 use super::eval::{Eval, remap_by_node};
-use super::inline;
+use super::inline::{self, Outcome};
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Operand;
 use crate::runtime::Context;
@@ -83,7 +83,7 @@ pub trait Lowering: RemapKind {
     /// # Safety
     ///
     /// The duties are the same.
-    unsafe fn direct<A: Eval>(inner: &A) -> Self::Direct<A>;
+    unsafe fn direct<A: Eval>(inner: &A, outcome: &Outcome) -> Self::Direct<A>;
 
     /// [`Eval::lower`] of `inner`.
     ///
@@ -101,9 +101,9 @@ macro_rules! plain_lowering {
             type Source<A: Eval> = A::Source;
 
             #[inline(always)]
-            unsafe fn direct<A: Eval>(inner: &A) -> A::Direct {
+            unsafe fn direct<A: Eval>(inner: &A, outcome: &Outcome) -> A::Direct {
                 // SAFETY: the duties are the same.
-                unsafe { inner.direct() }
+                unsafe { inner.direct(outcome) }
             }
 
             #[inline(always)]
@@ -122,10 +122,10 @@ impl<const COLUMN: bool> Lowering for Spread<COLUMN> {
     type Source<A: Eval> = A::Repeated;
 
     #[inline(always)]
-    unsafe fn direct<A: Eval>(inner: &A) -> Self::Direct<A> {
+    unsafe fn direct<A: Eval>(inner: &A, outcome: &Outcome) -> Self::Direct<A> {
         // SAFETY: the duties are the same.
         Remembered::new(
-            unsafe { inner.direct() },
+            unsafe { inner.direct(outcome) },
             const { !<A::Source as Source>::Reader::REPEATABLE },
         )
     }
@@ -163,9 +163,9 @@ impl<K: Lowering, A: Eval> Eval for Remap<K, A> {
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
-        Through { window: self.window, inner: unsafe { K::direct(&self.inner) } }
+        Through { window: self.window, inner: unsafe { K::direct(&self.inner, outcome) } }
     }
 
     #[inline(always)]
@@ -181,15 +181,34 @@ impl<K: Lowering, A: Eval> Eval for Remap<K, A> {
     }
 
     #[inline(always)]
-    unsafe fn factor(&self, index: usize, slot: *mut A::Item) -> (Strided<A::Item>, Band) {
+    unsafe fn factor(
+        &self,
+        index: usize,
+        slot: *mut A::Item,
+        outcome: &Outcome,
+    ) -> (Strided<A::Item>, Band) {
         // SAFETY: only a transpose has a chain, which is that of `inner` reversed.
         unsafe {
             if const { Self::PROFILE.chain.len == 0 } {
-                return inline::whole_factor(self, slot);
+                return inline::whole_factor(self, slot, outcome);
             }
             let (entries, band) =
-                self.inner.factor(const { Self::PROFILE.chain.len } - 1 - index, slot);
+                self.inner.factor(const { Self::PROFILE.chain.len } - 1 - index, slot, outcome);
             (entries.t(), band.t())
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn solve(
+        &self,
+        index: usize,
+        b: ViewMut<'_, A::Item>,
+        transposed: bool,
+        outcome: &Outcome,
+    ) {
+        // SAFETY: as in `factor`.
+        unsafe {
+            self.inner.solve(const { Self::PROFILE.chain.len } - 1 - index, b, !transposed, outcome)
         }
     }
 

@@ -3,14 +3,18 @@
 use expr_core::Band;
 use expr_core::index_map::Pack;
 use expr_core::node::{Mirror, Seam, Split};
+use expr_core::op::Key;
 use expr_storage::{Axis, Rect, Scalar, Shape, Strided, Window};
 
 use super::blockwise::piecewise_source;
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use super::remap::{Through, write_through};
 use crate::kernels::combine::Combine;
+use crate::loops::formula::scalars_of_entry;
 use crate::loops::pieces::{Piece, put_band_of_entries, put_piece};
 use crate::loops::plain;
+use crate::plan::formula::{Algebra, Function, Graph, Ref, Role};
 use crate::plan::{Demand, FEW, TINY};
 use crate::runtime::Context;
 use crate::source::{Entries, Reader, Source, Walk, always_staged, write_entries};
@@ -139,6 +143,7 @@ impl<A: Source, B: Source<Item = A::Item>> Joined<A, B> {
 
 impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
     piecewise_source!();
+    const ALGEBRA: Algebra = A::ALGEBRA.and(B::ALGEBRA);
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
@@ -201,6 +206,20 @@ impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
             self.second.walk(walk);
         }
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        let sides = Band::either_side_of(self.side);
+        // SAFETY: the duties are the same.
+        let args = graph.stacked(sides.is_none(), |graph| unsafe {
+            [self.first.express(graph, shape), self.second.express(graph, shape)]
+        });
+        let band = sides.map_or(Band::DENSE, |[first, second]| {
+            first.and(graph.band(args[0])).or(second.and(graph.band(args[1])))
+        });
+        let function = Function::new(Some(Key::new::<Seam>([0; 4])), Role::Seam);
+        let function = Function { axes: [self.side; 2], ..function };
+        graph.function(function, &args, (shape, band), scalars_of_entry::<A::Item>())
+    }
 }
 
 /// The window onto the second operand of a split whose whole is seen through `window`.
@@ -224,11 +243,11 @@ impl<A: Eval, B: Eval<Item = A::Item>> Eval for Split<A, B> {
     }
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         let shape = self.first.shape();
         let window = onto_second(self.seam, shape, Window::whole(expr_core::Node::shape(self)));
         // SAFETY: the duties are the same.
-        let (first, inner) = unsafe { (self.first.direct(), self.second.direct()) };
+        let (first, inner) = unsafe { (self.first.direct(outcome), self.second.direct(outcome)) };
         Joined { side: self.seam.side(shape), first, second: Through { window, inner } }
     }
 
@@ -250,6 +269,7 @@ impl<A: Eval, B: Eval<Item = A::Item>> Eval for Split<A, B> {
 pub struct Mirrored<A> {
     window: Window,
     lower: bool,
+    side: usize,
     inner: A,
 }
 
@@ -275,6 +295,7 @@ impl<A: Entries<Item: Scalar>> Entries for Mirrored<A> {
 
 impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
     always_staged!();
+    const ALGEBRA: Algebra = A::ALGEBRA.opaque();
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {
@@ -329,6 +350,16 @@ impl<A: Source<Item: Scalar>> Source for Mirrored<A> {
         // SAFETY: the duties are the same.
         walk.displaced(|walk| unsafe { self.inner.walk(walk) });
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same, and the operand was lowered whole.
+        let inner = unsafe { self.inner.express(graph, Shape::new(self.side, self.side)) };
+        let (key, window) =
+            (Key::new::<Mirror<()>>([self.lower.into(), 0, 0, 0]), Window { shape, ..self.window });
+        let role = if window.is_principal() { Role::SelfAdjoint } else { Role::Window };
+        let function = Function::new(Some(key), role).through(window);
+        graph.function(function, &[inner], (shape, Band::DENSE), scalars_of_entry::<A::Item>())
+    }
 }
 
 impl<A: Eval<Item: Scalar>> Eval for Mirror<A> {
@@ -337,16 +368,21 @@ impl<A: Eval<Item: Scalar>> Eval for Mirror<A> {
     remap_by_node!();
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         let window = Window::whole(self.inner.shape());
         // SAFETY: the duties are the same.
-        Mirrored { window, lower: self.lower, inner: unsafe { self.inner.direct() } }
+        Mirrored {
+            window,
+            lower: self.lower,
+            side: window.shape.rows,
+            inner: unsafe { self.inner.direct(outcome) },
+        }
     }
 
     #[inline(always)]
     unsafe fn lower(&self, window: Window, _repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
         let inner = unsafe { self.inner.lower(Window::whole(self.inner.shape()), true) };
-        Mirrored { window, lower: self.lower, inner }
+        Mirrored { window, lower: self.lower, side: self.inner.shape().rows, inner }
     }
 }

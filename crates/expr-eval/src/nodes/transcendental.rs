@@ -2,12 +2,17 @@
 
 use core::slice;
 
+use expr_core::Band;
 use expr_core::node::InPlace;
+use expr_core::op::Key;
 use expr_storage::{Real, Rect, Shape, Strided, Window};
 
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use crate::cpu::Level;
 use crate::kernels::math::{Function, apply};
+use crate::loops::formula::scalars_of_entry;
+use crate::plan::formula::{self, Algebra, Graph, Ref, Role};
 use crate::plan::{Demand, Tiling};
 use crate::runtime::Context;
 use crate::source::{Entries, Source, Walk, always_staged};
@@ -32,6 +37,7 @@ impl<A: Entries<Item: Real>> Entries for Applied<A> {
 
 impl<A: Source<Item: Real>> Source for Applied<A> {
     always_staged!();
+    const ALGEBRA: Algebra = A::ALGEBRA.opaque();
 
     #[inline(always)]
     fn demand(&self, shape: Shape) -> Demand {
@@ -66,6 +72,17 @@ impl<A: Source<Item: Real>> Source for Applied<A> {
         // SAFETY: the duties are the same.
         unsafe { self.inner.walk(walk) }
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same.
+        let inner = unsafe { self.inner.express(graph, shape) };
+        let key = Key::new::<Function>([self.function as u64, 0, 0, 0]);
+        let function = formula::Function::new(
+            Some(key),
+            Role::Entrywise { keeps_symmetry: true, commutes: false },
+        );
+        graph.function(function, &[inner], (shape, Band::DENSE), scalars_of_entry::<A::Item>())
+    }
 }
 
 impl<A: Eval<Item: Real>> Eval for InPlace<Function, A> {
@@ -74,9 +91,9 @@ impl<A: Eval<Item: Real>> Eval for InPlace<Function, A> {
     remap_by_node!();
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
-        Applied { function: self.function, inner: unsafe { self.inner.direct() } }
+        Applied { function: self.function, inner: unsafe { self.inner.direct(outcome) } }
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use expr_core::Band;
 use expr_core::index_map::Pack;
 use expr_core::node::Zip;
 use expr_core::op::{Binary, Op};
@@ -9,13 +10,16 @@ use expr_storage::{Entry, Rect, Shape, Strided, Window};
 
 use super::alpha::negated;
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use super::lent::Lent;
 use crate::kernels::square::{Square, group};
+use crate::loops::formula::scalars_of_entry;
 use crate::loops::run::fill;
+use crate::plan::formula::{Algebra, Function, Graph, Ref, Role, Term};
 use crate::plan::{Demand, Pattern, Root};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
-use crate::source::{Entries, Reader, Source, Walk, same};
+use crate::source::{Entries, Reader, Source, Walk, same, whole_term};
 
 /// A function over two sets of entries, sources or readers.
 pub struct Zipped<T, F: Op, A, B> {
@@ -89,6 +93,9 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     for Zipped<T, F, A, B>
 {
     type Reader = Zipped<T, F, A::Reader, B::Reader>;
+    const ALGEBRA: Algebra = A::ALGEBRA
+        .and(B::ALGEBRA)
+        .linear_if(F::SIGN != 0 && (A::ALGEBRA.is_linear || B::ALGEBRA.is_linear));
     const PRODUCT_SUM: bool = F::SIGN != 0 && A::PRODUCT_SUM && B::PRODUCT_SUM;
     const ROOT: Root = Root::Entrywise;
     const IS_FUSED: bool = A::IS_FUSED && B::IS_FUSED;
@@ -186,6 +193,28 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
             self.right.accumulate(rect, out.cast(), same(signed), true, cx);
         }
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same.
+        let args = unsafe { [self.left.express(graph, shape), self.right.express(graph, shape)] };
+        let (scalars, is_sum) = (scalars_of_entry::<T>(), F::SIGN != 0);
+        let keeps_symmetry = is_sum
+            || (F::IS_PLAIN && !scalars.is_complex() && !graph.scalars(args[0]).is_complex());
+        let role = Role::Entrywise { keeps_symmetry, commutes: F::SIGN > 0 };
+        let band = if is_sum { graph.band(args[0]).or(graph.band(args[1])) } else { Band::DENSE };
+        graph.function(Function::new(self.op.key(), role), &args, (shape, band), scalars)
+    }
+
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, as_factor: bool) -> Term {
+        // SAFETY: the duties are the same.
+        let (left, right) = unsafe {
+            if const { !Self::ALGEBRA.is_linear } {
+                return whole_term(self, graph, shape);
+            }
+            (self.left.term(graph, shape, as_factor), self.right.term(graph, shape, as_factor))
+        };
+        graph.sum(left, Term { scale: right.scale * f64::from(F::SIGN), ..right })
+    }
 }
 
 impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for Zip<T, F, A, B> {
@@ -194,13 +223,13 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for 
     remap_by_node!();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         // SAFETY: the duties are the same.
         unsafe {
             Zipped {
                 op: Lent::new(&self.op),
-                left: self.left.direct(),
-                right: self.right.direct(),
+                left: self.left.direct(outcome),
+                right: self.right.direct(outcome),
                 item: PhantomData,
             }
         }

@@ -3,11 +3,9 @@
 use core::fmt;
 
 use expr_core::ShapeError;
-use expr_core::order::{MAX_FACTORS, Order};
 use expr_storage::Shape;
 
-use super::{Loop, Route, Tiling};
-use crate::kernels::gemm::Description;
+use super::{Loop, Note, Route, Rule, Tiling};
 use crate::kernels::square::SIDE;
 
 /// How an assignment goes through its entries.
@@ -37,94 +35,6 @@ pub enum Traversal {
     Products,
 }
 
-/// One line of a plan.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Note {
-    /// The order of a chain: how many brackets open before, and close after, each factor.
-    Order {
-        brackets: [(u8, u8); MAX_FACTORS],
-        len: usize,
-    },
-    Product {
-        sizes: [usize; 3],
-        /// The piece that `kernel` is for, if the product is computed in several.
-        piece: Option<Shape>,
-        kernel: Description,
-    },
-    Broadcast {
-        len: usize,
-        is_kept: bool,
-    },
-    Diagonal {
-        len: usize,
-        depth: usize,
-    },
-    Fold {
-        lines: usize,
-        len: usize,
-        across: bool,
-    },
-    Temporary {
-        shape: Shape,
-        bytes: usize,
-        inline: bool,
-        reason: &'static str,
-    },
-}
-
-impl Note {
-    pub(crate) fn order(order: &Order) -> Self {
-        let mut brackets = [(0, 0); MAX_FACTORS];
-        for step in &order.steps[..order.len - 1] {
-            brackets[step.first].0 += 1;
-            brackets[step.end - 1].1 += 1;
-        }
-        Self::Order { brackets, len: order.len + 1 }
-    }
-
-    pub(crate) fn temporary<T>(shape: Shape, inline: bool, reason: &'static str) -> Self {
-        let bytes = shape.rows.saturating_mul(shape.cols).saturating_mul(size_of::<T>());
-        Self::Temporary { shape, bytes, inline, reason }
-    }
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Order { brackets, len } => {
-                f.write_str("order: ")?;
-                for ((open, close), name) in brackets[..len].iter().zip('A'..) {
-                    f.write_str(if name == 'A' { "" } else { " * " })?;
-                    write!(f, "{:(<1$}{name}", "", usize::from(*open))?;
-                    write!(f, "{:)<1$}", "", usize::from(*close))?;
-                }
-                Ok(())
-            }
-            Self::Product { sizes: [rows, depth, cols], piece, kernel } => {
-                write!(f, "product: {rows}x{depth} by {depth}x{cols}, ")?;
-                piece.map_or(Ok(()), |piece| write!(f, "in panels of {piece}, "))?;
-                f.write_str(kernel.method)?;
-                kernel.level.map_or(Ok(()), |level| write!(f, ", {level}"))
-            }
-            Self::Broadcast { len, is_kept } => {
-                let how = if is_kept { "once, on the stack" } else { "a tile at a time" };
-                write!(f, "broadcast: {len} entries are computed {how}")
-            }
-            Self::Diagonal { len, depth } => {
-                write!(f, "diagonal of a product: {len} dot products of length {depth}")
-            }
-            Self::Fold { lines, len, across } => {
-                let how = if across { "side by side" } else { "one after another" };
-                write!(f, "fold: {lines} lines of {len} entries, {how}")
-            }
-            Self::Temporary { shape, bytes, inline, reason } => {
-                let place = if inline { "on the stack" } else { "in working memory" };
-                write!(f, "temporary: {shape}, {bytes} bytes {place}, for a result that {reason}")
-            }
-        }
-    }
-}
-
 /// What runs.
 #[derive(Clone, Copy, Debug)]
 enum Steps {
@@ -133,7 +43,7 @@ enum Steps {
     Route(Route),
 }
 
-/// How an expression will be computed: its loop, its products in order, and its temporaries.
+/// How an expression will be computed: its loop, its rewrites, its products in order, and its temporaries.
 ///
 /// Print it to read it. The wording is for people and may change; the methods are for programs.
 #[derive(Clone, Debug)]
@@ -142,6 +52,8 @@ pub struct Plan {
     steps: Steps,
     /// The pieces that the destination is cut into, to keep a long broadcast on the stack.
     pub(crate) band: Option<Shape>,
+    /// One bit for each rule that has fired.
+    rules: u8,
     notes: [Option<Note>; 40],
     lines: usize,
     products: usize,
@@ -157,6 +69,7 @@ impl Plan {
             shape,
             steps: Steps::Nothing,
             band: None,
+            rules: 0,
             notes: [None; _],
             lines: 0,
             products: 0,
@@ -174,22 +87,19 @@ impl Plan {
         self.steps = Steps::Route(route);
     }
 
+    pub(crate) fn fired(&mut self, rule: Rule) {
+        self.rules |= 1 << rule as u8;
+    }
+
     pub(crate) fn push(&mut self, note: Note) {
-        let mut multiply = |entries: u128, depth: usize| {
-            self.products += 1;
-            self.multiplications =
-                self.multiplications.saturating_add(entries.saturating_mul(depth as u128));
-        };
+        self.multiplications = self.multiplications.saturating_add(note.multiplications());
         match note {
-            Note::Product { sizes: [rows, depth, cols], .. } => {
-                multiply(rows as u128 * cols as u128, depth)
-            }
-            Note::Diagonal { len, depth } => multiply(len as u128, depth),
+            Note::Product { .. } | Note::Diagonal { .. } => self.products += 1,
             Note::Temporary { bytes, .. } => {
                 self.temporaries += 1;
                 self.temporary_bytes = self.temporary_bytes.saturating_add(bytes);
             }
-            Note::Order { .. } | Note::Broadcast { .. } | Note::Fold { .. } => {}
+            _ => {}
         }
         if let Some(slot) = self.notes.get_mut(self.lines) {
             *slot = Some(note);
@@ -228,7 +138,10 @@ impl Plan {
         self.products
     }
 
-    /// The scalar multiplications in those products, counting structural zeros.
+    /// The scalar multiplications after rewriting: in products, factorisations and solves.
+    ///
+    /// A diagonal factor counts as a scaling, and other structural zeros count as entries. What is
+    /// inverted counts as a general matrix, unless it is a triangle or a diagonal by its type.
     pub fn multiplications(&self) -> u128 {
         self.multiplications
     }
@@ -258,7 +171,16 @@ impl fmt::Display for Plan {
         }
         self.band.map_or(Ok(()), |band| write!(f, ", in bands of {band}"))?;
         f.write_str(if self.temporaries == 0 { ", no temporaries" } else { "" })?;
-        self.notes.iter().flatten().try_for_each(|note| write!(f, "\n  {note}"))?;
+        for (_, words) in Rule::WORDS.iter().enumerate().filter(|(k, _)| self.rules >> k & 1 == 1) {
+            write!(f, "\n  rewrite: {words}")?;
+        }
+        for note in self.notes.iter().flatten() {
+            write!(f, "\n  {note}")?;
+            match note.multiplications() {
+                0 => {}
+                count => write!(f, " ({count} multiplications)")?,
+            }
+        }
         match self.lines.saturating_sub(self.notes.len()) {
             0 => Ok(()),
             more => write!(f, "\n  and {more} more steps"),

@@ -9,20 +9,17 @@
 //! The `unsafe` methods here share these:
 //!
 //! - **Live**: the node that the value came from has not been moved or dropped.
-//! - **Prepared**: a source with costly nodes has been walked to compute its temporaries, which
+//! - **Prepared**: a source with costly nodes has had its temporaries computed, which
 //!   are still there, and has not been moved since.
 //! - **In range**: each index asked for shows an entry of the node. A rectangle is not empty.
 //! - **Writable**: `out` is valid to write over the rectangle's shape, with distinct entries that
 //!   nothing else, and no operand, is using.
 
-mod chain;
 mod reader;
 mod walk;
 
 use core::any::TypeId;
 
-pub use chain::Factors;
-pub(crate) use chain::part;
 use expr_core::Band;
 use expr_core::index_map::{Pack, Select};
 use expr_storage::{Entry, Rect, Shape, Strided};
@@ -33,6 +30,7 @@ pub use walk::Walk;
 use crate::kernels::combine::{Assign, Combine};
 use crate::kernels::gemm::{Fill, Operand};
 use crate::kernels::square::{SIDE, Square, group};
+use crate::plan::formula::{Algebra, Erased, Graph, Ref, Term};
 use crate::plan::{Demand, Facts, Form, Pattern, Root};
 use crate::runtime::trace::Nested;
 use crate::runtime::{Arena, Context};
@@ -72,8 +70,8 @@ pub trait Source: Entries + Sized {
     /// Reads a tile.
     type Reader: Reader<Item = Self::Item>;
 
-    /// How many factors [`collect`](Self::collect) gives at most.
-    const FACTORS: usize = 1;
+    /// Its products, inverses and folds.
+    const ALGEBRA: Algebra;
     /// Whether the type allows [`is_product_sum`](Self::is_product_sum).
     const PRODUCT_SUM: bool = false;
 
@@ -222,22 +220,42 @@ pub trait Source: Entries + Sized {
         plain_operand(self, band)
     }
 
-    /// Adds the factors of this `shape` to a chain, and walks them.
+    /// Adds this source, of `shape`, to `graph`, so that it can be recognised where it occurs again.
+    /// It will compute itself, and its costly nodes are bound to the values that the planner finds.
     ///
     /// # Safety
     ///
-    /// Live.
+    /// Live, for as long as the graph is used. `shape` must be that of the window it was lowered with.
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref;
+
+    /// Adds it as a value that the planner computes, and takes apart if it can. `as_factor` says that
+    /// a product lies above it.
+    ///
+    /// # Safety
+    ///
+    /// As for [`express`](Self::express), and every index of `shape` must be in range.
     #[inline]
-    unsafe fn collect<'a>(
-        &'a self,
-        shape: Shape,
-        band: Band,
-        chain: &mut Factors<'a, Self::Item>,
-        walk: &mut Walk<'_>,
-    ) {
+    unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, _as_factor: bool) -> Term {
         // SAFETY: the duties are the same.
-        unsafe { chain.push(self, shape, band, walk) }
+        unsafe { whole_term(self, graph, shape) }
     }
+}
+
+/// [`Source::term`], with its duties, for a source that the planner cannot take apart.
+pub(crate) unsafe fn whole_term<S: Source>(
+    source: &S,
+    graph: &mut Graph<'_>,
+    shape: Shape,
+) -> Term {
+    // SAFETY: the duties are the same.
+    let value = unsafe { source.express(graph, shape) };
+    let band = graph.band(value);
+    let is_masked = const { S::PIECEWISE }
+        && !band.is_dense()
+        && band.bounds(shape) == Some(Rect::whole(shape));
+    let masked = is_masked.then(|| source.stored_in(Rect::whole(shape), band)).flatten();
+    graph.attach(value, Erased::new::<&dyn Fill<S::Item>>(source), masked.map(Strided::cast));
+    value.into()
 }
 
 /// What the planner needs to know of the type `S`.

@@ -2,13 +2,14 @@
 //!
 //! The same visit serves three ends. It *measures*: how much memory the temporaries take, and
 //! whether an `update` can write in place. It *prepares*: computes those temporaries. And it takes
-//! *notes* for `explain`.
+//! *notes* for `explain`. A source that goes to the formula planner is only measured.
 
 use expr_storage::{Entry, LayoutError, Rect, Scalar, Shape, Strided};
 
 use crate::kernels::fixed;
 use crate::kernels::gemm::{Description, Gemm};
-use crate::plan::{Note, Plan, Traversal};
+use crate::plan::formula::{Algebra, gram_needs_planner, halves};
+use crate::plan::{Note, Part, Plan, Traversal};
 use crate::runtime::trace::Nested;
 use crate::runtime::{Arena, Context, Home, share, with_temporaries};
 use crate::source::Source;
@@ -20,6 +21,8 @@ enum Timing {
     InStep,
     /// At any index.
     Displaced,
+    /// At any index, since the planner may do without the temporaries below.
+    Rewritten,
     /// Into a temporary, before anything is written.
     Ahead,
 }
@@ -49,6 +52,14 @@ pub struct Walk<'a> {
     timing: Timing,
     temporaries: usize,
     bytes: usize,
+    /// The multiplications, roughly.
+    work: usize,
+    /// The addresses of the latest leaves that are read out of step, or zeros.
+    leaves: [usize; 6],
+    /// Whether two of those may be the same.
+    has_twins: bool,
+    has_large_square: bool,
+    may_be_gram: bool,
     /// Whether writing the destination could change an entry that has yet to be read.
     pub(crate) hazard: bool,
     /// The largest shape whose broadcasts would all fit on the stack.
@@ -69,6 +80,11 @@ impl<'a> Walk<'a> {
             timing,
             temporaries: 0,
             bytes: 0,
+            work: 0,
+            leaves: [0; _],
+            has_twins: false,
+            has_large_square: false,
+            may_be_gram: false,
             hazard: false,
             band: Shape::new(usize::MAX, usize::MAX),
             piece: None,
@@ -110,45 +126,75 @@ impl<'a> Walk<'a> {
         unsafe { source.walk(&mut Self { piece, plan: Some(plan), ..Self::new(cx) }) };
     }
 
-    /// Computes the temporaries of `source`, and calls `f` while they last. If there is no room
-    /// for them, nothing is computed.
+    /// Whether the source that was measured has anything to compute before it is read.
+    #[inline(always)]
+    pub(crate) fn has_temporaries(&self) -> bool {
+        self.temporaries > 0
+    }
+
+    /// Computes the temporaries of the `source` that was just measured, and calls `f` while they last.
+    /// If there is no room for them, nothing is computed.
     ///
     /// # Safety
     ///
-    /// The source must be live. If `cx` allows threads, its node must be `Sync`.
+    /// The source must be live, and not nested. If there may be threads, its node must be `Sync`.
     #[inline(always)]
-    pub(crate) unsafe fn prepare<S: Source, R>(
+    pub(crate) unsafe fn prepare<S: Source>(
+        &self,
         source: &S,
-        cx: Context,
-        f: impl FnOnce() -> R,
-    ) -> Result<R, LayoutError> {
-        // SAFETY: the duties are the same.
-        unsafe { Self::measure(source, None, cx).then(source, f) }
-    }
-
-    /// The second half of [`prepare`](Self::prepare), with its duties, for a walk that has just
-    /// measured `source`.
-    #[inline(always)]
-    pub(crate) unsafe fn then<S: Source, R>(
-        self,
-        source: &S,
-        f: impl FnOnce() -> R,
-    ) -> Result<R, LayoutError> {
-        let Self { temporaries, bytes, cx, .. } = self;
-        if temporaries == 0 {
-            return Ok(f());
-        }
-        with_temporaries(bytes, cx.home, |arena| {
+        f: &mut dyn FnMut(),
+    ) -> Result<(), LayoutError> {
+        with_temporaries(self.bytes, self.cx.home, |arena| {
             // SAFETY: the source is live, and the arena has the room that it was measured to need.
-            unsafe { source.walk(&mut Walk { arena: Some(arena), ..Walk::new(cx) }) };
+            unsafe { source.walk(&mut Walk { arena: Some(arena), ..Walk::new(self.cx) }) };
             f()
         })
+    }
+
+    /// Whether the planner is likely to repay its time on the source that was measured. Without
+    /// nesting, every rewrite needs an operand that occurs twice.
+    #[inline(always)]
+    pub(crate) fn wants_planner(&self, algebra: Algebra) -> bool {
+        /// The fewest multiplications that repay it.
+        const WORK: usize = 1 << 15;
+        // Trees of bounded sizes hold copies of their operands, which no address shows.
+        (self.has_twins || !self.has_heap())
+            && match algebra.costly {
+                ..=1 => self.may_be_gram,
+                _ => algebra.is_exact || self.work >= WORK || self.has_large_square,
+            }
+    }
+
+    /// Records a product of these sizes.
+    #[inline(always)]
+    pub(crate) fn multiplies(&mut self, [rows, depth, cols]: [usize; 3]) {
+        self.work = self.work.saturating_add(rows.saturating_mul(cols).saturating_mul(depth));
+        self.has_large_square |= rows == cols && rows > 1 && halves(rows.max(depth));
+        self.may_be_gram |= rows == cols && gram_needs_planner(rows, depth);
+    }
+
+    /// Records a fold of this many entries, each of which takes as long as several multiplications.
+    #[inline(always)]
+    pub(crate) fn folds(&mut self, entries: usize) {
+        self.work = self.work.saturating_add(entries.saturating_mul(8));
+    }
+
+    /// Records where a leaf starts.
+    #[inline(always)]
+    pub(crate) fn reads(&mut self, address: usize) {
+        if self.timing != Timing::InStep {
+            let [.., last] = self.leaves;
+            self.has_twins |= last != 0 || self.leaves.contains(&address);
+            self.leaves =
+                core::array::from_fn(|k| if k == 0 { address } else { self.leaves[k - 1] });
+        }
     }
 
     #[inline(always)]
     fn with_timing(&mut self, timing: Timing, f: impl FnOnce(&mut Self)) {
         let outer = self.timing;
-        self.timing = if outer == Timing::Ahead { outer } else { timing };
+        self.timing =
+            if matches!(outer, Timing::Ahead | Timing::Rewritten) { outer } else { timing };
         f(self);
         self.timing = outer;
     }
@@ -157,6 +203,12 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     pub(crate) fn displaced(&mut self, f: impl FnOnce(&mut Self)) {
         self.with_timing(Timing::Displaced, f);
+    }
+
+    /// Visits nodes that the planner may take apart, if `opens` is set.
+    #[inline(always)]
+    pub(crate) fn rewritten(&mut self, opens: bool, f: impl FnOnce(&mut Self)) {
+        if opens { self.with_timing(Timing::Rewritten, f) } else { f(self) }
     }
 
     /// Visits nodes that are written in another piece than their parent.
@@ -186,7 +238,7 @@ impl<'a> Walk<'a> {
         let same = leaf.ptr == out.ptr
             && (leaf.row_stride == out.row_stride || shape.rows <= 1)
             && (leaf.col_stride == out.col_stride || shape.cols <= 1);
-        self.hazard |= self.timing == Timing::Displaced || (self.timing == Timing::InStep && !same);
+        self.hazard |= self.timing != Timing::Ahead && !(self.timing == Timing::InStep && same);
     }
 
     /// A temporary of `shape`, which `write` fills a rectangle at a time. When only measuring, the
@@ -257,7 +309,12 @@ impl<'a> Walk<'a> {
                 None => Description { method: "in the pieces that are asked for", level: None },
             };
             let piece = piece.map(|piece| piece.shape).filter(|&shape| !inline && shape != whole);
-            Note::Product { sizes, piece, kernel }
+            Note::Product {
+                sizes,
+                piece,
+                kernel,
+                part: Part::of([gemm.left.band, gemm.right.band]),
+            }
         });
     }
 }

@@ -194,7 +194,12 @@ pair_functions! {
 #[derive(Clone, Copy)]
 pub struct Powi(i32);
 
-impl Plain for Powi {}
+impl Plain for Powi {
+    #[inline(always)]
+    fn bits(&self) -> Option<u128> {
+        Some(self.0 as u128)
+    }
+}
 
 impl<T: Real> expr_core::op::Unary<T> for Powi {
     type Out = T;

@@ -9,6 +9,7 @@ mod cholesky;
 mod closed_form;
 mod decompose;
 mod functions;
+mod lazy_inverse;
 mod ldlt;
 mod lu;
 mod qr;

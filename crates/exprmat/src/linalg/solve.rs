@@ -1,5 +1,6 @@
 //! The methods that solve square systems.
 
+use expr_core::node::Inverse;
 use expr_core::{Band, Node};
 use expr_eval::Eval;
 use expr_storage::{Dim, Field, SameDim, View, ViewMut};
@@ -7,6 +8,7 @@ use num_traits::{Float, One};
 
 use super::cholesky::Cholesky;
 use super::closed_form;
+use super::lazy_inverse::Solvers;
 use super::ldlt::Ldlt;
 use super::lu::{Lu, with_lu};
 use super::structured::{is_scanned, with_structure};
@@ -21,9 +23,9 @@ use super::support::square::Square;
 use super::triangular::substitution::System;
 use super::triangular::{Triangle, diagonal};
 use crate::error::OrPanic;
-use crate::lazy::node;
+use crate::lazy::{Shaped, node};
 use crate::reduce::RealOf;
-use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, PartsMut};
+use crate::{Error, ErrorKind, Expr, IntoExpr, Lazy, Matrix, PartsMut};
 
 const DETERMINANT: &str = "take the determinant of";
 
@@ -188,6 +190,31 @@ pub trait Solve: Expr<Scalar: Field> {
             (Ok(()), Some(inverse)) => Ok(inverse),
             (outcome, _) => Err(opaque_error(outcome)),
         }
+    }
+
+    /// The inverse as a lazy operand, so that a formula can be written as on paper.
+    ///
+    /// As a factor it is a solve, on either side, and is never formed. It is formed only where its own
+    /// entries are needed. A statement factors a matrix once, however often it inverts that matrix or
+    /// its transpose. Only code that runs inline, at fixed sides up to 8, factors it for each use.
+    ///
+    /// If the operand is not square, is not finite or is singular, `assign` and `eval` panic before they
+    /// write, and their `try_` forms give the errors of [`solve`](Self::solve). An infinity or a NaN in
+    /// another operand is no error, and shows in the result.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let (a, b) = (matrix![2.0, 1.0; 4.0, 4.0], vector![4.0, 12.0]);
+    /// assert_eq!((a.inv() * b).eval(), vector![1.0, 2.0]);
+    /// assert_eq!((b.t() * a.t().inv()).eval(), matrix![1.0, 2.0]);
+    /// assert!((matrix![1.0, 2.0; 2.0, 4.0].inv() * b).try_eval().is_err());
+    /// ```
+    #[inline(always)]
+    fn inv(self) -> Shaped<Self, Side<Self>, Side<Self>, Inverse<Side<Self>, Solvers, Self::Node>>
+    where
+        Self::Rows: SameDim<Self::Cols>,
+    {
+        Lazy::new(Inverse::new(node(self)))
     }
 
     /// The determinant, which is 1 for an empty matrix. NaN passes through.

@@ -5,6 +5,7 @@
 //! destination whose rows are not adjacent takes the same road.
 
 use core::mem::MaybeUninit;
+use core::ops::Range;
 
 use expr_storage::{Field, Shape, Strided};
 
@@ -33,6 +34,8 @@ pub(super) struct Choice<'a, T: Float> {
     /// The product, transposed if that puts its result in columns.
     gemm: Gemm<'a, T>,
     out: Strided<T>,
+    /// The entries of `out` that are needed.
+    wanted: Band,
     level: Level,
     kernels: &'static Kernels<T::Real>,
     problem: Problem,
@@ -59,7 +62,17 @@ impl<'a, T: Float> Choice<'a, T> {
             level_for::<T>([gemm.rows, gemm.depth, gemm.cols], [left, out.col_stride], level);
         let (kernels, problem) = (table(level), Problem::new(&gemm, out));
         let one_block = problem.one_block(tile_size::<T>(kernels));
-        Self { gemm, out, level, kernels, problem, one_block }
+        Self { gemm, out, wanted: Band::DENSE, level, kernels, problem, one_block }
+    }
+
+    /// The same choice, where only the entries in `wanted` of the `out` that it was made for are needed.
+    #[inline(always)]
+    pub(super) fn within(mut self, wanted: Band, out: Strided<T>) -> Self {
+        if !wanted.is_dense() {
+            let is_turned = self.out.row_stride != out.row_stride;
+            (self.wanted, self.one_block) = (if is_turned { wanted.t() } else { wanted }, None);
+        }
+        self
     }
 
     fn blocks(&self, home: Home) -> Plan {
@@ -74,7 +87,13 @@ impl<'a, T: Float> Choice<'a, T> {
         unsafe {
             match self.one_block {
                 Some(staged) => run_one_block(gemm, out, staged, cx, self.kernels),
-                None => nest::run(gemm, |home| self.blocks(home), Some(self.kernels), out, cx),
+                None => nest::run(
+                    (gemm, self.wanted),
+                    |home| self.blocks(home),
+                    Some(self.kernels),
+                    out,
+                    cx,
+                ),
             }
         }
     }
@@ -203,6 +222,39 @@ impl<T: Float> Engine<T> for Kernels<T::Real> {
             }
         }
         true
+    }
+
+    unsafe fn multiply_within(&self, block: &Block<T>, wanted: Band) {
+        // SAFETY: each call gets a part of the block. A strip of a packed block is a packed block, and
+        // so are some of its columns.
+        let strip = |rows: Range<usize>, cols: Range<usize>, left: Strided<T>| unsafe {
+            let cols = wanted.reach(rows.clone(), cols);
+            if !cols.is_empty() {
+                multiply_dense(self, &Block { left, ..block.part(rows, 0..block.depth, cols) });
+            }
+        };
+        // Columns that every row wants stay together, for the sake of the cache.
+        let whole = wanted.reach(0..1, wanted.reach(block.rows - 1..block.rows, 0..block.cols));
+        let whole = if whole.len() < self.width() { 0..0 } else { whole };
+        let whole = whole.start..whole.end - whole.len() % self.width();
+        strip(0..block.rows, whole.clone(), block.left);
+        for cols in [0..whole.start, whole.end..block.cols] {
+            if !block.packed {
+                for rows in pieces(0..block.rows, HEIGHT * self.lanes()) {
+                    strip(rows.clone(), cols.clone(), block.left.from(rows.start, 0));
+                }
+            } else if const { T::IS_COMPLEX } {
+                strip(0..block.rows, cols, block.left);
+            } else {
+                self.for_each_strip(
+                    (block.rows, block.depth),
+                    block.left.ptr.cast(),
+                    |rows, at| {
+                        strip(rows, cols.clone(), Strided { ptr: at.ptr.cast(), ..block.left })
+                    },
+                );
+            }
+        }
     }
 
     unsafe fn multiply(&self, block: &Block<T>, method: Method, bands: (Band, Band), cx: Context) {

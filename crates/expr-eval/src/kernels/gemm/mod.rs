@@ -18,7 +18,7 @@ mod table;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 
-use expr_storage::{Class, Entry, Scalar, Shape, Strided};
+use expr_storage::{Class, Entry, Rect, Scalar, Shape, Strided};
 use num_complex::Complex;
 pub use operand::{Band, Data, Fill, Operand};
 
@@ -77,9 +77,33 @@ impl<T: Scalar> Gemm<'_, T> {
                     (Self::routines().scale)(&{ *self }, out, accumulate, cx)
                 }
                 // Passing a copy lets `self` stay in registers on the other path.
-                None => (Self::routines().run)(&{ *self }, out, accumulate, cx),
+                None => (Self::routines().run)(&{ *self }, Band::DENSE, (out, accumulate), cx),
             }
         }
+    }
+
+    /// [`run`](Self::run), with its duties, where only the entries in `wanted` are needed. It may write,
+    /// or add to, some others too.
+    #[inline]
+    pub unsafe fn run_within(&self, wanted: Band, out: Strided<T>, accumulate: bool, cx: Context) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            match self.is_all_computed(wanted, out) {
+                true => self.run(out, accumulate, cx),
+                false => (Self::routines().run)(self, wanted, (out, accumulate), cx),
+            }
+        }
+    }
+
+    fn is_all_computed(&self, wanted: Band, out: Strided<T>) -> bool {
+        wanted.is_dense() || self.is_empty() || scaling::suits(self, out)
+    }
+
+    /// The product that gives `rect` of this one.
+    #[inline(always)]
+    pub fn part(self, rect: Rect) -> Self {
+        let (left, right) = (self.left.from(rect.row, 0), self.right.from(0, rect.col));
+        Self { rows: rect.rows, cols: rect.cols, left, right, ..self }
     }
 
     /// The product as one call of a kernel, if it needs no plan. No memory is read.
@@ -115,7 +139,15 @@ impl<T: Scalar> Gemm<'_, T> {
             Some(direct) => direct.describe(cx.level),
             None if self.is_empty() => Description { method: "zeros", level: None },
             None if scaling::suits(self, out) => scaling::DESCRIPTION,
-            None => (Self::routines().describe)(self, out, cx),
+            None => (Self::routines().describe)(self, Band::DENSE, out, cx),
+        }
+    }
+
+    /// The same for [`run_within`](Self::run_within).
+    pub fn describe_within(&self, wanted: Band, out: Strided<T>, cx: Context) -> Description {
+        match self.is_all_computed(wanted, out) {
+            true => self.describe(out, cx),
+            false => (Self::routines().describe)(self, wanted, out, cx),
         }
     }
 
@@ -193,6 +225,11 @@ impl<T: Entry> Direct<T> {
         }
     }
 
+    /// The bands of its operands.
+    pub fn bands(&self) -> [Band; 2] {
+        self.masked.map_or([Band::DENSE; 2], |(_, bands)| bands.into())
+    }
+
     /// The length of its sums.
     pub fn depth(&self) -> usize {
         self.block.depth
@@ -228,10 +265,10 @@ unsafe fn run_block_f64(block: &mut Block<f64>, method: Method, level: Level) {
 /// The entry points for one scalar type. `describe` needs sizes that are not zero.
 #[allow(clippy::type_complexity)]
 struct Routines<T> {
-    run: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
+    run: unsafe fn(&Gemm<'_, T>, Band, (Strided<T>, bool), Context),
     scale: unsafe fn(&Gemm<'_, T>, Strided<T>, bool, Context),
     masked: masked::Run<T>,
-    describe: fn(&Gemm<'_, T>, Strided<T>, Context) -> Description,
+    describe: fn(&Gemm<'_, T>, Band, Strided<T>, Context) -> Description,
 }
 
 static F32: Routines<f32> = Routines::FLOAT;
@@ -242,28 +279,32 @@ static C64: Routines<Complex<f64>> = Routines::FLOAT;
 impl<T: float::Float> Routines<T> {
     const FLOAT: Self = Self {
         // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
-        run: |gemm, out, accumulate, cx| unsafe {
-            float::Choice::new(gemm, out, cx.level, Kernels::of).run(accumulate, cx);
+        run: |gemm, wanted, (out, accumulate), cx| unsafe {
+            float::Choice::new(gemm, out, cx.level, Kernels::of)
+                .within(wanted, out)
+                .run(accumulate, cx);
         },
         scale: scaling::run,
         masked: masked::run,
-        describe: |gemm, out, cx| {
-            float::Choice::new(gemm, out, cx.level, Kernels::of).describe(cx.home)
+        describe: |gemm, wanted, out, cx| {
+            float::Choice::new(gemm, out, cx.level, Kernels::of)
+                .within(wanted, out)
+                .describe(cx.home)
         },
     };
 }
 
 impl<T: Scalar> Routines<T> {
     const EXACT: Self = Self {
-        run: |gemm, out, accumulate, cx| {
+        run: |gemm, _, (out, accumulate), cx| {
             let (gemm, out) = &gemm.in_columns(out);
             let (out, plan) = (*out, |home| Problem::new(gemm, *out).plan(None, home));
             // SAFETY: the duties are those of `Gemm::run`, which alone calls this.
-            unsafe { nest::run(gemm, plan, None, (out, accumulate), cx) }
+            unsafe { nest::run((gemm, Band::DENSE), plan, None, (out, accumulate), cx) }
         },
         scale: scaling::run,
         masked: masked::run,
-        describe: |gemm, out, cx| {
+        describe: |gemm, _, out, cx| {
             let (gemm, out) = gemm.in_columns(out);
             let problem = Problem::new(&gemm, out);
             problem.plan(None, cx.home).method.describe(&problem, cx.level)

@@ -37,6 +37,13 @@ pub(super) trait Engine<T> {
     /// The block must be valid and lie as `method` needs. If it holds a structural zero, it must
     /// not be packed and `accumulate` must be set.
     unsafe fn multiply(&self, block: &Block<T>, method: Method, bands: (Band, Band), cx: Context);
+
+    /// Computes the entries of a block that lie in `wanted`, and few others, with register tiles.
+    ///
+    /// # Safety
+    ///
+    /// The block must be valid and dense, and its left operand packed or with adjacent rows.
+    unsafe fn multiply_within(&self, block: &Block<T>, wanted: Band);
 }
 
 /// The working memory of a plan.
@@ -47,7 +54,7 @@ pub(super) struct Rooms<T> {
     pub stage: *mut T,
 }
 
-/// Runs a product, in plain loops if there is no engine.
+/// Runs a product, in plain loops if there is no engine. It may leave out entries that are not `wanted`.
 ///
 /// # Safety
 ///
@@ -55,7 +62,7 @@ pub(super) struct Rooms<T> {
 /// for the engine's tile.
 #[inline(always)]
 pub(super) unsafe fn run<T: Scalar>(
-    gemm: &Gemm<'_, T>,
+    (gemm, wanted): (&Gemm<'_, T>, Band),
     plan: impl Fn(Home) -> Plan,
     engine: Option<&dyn Engine<T>>,
     (out, accumulate): (Strided<T>, bool),
@@ -72,8 +79,10 @@ pub(super) unsafe fn run<T: Scalar>(
     for home in [cx.home, Home::Stack] {
         // SAFETY: the duties are the same. A first try that fails has at most cleared `out`, which
         // was to be overwritten.
-        if unsafe { try_run(gemm, &plan(home), engine, (out, accumulate), Context { home, ..cx }) }
-            .is_some()
+        if unsafe {
+            try_run((gemm, wanted), &plan(home), engine, (out, accumulate), Context { home, ..cx })
+        }
+        .is_some()
         {
             return;
         }
@@ -83,7 +92,7 @@ pub(super) unsafe fn run<T: Scalar>(
 
 /// [`run`], with its duties, for a product that is not empty. `None` means no working memory.
 unsafe fn try_run<T: Scalar>(
-    gemm: &Gemm<'_, T>,
+    (gemm, wanted): (&Gemm<'_, T>, Band),
     plan: &Plan,
     engine: Option<&dyn Engine<T>>,
     (out, mut accumulate): (Strided<T>, bool),
@@ -104,7 +113,7 @@ unsafe fn try_run<T: Scalar>(
         let (left, right) = (take(plan.left_room), take(plan.right_room));
         let rooms = Rooms { left, right, stage: take(plan.stage_room) };
         // SAFETY: the duties are the same, and the rooms are those of the plan.
-        unsafe { walk(gemm, plan, engine, (out, accumulate), rooms, cx.nested()) }
+        unsafe { walk((gemm, wanted), plan, engine, (out, accumulate), rooms, cx.nested()) }
     };
     if bytes == 0 {
         body(Arena::EMPTY);
@@ -189,7 +198,7 @@ fn split_at_band(band: Band, rows: &Range<usize>, depth: Range<usize>) -> [Range
 /// unless the product is dense and has an engine.
 #[inline(never)]
 unsafe fn walk<T: Scalar>(
-    gemm: &Gemm<'_, T>,
+    (gemm, wanted): (&Gemm<'_, T>, Band),
     plan: &Plan,
     engine: Option<&dyn Engine<T>>,
     (out, accumulate): (Strided<T>, bool),
@@ -211,6 +220,10 @@ unsafe fn walk<T: Scalar>(
                 let shape = Shape::new(right_depth.len(), cols.len());
                 right = columns(&operand, shape, plan.right_room, rooms.right, cx);
             }
+            let needed = wanted.reach(rows.clone(), cols.clone());
+            if needed.is_empty() {
+                return;
+            }
             let packed = (plan.method == Method::Packed && step.is_dense)
                 && engine.is_some_and(|engine| engine.pack(&left, shape, rooms, cx));
             let left = match plan.method {
@@ -224,18 +237,23 @@ unsafe fn walk<T: Scalar>(
             let block = Block {
                 rows: shape.rows,
                 depth: shape.cols,
-                cols: cols.len(),
+                cols: needed.len(),
                 left,
-                right: right.from(depth.start - right_depth.start, 0),
-                out: out.from(rows.start, cols.start),
+                right: right.from(depth.start - right_depth.start, needed.start - cols.start),
+                out: out.from(rows.start, needed.start),
                 alpha: gemm.alpha,
                 accumulate: accumulate || depth.start > 0,
                 packed,
                 ahead: cx.ahead,
             };
+            let bands = (bands.0, bands.1.from(0, needed.start - cols.start));
+            let has_tiles = step.is_dense && plan.method != Method::Dots;
             match engine {
-                Some(engine) => engine.multiply(&block, plan.method, *bands, cx),
-                None => exact::multiply(&block, *bands, cx.level),
+                Some(engine) if has_tiles && !wanted.is_dense() => {
+                    engine.multiply_within(&block, wanted.from(rows.start, needed.start))
+                }
+                Some(engine) => engine.multiply(&block, plan.method, bands, cx),
+                None => exact::multiply(&block, bands, cx.level),
             }
         }
     });

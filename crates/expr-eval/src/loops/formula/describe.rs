@@ -5,23 +5,35 @@ use expr_storage::{Scalar, Strided};
 
 use super::Destination;
 use super::write::with_product;
+use crate::kernels::fixed;
 use crate::kernels::gemm::Description;
 use crate::plan::formula::{Function, Graph, Op, Ref, Role, Term, halves};
-use crate::plan::{Note, Plan};
+use crate::plan::{Note, Part, Plan, Traversal};
 use crate::runtime::{Context, Home};
 
 /// The strides that a step is written with, and the entries that are wanted. `None` stands for the
 /// pieces that a loop asks for.
 type Place = Option<(Strided<()>, Band)>;
 
-pub(super) fn steps(graph: &Graph<'_>, root: Option<(Term, Destination)>, plan: &mut Plan, cx: Context) {
+pub(super) fn steps(
+    graph: &Graph<'_>,
+    root: Option<(Term, Destination)>,
+    plan: &mut Plan,
+    cx: Context,
+) {
     let mut next = graph.first_step();
     while let Some(step) = next {
         let node = &graph[step];
         note(graph, step, Some((node.memory, Band::DENSE)), plan, cx);
         if let Some(reason) = node.kept {
-            let bytes = node.shape.rows.saturating_mul(node.shape.cols).saturating_mul(node.scalars.size);
-            plan.push(Note::Temporary { shape: node.shape, bytes, inline: cx.home == Home::Stack, reason });
+            let bytes =
+                node.shape.rows.saturating_mul(node.shape.cols).saturating_mul(node.scalars.size);
+            plan.push(Note::Temporary {
+                shape: node.shape,
+                bytes,
+                inline: cx.home == Home::Stack,
+                reason,
+            });
         }
         next = node.next;
     }
@@ -35,7 +47,8 @@ pub(super) fn steps(graph: &Graph<'_>, root: Option<(Term, Destination)>, plan: 
 
 fn note_unless_kept(graph: &Graph<'_>, value: Ref, place: Place, plan: &mut Plan, cx: Context) {
     if graph.memory(value).is_none() && !matches!(graph[value].op, Op::Factor(_)) {
-        let place = place.map(|(out, band)| if value.turn.t { (out.t(), band.t()) } else { (out, band) });
+        let place =
+            place.map(|(out, band)| if value.turn.t { (out.t(), band.t()) } else { (out, band) });
         note(graph, value.own(), place, plan, cx);
     }
 }
@@ -44,23 +57,31 @@ fn note_unless_kept(graph: &Graph<'_>, value: Ref, place: Place, plan: &mut Plan
 fn note(graph: &Graph<'_>, step: Ref, place: Place, plan: &mut Plan, cx: Context) {
     let (node, shape) = (&graph[step], graph[step].shape);
     let inner = match node.op {
-        Op::Mirror if halves(shape.rows) => place.map(|(out, _)| (out, Band::triangle(true, false))),
-        Op::Mirror | Op::AddAdjoint | Op::Apply(..) | Op::Solve { .. } => place.map(|(out, _)| (out, Band::DENSE)),
+        Op::Mirror if halves(shape.rows) => {
+            place.map(|(out, _)| (out, Band::triangle(true, false)))
+        }
+        Op::Mirror | Op::AddAdjoint | Op::Apply(..) | Op::Solve { .. } => {
+            place.map(|(out, _)| (out, Band::DENSE))
+        }
         Op::Sum => place,
         _ => None,
     };
     graph.inputs(step).for_each(|arg| note_unless_kept(graph, arg, inner, plan, cx));
+    let is_inline = plan.traversal() == Traversal::Inline;
     let depth = || graph.shape(node.arg(0)).cols;
     let pieces = Description { method: "in the pieces that are asked for", level: None };
     plan.push(match node.op {
         Op::Multiply | Op::Quadratic => Note::Product {
             sizes: [shape.rows, depth(), shape.cols],
             piece: None,
-            kernel: place.map_or(pieces, |place| (node.scalars.describe)(graph, step, place, cx)),
-            part: match place {
-                _ if graph.inputs(step).any(|arg| graph.band(arg) == Band::DIAGONAL) => Part::Scaling,
-                Some((_, wanted)) if !wanted.is_dense() => Part::Triangle,
-                _ => Part::Whole,
+            kernel: match place {
+                _ if is_inline => (node.scalars.describe)(graph, step, None, cx),
+                None => pieces,
+                _ => (node.scalars.describe)(graph, step, place, cx),
+            },
+            part: match (Part::of([0, 1].map(|k| graph.band(node.arg(k)))), place) {
+                (Part::Whole, Some((_, wanted))) if !wanted.is_dense() => Part::Triangle,
+                (part, _) => part,
             },
         },
         Op::Blocks { .. } => {
@@ -69,7 +90,9 @@ fn note(graph: &Graph<'_>, step: Ref, place: Place, plan: &mut Plan, cx: Context
             let sizes = [f.rows, f.cols, shape.len().checked_div(f.rows).unwrap_or(0)];
             Note::Product { sizes, piece: None, kernel, part: Part::Whole }
         }
-        Op::Diagonal if node.args[1].is_some() => Note::Diagonal { len: shape.rows, depth: depth() },
+        Op::Diagonal if node.args[1].is_some() => {
+            Note::Diagonal { len: shape.rows, depth: depth() }
+        }
         Op::Function(Function { role: Role::Fold { across }, .. }) => {
             Note::Fold { lines: shape.cols, len: graph.shape(node.arg(0)).rows, across }
         }
@@ -80,11 +103,19 @@ fn note(graph: &Graph<'_>, step: Ref, place: Place, plan: &mut Plan, cx: Context
     });
 }
 
-use crate::plan::Part;
-
 /// See [`Scalars::describe`](crate::plan::formula::Scalars).
-pub(super) fn kernel<T: Scalar>(graph: &Graph<'_>, step: Ref, (out, wanted): (Strided<()>, Band), cx: Context) -> Description {
+pub(super) fn kernel<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    place: Place,
+    cx: Context,
+) -> Description {
     let args = [0, 1].map(|k| graph[step].arg(k));
     // SAFETY: the table of a step is that of its type, and no memory is read.
-    unsafe { with_product::<T, _>(graph, args, |gemm| gemm.describe_within(wanted, out.cast(), cx)) }
+    unsafe {
+        with_product::<T, _>(graph, args, |gemm| match place {
+            Some((out, wanted)) => gemm.describe_within(wanted, out.cast(), cx),
+            None => fixed::describe(&gemm, cx),
+        })
+    }
 }

@@ -51,7 +51,8 @@ pub(crate) unsafe fn run(
         let outcome = with_memory(bytes, cx.home, |arena| {
             // SAFETY: the graph ends with this closure, and the other duties are the same.
             unsafe {
-                let mut graph = Graph::new(arena, room, cx.home == Home::Stack, plan.as_deref_mut());
+                let mut graph =
+                    Graph::new(arena, room, cx.home == Home::Stack, plan.as_deref_mut());
                 plan_and_run(&mut graph, express, cx, finish)
             }
         });
@@ -119,7 +120,10 @@ unsafe fn bind(graph: &Graph<'_>) {
             Some(entries) if value.is_unscaled() && !step.turn.conj => {
                 Bound::Kept(graph.scalars(step).through(entries, place))
             }
-            None if matches!(graph[step].op, Op::Function(_)) && !graph[step].is_plain() && value.is_unscaled() => {
+            None if matches!(graph[step].op, Op::Function(_))
+                && !graph[step].is_plain()
+                && value.is_unscaled() =>
+            {
                 Bound::Own
             }
             _ => Bound::Deferred(Deferred { graph: NonNull::from(graph).cast(), value }),
@@ -145,7 +149,9 @@ unsafe fn run_steps(
             match node.op {
                 // Factors are only lent, so the other steps run inside this one.
                 Op::Factor(_) => {
-                    return (node.scalars.factor)(graph, step, &mut || run_steps(graph, next, cx, finish));
+                    return (node.scalars.factor)(graph, step, &mut || {
+                        run_steps(graph, next, cx, finish)
+                    });
                 }
                 Op::Part(_) => {}
                 _ => (node.scalars.compute)(graph, step, cx)?,

@@ -20,7 +20,11 @@ static C64: Scalars = for_scalar::<Complex<f64>>();
 /// The table for a product or an inverse of `T`.
 #[inline(always)]
 pub(crate) fn scalars_of_scalar<T: Scalar>() -> &'static Scalars {
-    if const { T::KIND.class().is_float() } { scalars_of_entry::<T>() } else { const { &for_scalar::<T>() } }
+    if const { T::KIND.class().is_float() } {
+        scalars_of_entry::<T>()
+    } else {
+        const { &for_scalar::<T>() }
+    }
 }
 
 /// The table for any other node. Unless `T` is a float, it can only copy.
@@ -52,7 +56,9 @@ const fn for_entry<T: Entry>() -> Scalars {
         },
         factor: |_, _, _| unreachable!("only scalars are inverted"),
         // SAFETY: the duties are the same, and nothing but a float is scaled or added.
-        write: |graph, term, rect, (out, _), cx| unsafe { copy::<T>(graph, term.value, rect, out, cx) },
+        write: |graph, term, rect, (out, _), cx| unsafe {
+            copy::<T>(graph, term.value, rect, out, cx)
+        },
         describe: |_, _, _, _| unreachable!("only scalars are multiplied"),
         is_self_adjoint: |_, _, _| false,
     }

@@ -24,7 +24,8 @@ pub(super) unsafe fn factor<T: Scalar>(
     let (node, mut outcome) = (&graph[step], Ok(()));
     let Op::Factor(with_factors) = node.op else { unreachable!("only such a step factors") };
     let input = node.arg(0);
-    let entries = graph.memory(input).or(graph.masked_triangle(input)).expect("its schedule keeps it");
+    let entries =
+        graph.memory(input).or(graph.masked_triangle(input)).expect("its schedule keeps it");
     // SAFETY: the input has been computed, or is a triangle of a whole matrix. Nothing writes it before
     // the last solve. The function was stored with this type.
     let (matrix, with_factors) = unsafe {
@@ -37,7 +38,11 @@ pub(super) unsafe fn factor<T: Scalar>(
     outcome
 }
 
-pub(super) unsafe fn compute<T: Scalar>(graph: &Graph<'_>, step: Ref, cx: Context) -> Result<(), Failure> {
+pub(super) unsafe fn compute<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    cx: Context,
+) -> Result<(), Failure> {
     let (node, _nested) = (&graph[step], Nested::new());
     let (whole, out) = (Rect::whole(node.shape), node.memory.cast::<T>());
     // SAFETY: the temporary is fresh memory of the step's shape, and is written before it is lent.
@@ -46,13 +51,22 @@ pub(super) unsafe fn compute<T: Scalar>(graph: &Graph<'_>, step: Ref, cx: Contex
             Op::Solve { half } => {
                 write::write(graph, node.arg(1), whole, Target::new(out), cx);
                 let factored = node.arg(0);
-                factors(graph, factored).solve(ViewMut::from_raw(out, node.shape), factored.turn, half)
+                factors(graph, factored).solve(
+                    ViewMut::from_raw(out, node.shape),
+                    factored.turn,
+                    half,
+                )
             }
             Op::Invert => {
                 (0..node.shape.len()).for_each(|k| out.ptr.add(k).write(T::zero()));
                 let (factored, square) = (node.arg(0), |out| ViewMut::from_raw(out, node.shape));
-                factors(graph, factored).write_inverse(square(if factored.turn.t { out.t() } else { out }))?;
-                Scaling { alpha: T::one(), conj: factored.turn.conj, add: false }.in_place(out, node.shape);
+                factors(graph, factored).write_inverse(square(if factored.turn.t {
+                    out.t()
+                } else {
+                    out
+                }))?;
+                Scaling { alpha: T::one(), conj: factored.turn.conj, add: false }
+                    .in_place(out, node.shape);
                 Ok(())
             }
             _ => {

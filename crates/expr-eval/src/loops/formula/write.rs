@@ -72,7 +72,10 @@ impl<T: Scalar> Target<T> {
 }
 
 /// A function, or entries in memory, but for any conjugation.
-pub(super) unsafe fn leaf<'a, T: Entry>(graph: &'a Graph<'_>, value: Ref) -> Option<Operand<'a, T>> {
+pub(super) unsafe fn leaf<'a, T: Entry>(
+    graph: &'a Graph<'_>,
+    value: Ref,
+) -> Option<Operand<'a, T>> {
     let operand = match graph[value].op {
         Op::Stored { entries, .. } => Operand::stored(entries.cast()),
         Op::Function(Function { fill: Some((fill, is_transposed)), .. }) => {
@@ -155,7 +158,13 @@ pub(super) unsafe fn write_term<T: Scalar>(
 }
 
 /// Writes `rect` of `value`, from its temporary if it has one.
-pub(super) unsafe fn write<T: Scalar>(graph: &Graph<'_>, value: Ref, rect: Rect, to: Target<T>, cx: Context) {
+pub(super) unsafe fn write<T: Scalar>(
+    graph: &Graph<'_>,
+    value: Ref,
+    rect: Rect,
+    to: Target<T>,
+    cx: Context,
+) {
     // SAFETY: the duties are the same, and a temporary has been computed.
     unsafe {
         match graph.memory(value) {
@@ -173,7 +182,13 @@ pub(super) unsafe fn write<T: Scalar>(graph: &Graph<'_>, value: Ref, rect: Rect,
 }
 
 /// Computes `rect` of a step that is not transposed.
-pub(super) unsafe fn compute<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>, cx: Context) {
+pub(super) unsafe fn compute<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    rect: Rect,
+    to: Target<T>,
+    cx: Context,
+) {
     let (node, shape) = (&graph[step], rect.shape());
     let arg = |k: usize| node.arg(k).turned(step.turn);
     // SAFETY: the duties are the same, and the schedule has made each argument ready for this use. It
@@ -187,7 +202,8 @@ pub(super) unsafe fn compute<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect
             Op::Pick(axis) => {
                 let pick = |i, j| axis.at(rect.row + i, 0) as usize == rect.col + j;
                 for (i, j) in (0..shape.cols).flat_map(|j| (0..shape.rows).map(move |i| (i, j))) {
-                    let (at, value) = (to.out.at(i, j), if pick(i, j) { to.alpha } else { T::zero() });
+                    let (at, value) =
+                        (to.out.at(i, j), if pick(i, j) { to.alpha } else { T::zero() });
                     at.write(if to.add { *at + value } else { value });
                 }
             }
@@ -204,7 +220,13 @@ pub(super) unsafe fn compute<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect
 }
 
 /// [`compute`] for the steps that only floats have.
-unsafe fn rewritten<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>, cx: Context) {
+unsafe fn rewritten<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    rect: Rect,
+    to: Target<T>,
+    cx: Context,
+) {
     let (node, shape, adjoint) = (&graph[step], rect.shape(), graph.scalars(step).adjoint());
     let arg = |k: usize| node.arg(k).turned(step.turn);
     // A real factor keeps a result self-adjoint, and so can go in first.
@@ -225,7 +247,13 @@ unsafe fn rewritten<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Tar
                 if matches!(graph[arg(0)].op, Op::Sum) {
                     copy(Strided::new(&mut T::zero(), 0, 0), to.out, shape, cx.level);
                 }
-                write(graph, arg(0), rect, Target { wanted: Band::triangle(true, false), ..whole }, cx);
+                write(
+                    graph,
+                    arg(0),
+                    rect,
+                    Target { wanted: Band::triangle(true, false), ..whole },
+                    cx,
+                );
                 mirror_lower(to.out, shape.rows);
             }
             Op::Mirror => {
@@ -247,14 +275,21 @@ unsafe fn rewritten<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Tar
     }
 }
 
-unsafe fn multiply<T: Scalar>(graph: &Graph<'_>, args: [Ref; 2], rect: Rect, to: Target<T>, cx: Context) {
+unsafe fn multiply<T: Scalar>(
+    graph: &Graph<'_>,
+    args: [Ref; 2],
+    rect: Rect,
+    to: Target<T>,
+    cx: Context,
+) {
     // SAFETY: the duties are the same. Pieces are disjoint, the graph is only read, and there are
     // threads only if the tree is `Sync`.
     unsafe {
         with_product(graph, args, |whole| {
             share(rect.shape(), whole.depth, cx, &|piece| {
                 let to = to.from(piece.row, piece.col);
-                let gemm = Gemm { alpha: to.alpha, ..whole.part(piece.shifted(rect.row, rect.col)) };
+                let gemm =
+                    Gemm { alpha: to.alpha, ..whole.part(piece.shifted(rect.row, rect.col)) };
                 gemm.run_within(to.wanted, to.out, to.add, cx)
             })
         })
@@ -282,7 +317,9 @@ unsafe fn sum<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>
         let (rect, mut to) = (piece.shifted(rect.row, rect.col), to.from(piece.row, piece.col));
         for Term { scale, value } in graph[step].terms().map(|term| term.turned(step.turn)) {
             // SAFETY: the piece is a part of the rectangle, and the first term initialises it.
-            unsafe { write(graph, value, rect, Target { alpha: times(to.alpha, scale), ..to }, cx) };
+            unsafe {
+                write(graph, value, rect, Target { alpha: times(to.alpha, scale), ..to }, cx)
+            };
             to.add = true;
         }
     };
@@ -299,7 +336,13 @@ unsafe fn sum<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>
     }
 }
 
-unsafe fn diagonal<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>, cx: Context) {
+unsafe fn diagonal<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    rect: Rect,
+    to: Target<T>,
+    cx: Context,
+) {
     struct Dots<'a, T>(Gemm<'a, T>);
 
     impl<T: Scalar> Fill<T> for Dots<'_, T> {
@@ -316,29 +359,49 @@ unsafe fn diagonal<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Targ
         if let Some(second) = node.args[1] {
             return with_product(graph, [first, second], |gemm| {
                 let dots = Dots(gemm);
-                scaling.put(Operand::lazy(&dots, Band::DENSE).from(rect.row, 0), rect.shape(), to.out, cx)
+                scaling.put(
+                    Operand::lazy(&dots, Band::DENSE).from(rect.row, 0),
+                    rect.shape(),
+                    to.out,
+                    cx,
+                )
             });
         }
         let (lazily, mut one) = (Lazily::new(graph, first), T::one());
         let right = Operand::stored(Strided::new(&raw mut one, 0, 0));
         let (alpha, unit, side) = (to.alpha, T::one(), node.shape.rows);
         let left = lazily.operand(first, &unit);
-        Gemm { rows: side, depth: side, cols: 1, left, right, alpha }.part(rect).run(to.out, to.add, cx)
+        Gemm { rows: side, depth: side, cols: 1, left, right, alpha }
+            .part(rect)
+            .run(to.out, to.add, cx)
     }
 }
 
 /// All of `(I ⊗ f ⊗ I) x`. A column of `x` is an array whose middle index meets the columns of `f`.
-unsafe fn blocks<T: Scalar>(graph: &Graph<'_>, step: Ref, [outer, inner]: [usize; 2], to: Target<T>, cx: Context) {
+unsafe fn blocks<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    [outer, inner]: [usize; 2],
+    to: Target<T>,
+    cx: Context,
+) {
     let node = &graph[step];
     let (f, x) = (node.arg(0), node.arg(1));
-    let (Shape { rows, cols: depth }, lazily, one) = (graph.shape(f), Lazily::new(graph, f), T::one());
-    let (x_shape, x) = (graph.shape(x), graph.memory(x).expect("its schedule keeps it").cast::<T>());
+    let (Shape { rows, cols: depth }, lazily, one) =
+        (graph.shape(f), Lazily::new(graph, f), T::one());
+    let (x_shape, x) =
+        (graph.shape(x), graph.memory(x).expect("its schedule keeps it").cast::<T>());
     // The entries of a column from `start`, as columns of `height`.
     let folded = |entries: Strided<T>, start: usize, j: usize, height: usize| {
-        Strided::new(entries.at(start, j), entries.row_stride, entries.row_stride.wrapping_mul(height as isize))
+        Strided::new(
+            entries.at(start, j),
+            entries.row_stride,
+            entries.row_stride.wrapping_mul(height as isize),
+        )
     };
     let is_one_run = x.is_one_run(x_shape) && to.out.is_one_run(node.shape);
-    let (outer, columns) = if is_one_run { (outer * x_shape.cols, 1) } else { (outer, x_shape.cols) };
+    let (outer, columns) =
+        if is_one_run { (outer * x_shape.cols, 1) } else { (outer, x_shape.cols) };
     // SAFETY: the duties are the same. The folded parts of `x` are in range, and those of `out` cover it
     // once.
     unsafe {
@@ -346,13 +409,18 @@ unsafe fn blocks<T: Scalar>(graph: &Graph<'_>, step: Ref, [outer, inner]: [usize
         for j in 0..columns {
             if inner == 1 {
                 let right = Operand::stored(folded(x, 0, j, depth));
-                Gemm { rows, depth, cols: outer, left: f, right, alpha }.run(folded(to.out, 0, j, rows), to.add, cx);
+                Gemm { rows, depth, cols: outer, left: f, right, alpha }.run(
+                    folded(to.out, 0, j, rows),
+                    to.add,
+                    cx,
+                );
                 continue;
             }
             for k in 0..outer {
                 let left = Operand::stored(folded(x, k * depth * inner, j, inner));
                 let out = folded(to.out, k * rows * inner, j, inner);
-                Gemm { rows: inner, depth, cols: rows, left, right: f.t(), alpha }.run(out, to.add, cx);
+                Gemm { rows: inner, depth, cols: rows, left, right: f.t(), alpha }
+                    .run(out, to.add, cx);
             }
         }
     }

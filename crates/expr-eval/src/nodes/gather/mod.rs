@@ -12,8 +12,11 @@ use expr_storage::{Rect, Shape, Strided, Window};
 
 use super::blockwise::{Blockwise, piecewise_source, put_through_window};
 use super::eval::{Eval, remap_by_node};
+use super::inline::Outcome;
 use crate::kernels::combine::Combine;
+use crate::loops::formula::scalars_of_entry;
 use crate::loops::pieces::Piece;
+use crate::plan::formula::{Algebra, Function, Graph, Ref, Role};
 use crate::plan::{Demand, Root};
 use crate::runtime::Context;
 use crate::source::{Entries, Source, Walk};
@@ -72,6 +75,8 @@ pub trait Rearrangement: IndexMap {
 pub struct Gathered<M, A> {
     window: Window,
     map: M,
+    /// Whether the map and the operand are the transposes of those in the node.
+    is_turned: bool,
     inner_shape: Shape,
     inner: A,
 }
@@ -106,6 +111,7 @@ impl<M: Rearrangement, A: Source> Blockwise for Gathered<M, A> {
 
 impl<M: Rearrangement, A: Source> Source for Gathered<M, A> {
     piecewise_source!();
+    const ALGEBRA: Algebra = A::ALGEBRA.opaque();
 
     #[inline(always)]
     fn demand(&self, _shape: Shape) -> Demand {
@@ -151,6 +157,18 @@ impl<M: Rearrangement, A: Source> Source for Gathered<M, A> {
         // SAFETY: the duties are the same.
         walk.displaced(|walk| unsafe { self.inner.walk(walk) });
     }
+
+    unsafe fn express(&self, graph: &mut Graph<'_>, shape: Shape) -> Ref {
+        // SAFETY: the duties are the same, and the operand was lowered to that shape.
+        let inner = unsafe { self.inner.express(graph, self.inner_shape) };
+        // Lowering hands a transpose down to the operand, and it is recognised by undoing that.
+        let (map, inner, window) = match self.map.t().filter(|_| self.is_turned) {
+            Some(map) => (map, inner.t(), self.window.onto_transpose()),
+            None => (self.map, inner, self.window),
+        };
+        let function = Function::new(Some(map.key()), Role::Window).through(window);
+        graph.function(function, &[inner], (shape, Band::DENSE), scalars_of_entry::<A::Item>())
+    }
 }
 
 impl<M: Rearrangement, A: Eval> Eval for Gather<M, A> {
@@ -159,11 +177,17 @@ impl<M: Rearrangement, A: Eval> Eval for Gather<M, A> {
     remap_by_node!();
 
     #[inline(always)]
-    unsafe fn direct(&self) -> Self::Direct {
+    unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         let inner_shape = self.inner.shape();
         let window = Window::whole(self.map.shape(inner_shape));
         // SAFETY: the duties are the same.
-        Gathered { window, map: self.map, inner_shape, inner: unsafe { self.inner.direct() } }
+        Gathered {
+            window,
+            map: self.map,
+            is_turned: false,
+            inner_shape,
+            inner: unsafe { self.inner.direct(outcome) },
+        }
     }
 
     #[inline(always)]
@@ -178,13 +202,12 @@ impl<M: Rearrangement, A: Eval> Eval for Gather<M, A> {
             _ => (Window::whole(inner_shape), self.map),
         };
         // A transpose is handed down to the operand, so that the loops still run down columns.
-        if window.is_transposed()
-            && let Some(transposed) = map.t()
-        {
+        let transposed = map.t().filter(|_| window.is_transposed());
+        if let Some(transposed) = transposed {
             (window, onto, map) = (window.onto_transpose(), onto.t(), transposed);
         }
         // SAFETY: the duties are the same.
         let inner = unsafe { self.inner.lower(onto, repeated) };
-        Gathered { window, map, inner_shape: onto.shape, inner }
+        Gathered { window, map, is_turned: transposed.is_some(), inner_shape: onto.shape, inner }
     }
 }

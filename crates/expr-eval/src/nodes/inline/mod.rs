@@ -3,6 +3,7 @@
 mod chain;
 mod write;
 
+use core::cell::Cell;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
@@ -13,7 +14,27 @@ pub(crate) use write::{write, write_fresh, write_shared};
 
 use crate::kernels::fixed::{Sizes, multiply};
 use crate::nodes::Eval;
+use crate::plan::formula::Failure;
 use crate::source::{Entries, write_entries};
+
+/// The first failure of an inverse in inline code.
+#[derive(Default)]
+pub struct Outcome(Cell<Option<Failure>>);
+
+impl Outcome {
+    #[inline(always)]
+    pub(super) fn record(&self, outcome: Result<(), Failure>) {
+        if let Err(failure) = outcome {
+            self.0.set(self.0.get().or(Some(failure)));
+        }
+    }
+
+    /// Whether the inline form of `N` that was made with it may be read.
+    #[inline(always)]
+    pub(crate) fn check<N: Eval>(&self) -> Result<(), Failure> {
+        if const { N::PROFILE.inverses == 0 } { Ok(()) } else { self.0.get().map_or(Ok(()), Err) }
+    }
+}
 
 struct FixedSizes<R, K, C, const BORROWED: bool>(PhantomData<(R, K, C)>);
 
@@ -33,7 +54,7 @@ impl<R: Dim, K: Dim, C: Dim, const BORROWED: bool> Sizes for FixedSizes<R, K, C,
 
 /// Room for a matrix whose dimensions are fixed.
 #[inline(always)]
-fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
+pub(super) fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
     Vacant::new_or_panic(Shape::new(fixed::<R>(), fixed::<C>()))
 }
 
@@ -46,11 +67,12 @@ fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
 pub(crate) unsafe fn whole_factor<N: Eval>(
     node: &N,
     slot: *mut N::Item,
+    outcome: &Outcome,
 ) -> (Strided<N::Item>, Band) {
     let shape = node.shape();
     let out = Strided::columns(slot, shape.rows);
     // SAFETY: the duties are the same.
-    unsafe { write_entries(&node.direct(), Rect::whole(shape), out) };
+    unsafe { write_entries(&node.direct(outcome), Rect::whole(shape), out) };
     (out, node.band())
 }
 
@@ -60,7 +82,7 @@ pub(crate) unsafe fn whole_factor<N: Eval>(
 ///
 /// The entries must be live and of that shape.
 #[inline(always)]
-unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(
+pub(super) unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(
     entries: &E,
     slot: &mut Vacant<E::Item, R, C>,
     usable: impl FnOnce(Strided<E::Item>) -> bool,
@@ -92,13 +114,14 @@ pub(crate) unsafe fn product<
 >(
     left: &A,
     right: &B,
+    outcome: &Outcome,
 ) -> Buffer<T, R, C> {
     let (mut left_slot, mut right_slot, mut out) =
         (vacant::<T, R, K>(), vacant::<T, K, C>(), vacant::<T, R, C>());
     let shape = left_slot.shape();
     // SAFETY: the operands have the shapes of their slots, and the kernel writes all of `out`.
     unsafe {
-        let (a, b) = (left.direct(), right.direct());
+        let (a, b) = (left.direct(outcome), right.direct(outcome));
         let a = in_memory(&a, &mut left_slot, |stored| stored.is_linear(shape));
         let b = in_memory(&b, &mut right_slot, |_| true);
         let (bands, to) = ([left.band(), right.band()], out.strided().ptr);

@@ -2,8 +2,10 @@
 
 use expr_storage::{Buffer, Dim, Order, Rect, Shape, Strided, Vacant};
 
+use super::Outcome;
 use crate::kernels::combine::{Combine, put};
 use crate::nodes::Eval;
+use crate::plan::formula::Failure;
 use crate::runtime::trace::{Ran, record};
 use crate::source::{Entries, write_entries};
 
@@ -19,7 +21,7 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     node: &N,
     shape: Shape,
     out: Strided<N::Item>,
-) {
+) -> Result<(), Failure> {
     /// # Safety
     ///
     /// The entries must be live and of `shape`, and `out` as for `write`.
@@ -38,17 +40,22 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     }
 
     record(Ran::Inline, None);
+    let outcome = &Outcome::default();
     // SAFETY: the duties are the same.
     unsafe {
         if const { matches!((R::FIXED, C::FIXED), (Some(rows), Some(cols)) if rows * cols <= 64) } {
             // Reading everything before the first write lets the compiler vectorise without knowing
             // that `out` is apart from the operands. The value lives in registers.
-            let value = inline_value::<R, C, N>(node, shape);
+            let value = inline_value::<R, C, N>(node, shape, outcome);
+            outcome.check::<N>()?;
             put_all::<M, _>(&value, value.shape(), out)
         } else {
-            put_all::<M, _>(&node.direct(), shape, out)
+            let entries = node.direct(outcome);
+            outcome.check::<N>()?;
+            put_all::<M, _>(&entries, shape, out)
         }
     }
+    Ok(())
 }
 
 /// The value of a tree that runs inline.
@@ -57,11 +64,15 @@ pub(crate) unsafe fn write<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
 ///
 /// The gate must have passed with `shape`.
 #[inline(always)]
-unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffer<N::Item, R, C> {
+unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(
+    node: &N,
+    shape: Shape,
+    outcome: &Outcome,
+) -> Buffer<N::Item, R, C> {
     let mut value = Vacant::new_or_panic(shape);
     // SAFETY: the tree runs inline, and all of the fresh buffer is written.
     unsafe {
-        write_fresh(node, &mut value);
+        write_fresh(node, &mut value, outcome);
         value.assume_init()
     }
 }
@@ -75,11 +86,12 @@ unsafe fn inline_value<R: Dim, C: Dim, N: Eval>(node: &N, shape: Shape) -> Buffe
 pub(crate) unsafe fn write_fresh<R: Dim, C: Dim, O: Order, N: Eval>(
     node: &N,
     buffer: &mut Vacant<N::Item, R, C, O>,
+    outcome: &Outcome,
 ) {
     record(Ran::Inline, None);
     // SAFETY: the duties are the same, and linear entries of one shape are runs of one length.
     unsafe {
-        let (entries, shape, out) = (node.direct(), buffer.shape(), buffer.strided());
+        let (entries, shape, out) = (node.direct(outcome), buffer.shape(), buffer.strided());
         match entries.stored() {
             // One copy, rather than one for each column, keeps the vectors of a product whole.
             Some(from) if from.is_linear(shape) && out.is_linear(shape) => {
@@ -100,10 +112,13 @@ pub(crate) unsafe fn write_shared<R: Dim, C: Dim, N: Eval>(
     node: &N,
     shape: Shape,
     out: Strided<N::Item>,
-) {
+) -> Result<(), Failure> {
+    let outcome = &Outcome::default();
     // SAFETY: the value is finished before the first write.
     unsafe {
-        let value = inline_value::<R, C, N>(node, shape);
+        let value = inline_value::<R, C, N>(node, shape, outcome);
+        outcome.check::<N>()?;
         write_entries(&value, Rect::whole(value.shape()), out);
     }
+    Ok(())
 }

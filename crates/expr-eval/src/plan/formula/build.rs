@@ -8,7 +8,7 @@ use core::ptr::NonNull;
 
 use expr_core::Band;
 use expr_core::op::Key;
-use expr_storage::{Axis, Shape, Strided, Window};
+use expr_storage::{Axis, Rect, Shape, Strided, Window};
 
 use super::lookup::Draft;
 use super::node::{ONE, is_tame};
@@ -66,11 +66,26 @@ impl Graph<'_> {
         self.add(&Draft { band, ..Draft::new(Op::Function(function), args, shape, scalars) })
     }
 
+    /// A function that shows `value` through `window`.
+    pub(crate) fn shown(&mut self, value: Ref, window: Window) -> Ref {
+        let function =
+            Function::new(Some(Key::new::<Window>([0; 4])), Role::Window).through(window);
+        self.function(function, &[value], (window.shape, Band::DENSE), self.scalars(value))
+    }
+
+    /// Whether `window` shows all of `value`, as it is.
+    pub(crate) fn is_all_of(&self, window: Window, value: Ref) -> bool {
+        let whole = Rect::whole(self.shape(value));
+        window.shape == whole.shape()
+            && (window.shape.is_empty() || window.block_at(whole) == Some((whole, false)))
+    }
+
     /// Lets the planner compute a function through `fill`, a `&dyn Fill` that gives `value`.
     pub(crate) fn attach(&mut self, value: Ref, fill: Erased, masked: Option<Strided<()>>) {
         if let Op::Function(function @ Function { fill: None, .. }) = &mut self[value].op {
             function.fill = Some((fill, value.turn.t));
-            function.masked = masked.map(|entries| if value.turn.t { entries.t() } else { entries });
+            function.masked =
+                masked.map(|entries| if value.turn.t { entries.t() } else { entries });
         }
     }
 
@@ -82,7 +97,13 @@ impl Graph<'_> {
     }
 
     /// Has a costly node inside a function take its entries from `value`.
-    pub(crate) fn bind(&mut self, cell: &Cell<Bound>, value: Term, place: Window, is_repeated: bool) {
+    pub(crate) fn bind(
+        &mut self,
+        cell: &Cell<Bound>,
+        value: Term,
+        place: Window,
+        is_repeated: bool,
+    ) {
         self.push_binding(Binding { cell: NonNull::from(cell), value, place, is_repeated });
         self[value.value].uses = self[value.value].uses.saturating_add(1);
     }
@@ -124,7 +145,7 @@ impl Graph<'_> {
     /// A product of values with no scalars on them.
     pub(super) fn times(&mut self, left: Ref, right: Ref, scalars: &'static Scalars) -> Ref {
         for (factor, other) in [(left, right), (right, left)] {
-            if self.is_identity(factor) && scalars.is_float() {
+            if self.is_identity(factor) && self.is_rewritten(factor) {
                 self.fired(Rule::Identity);
                 return other;
             }
@@ -163,7 +184,8 @@ impl Graph<'_> {
             lowest: if band.lowest >= 0 { 0 } else { -isize::MAX },
             highest: if band.highest <= 0 { 0 } else { isize::MAX },
         };
-        let draft = Draft { band, ..Draft::new(Op::Inverse(with_factors), &[matrix], shape, scalars) };
+        let draft =
+            Draft { band, ..Draft::new(Op::Inverse(with_factors), &[matrix], shape, scalars) };
         let (mut value, t) = (self.add(&draft), window.is_transposed());
         let straight @ Window { row, col, shape: part } = if t { window.t() } else { window };
         if row.per_col != 0 || col.per_row != 0 {
@@ -188,9 +210,7 @@ impl Graph<'_> {
 
     /// What `window` shows of `term`.
     pub(crate) fn part(&mut self, term: Term, window: Window) -> Term {
-        let shape = self.shape(term.value);
-        let is_whole = |rect| window.block_at(rect) == Some((rect, false));
-        if window.shape == shape && (shape.is_empty() || is_whole(expr_storage::Rect::whole(shape))) {
+        if self.is_all_of(window, term.value) {
             return term;
         }
         let draft =

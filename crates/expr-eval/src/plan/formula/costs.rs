@@ -46,7 +46,10 @@ impl Graph<'_> {
             Op::Product => self.order(&self.chain(value.own())).cost(),
             Op::Inverse(_) => entries * self[value].shape.rows as f64,
             Op::Kronecker(_) => ADD * entries,
-            _ => ADD * entries + args.into_iter().flatten().map(|arg| self.share_of_cost(arg)).sum::<f64>(),
+            _ => {
+                ADD * entries
+                    + args.into_iter().flatten().map(|arg| self.share_of_cost(arg)).sum::<f64>()
+            }
         };
         self[value].cost = Some(cost);
         cost
@@ -57,8 +60,9 @@ impl Graph<'_> {
     pub(super) fn is_operator(&self, value: Ref) -> bool {
         let node = &self[value];
         match node.op {
-            Op::Inverse(_) | Op::Kronecker(_) => true,
-            Op::Sum => node.is_operator && node.planned.is_none(),
+            Op::Inverse(_) => true,
+            Op::Kronecker(_) => self.rewrites,
+            Op::Sum => self.rewrites && node.is_operator && node.planned.is_none(),
             _ => false,
         }
     }

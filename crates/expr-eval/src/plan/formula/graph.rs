@@ -10,7 +10,7 @@ use expr_storage::{Shape, Strided, Window};
 
 use super::chain::Runs;
 use super::{Node, Op, Ref, Scalars, Term};
-use crate::plan::{Note, Plan, Rule};
+use crate::plan::{Note, Plan, Rule, Traversal};
 use crate::runtime::Arena;
 
 /// A value that the planner computes a rectangle at a time, whenever a typed loop asks for one.
@@ -29,6 +29,13 @@ pub(crate) enum Bound {
     /// In a temporary, by the indices of the node's parent.
     Kept(Strided<()>),
     Deferred(Deferred),
+}
+
+impl Bound {
+    #[inline(always)]
+    pub fn kept<T>(self) -> Option<Strided<T>> {
+        if let Self::Kept(entries) = self { Some(entries.cast()) } else { None }
+    }
 }
 
 /// A costly node inside a [`Function`](super::Function), and its value.
@@ -55,6 +62,10 @@ pub struct Graph<'a> {
     pub(super) is_open: bool,
     /// Whether the leaves that are being added may be copies of one another.
     pub(super) compares_entries: bool,
+    /// Whether the types bound every size, so that there may be no heap.
+    pub(crate) is_bounded: bool,
+    /// Unset for the plan of inline code, which only orders its chains.
+    pub(crate) rewrites: bool,
     pub(super) runs: Runs,
     /// The first and the last of the steps that have a temporary or factor a matrix.
     pub(super) steps: Option<(Ref, Ref)>,
@@ -91,6 +102,8 @@ impl<'a> Graph<'a> {
             is_full: false,
             is_open: true,
             compares_entries: bounded,
+            is_bounded: bounded,
+            rewrites: plan.as_ref().is_none_or(|plan| plan.traversal() != Traversal::Inline),
             runs: Runs::default(),
             steps: None,
             plan,
@@ -166,6 +179,12 @@ impl<'a> Graph<'a> {
     #[inline]
     pub(crate) fn scalars(&self, value: Ref) -> &'static Scalars {
         self[value].scalars
+    }
+
+    /// Whether the rules for floats apply to `value`.
+    #[inline]
+    pub(super) fn is_rewritten(&self, value: Ref) -> bool {
+        self.rewrites && self[value].scalars.is_float()
     }
 
     /// Where the entries of a scheduled step are, but for any conjugation.

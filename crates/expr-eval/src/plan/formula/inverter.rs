@@ -141,8 +141,9 @@ pub(crate) struct Scalars {
     pub factor: unsafe fn(&Graph<'_>, Ref, Rest<'_>) -> Result<(), Failure>,
     /// Writes a rectangle of a scaled value, or adds it.
     pub write: unsafe fn(&Graph<'_>, super::Term, Rect, (Strided<()>, bool), Context),
-    /// The kernel of a multiplication that is written within a band. No memory is read.
-    pub describe: fn(&Graph<'_>, Ref, (Strided<()>, Band), Context) -> Description,
+    /// The kernel of a multiplication that is written within a band, or else inline. No memory is
+    /// read.
+    pub describe: fn(&Graph<'_>, Ref, Option<(Strided<()>, Band)>, Context) -> Description,
     /// Whether the entries of a square of this side, which must be valid to read within the band,
     /// equal their adjoint. The band is dense or the main diagonal.
     pub is_self_adjoint: unsafe fn(Strided<()>, usize, Band) -> bool,

@@ -32,7 +32,8 @@ impl Draft {
 impl Graph<'_> {
     /// The node of the formula as written that `draft` describes.
     pub(super) fn add(&mut self, draft: &Draft) -> Ref {
-        for (id, node) in self.nodes().iter().enumerate() {
+        let is_shared = self.rewrites || matches!(draft.op, Op::Factor(_));
+        for (id, node) in self.nodes().iter().enumerate().filter(|_| is_shared) {
             if discriminant(&node.op) == discriminant(&draft.op)
                 && let Some(turn) = self.turn_that_matches(node, draft)
             {
@@ -99,7 +100,8 @@ impl Graph<'_> {
     pub(super) fn same(&self, a: Ref, b: Ref) -> bool {
         a.id == b.id
             && (a.turn == b.turn
-                || self[a].is_self_adjoint == Some(true) && a == b.turned(self[a].scalars.adjoint()))
+                || self[a].is_self_adjoint == Some(true)
+                    && a == b.turned(self[a].scalars.adjoint()))
     }
 
     /// How to turn `node`, which has the same kind of operation, to get `draft`.
@@ -174,8 +176,8 @@ fn is_same_function(a: &Function, turn: Turn, b: &Function) -> bool {
 fn is_same_memory(a: Strided<()>, b: Strided<()>, draft: &Draft, by_value: bool) -> bool {
     let (Shape { rows, cols }, size) = (draft.shape, draft.scalars.size);
     // A stride that is never taken may be anything.
-    let lie_alike = (rows <= 1 || a.row_stride == b.row_stride)
-        && (cols <= 1 || a.col_stride == b.col_stride);
+    let lie_alike =
+        (rows <= 1 || a.row_stride == b.row_stride) && (cols <= 1 || a.col_stride == b.col_stride);
     if !lie_alike || a.ptr == b.ptr || !by_value {
         return lie_alike && a.ptr == b.ptr;
     }
@@ -189,7 +191,10 @@ fn is_same_memory(a: Strided<()>, b: Strided<()>, draft: &Draft, by_value: bool)
         let offset = i as isize * entries.row_stride + j as isize * entries.col_stride;
         // SAFETY: the entries are valid to read, and are numbers, which have no padding.
         unsafe {
-            core::slice::from_raw_parts(entries.ptr.cast::<u8>().offset(offset * size as isize), bytes)
+            core::slice::from_raw_parts(
+                entries.ptr.cast::<u8>().offset(offset * size as isize),
+                bytes,
+            )
         }
     };
     !shape.is_empty()

@@ -59,6 +59,11 @@ pub struct Term {
 
 impl Term {
     #[inline]
+    pub(crate) fn is_unscaled(self) -> bool {
+        self.scale == ONE
+    }
+
+    #[inline]
     pub(crate) fn turned(self, by: Turn) -> Self {
         let scale = if by.conj { self.scale.conj() } else { self.scale };
         Self { scale, value: self.value.turned(by) }
@@ -123,7 +128,10 @@ impl Function {
 #[derive(Clone, Copy)]
 pub(crate) enum Op {
     /// Entries in memory. If `is_value`, a copy of them elsewhere counts as the same operand.
-    Stored { entries: Strided<()>, is_value: bool },
+    Stored {
+        entries: Strided<()>,
+        is_value: bool,
+    },
     Function(Function),
     /// Ones everywhere.
     Ones,
@@ -157,11 +165,16 @@ pub(crate) enum Op {
     /// The inverse, from factors.
     Invert,
     /// The inverse times the second argument, from factors. See `Factors::solve` for `half`.
-    Solve { half: bool },
+    Solve {
+        half: bool,
+    },
     /// `bᴴ a⁻¹ b`, from `b` and a half solve for it.
     Quadratic,
     /// `(I ⊗ f ⊗ I) x`, from `f` and `x`. It holds the sides of the two identities.
-    Blocks { outer: usize, inner: usize },
+    Blocks {
+        outer: usize,
+        inner: usize,
+    },
 }
 
 /// A value in a formula.

@@ -75,7 +75,7 @@ impl Graph<'_> {
     pub(super) fn order(&mut self, chain: &Chain) -> Order {
         let (factors, mut sizes) = (chain.factors(), [0; MAX_FACTORS + 1]);
         let mut order = Order { choices: [Choice::default(); _], len: factors.len() };
-        let is_float = self.scalars(factors[0]).is_float();
+        let is_float = self.is_rewritten(factors[0]);
         for (k, &factor) in factors.iter().enumerate() {
             Shape { rows: sizes[k], cols: sizes[k + 1] } = self.shape(factor);
             order.choices[Order::place(k, k + 1)].cost = match self[factor].op {
@@ -104,9 +104,12 @@ impl Graph<'_> {
             return Choice { cost: 0.0, way: Way::Shared(step), mirrors: false };
         }
         let cost_of = |first, end| order.at(first, end).cost;
-        let written = chain.written().iter().find(|at| [at.first, at.end].map(usize::from) == [first, end]);
-        let mirrors = self.is_palindrome(run) && !run.iter().all(|&factor| self.is_diagonal(factor));
-        let entries = size(first) * size(end) * if mirrors && halves(sizes[first]) { 0.5 } else { 1.0 };
+        let written =
+            chain.written().iter().find(|at| [at.first, at.end].map(usize::from) == [first, end]);
+        let mirrors =
+            self.is_palindrome(run) && !run.iter().all(|&factor| self.is_diagonal(factor));
+        let entries =
+            size(first) * size(end) * if mirrors && halves(sizes[first]) { 0.5 } else { 1.0 };
         let mut best = Choice { cost: f64::INFINITY, way: Way::Split(1), mirrors };
         let mut offer = |cost: f64, way: Way, wins_ties: bool| {
             if cost < best.cost || (wins_ties && cost == best.cost) {
@@ -122,7 +125,8 @@ impl Graph<'_> {
                 cost *= self.density_of(left, Shape::new(sizes[first], sizes[split]))
                     * self.density_of(right, Shape::new(sizes[split], sizes[end]));
             }
-            let twins = (is_float && left.len() > 1).then(|| self.turn_between(left, right)).flatten();
+            let twins =
+                (is_float && left.len() > 1).then(|| self.turn_between(left, right)).flatten();
             let (rest, way) = match twins {
                 Some(turn) => (0.0, Way::Twins(turn)),
                 None => (cost_of(split, end), Way::Split(left.len() as u8)),
@@ -131,14 +135,22 @@ impl Graph<'_> {
         }
         let (head, tail) = (run[0], run[run.len() - 1]);
         if self.is_operator(head) {
-            offer(self.cost_unformed(head, size(end)) + cost_of(first + 1, end), Way::ApplyFirst, false);
+            offer(
+                self.cost_unformed(head, size(end)) + cost_of(first + 1, end),
+                Way::ApplyFirst,
+                false,
+            );
         }
         if self.is_operator(tail) {
             let cost = self.cost_unformed(tail.t(), size(first)) + cost_of(first, end - 1);
             offer(cost, Way::ApplyLast, false);
         }
         let (middle, centre) = (first + run.len() / 2, run[run.len() / 2]);
-        if mirrors && run.len() % 2 == 1 && matches!(self[centre].op, Op::Inverse(_)) && self[centre].band.is_dense() {
+        if mirrors
+            && run.len() % 2 == 1
+            && matches!(self[centre].op, Op::Inverse(_))
+            && self[centre].band.is_dense()
+        {
             let solve = self.cost_unformed(centre, size(end)) / 2.0;
             offer(solve + entries * size(middle) + cost_of(middle + 1, end), Way::Quadratic, true);
         }

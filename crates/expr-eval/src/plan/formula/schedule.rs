@@ -3,7 +3,6 @@
 use expr_core::Band;
 use expr_storage::Strided;
 
-use super::node::ONE;
 use super::{Binding, Function, Graph, Op, Ref, Term};
 use crate::plan::Rule;
 use crate::runtime::Arena;
@@ -53,14 +52,16 @@ impl Graph<'_> {
         for k in 0..count {
             let binding @ Binding { value: term, .. } = self.bindings()[k];
             // An `update` may overwrite a leaf before the last use of what was made from it.
-            let is_as_stored = term.scale == ONE
-                && !term.value.turn.conj
-                && !matches!(self[term.value].op, Op::Stored { .. });
-            if binding.is_repeated && !is_as_stored {
+            let is_copied =
+                !term.is_unscaled() || term.value.turn.conj || self[term.value].is_plain();
+            if binding.is_repeated && is_copied {
                 let value = self.copy_of(term).into();
                 self.replace_binding(k, Binding { value, ..binding });
             }
             self.count_read(self.bindings()[k].value.value);
+        }
+        if self.is_full() {
+            return (None, 0);
         }
         step.inspect(|term| self.count_read(term.value));
 
@@ -73,7 +74,8 @@ impl Graph<'_> {
             self.settle(term.value, if adds { Use::Add } else { Use::Overwrite });
         }
         let kept = self.nodes().iter().filter(|node| node.kept.is_some());
-        let bytes = kept.map(|node| (node.scalars.bytes_for)(node.shape.rows.saturating_mul(node.shape.cols)));
+        let bytes = kept
+            .map(|node| (node.scalars.bytes_for)(node.shape.rows.saturating_mul(node.shape.cols)));
         (step, bytes.fold(0, usize::saturating_add))
     }
 
@@ -96,7 +98,6 @@ impl Graph<'_> {
         let is_plain = |arg: Ref| self[arg].is_plain();
         match (node.op, usage) {
             (Op::Stored { .. } | Op::Part(_) | Op::Factor(_), _) => None,
-            (_, Use::Memory(reason)) if node.is_plain() => Some(reason),
             _ if node.is_plain() => None,
             (Op::Solve { .. } | Op::Invert, _) => Some("is checked before anything is written"),
             _ if node.reads > 1 => Some(SHARED),
@@ -104,7 +105,9 @@ impl Graph<'_> {
             (_, Use::Overwrite) | (Op::Blocks { .. }, Use::Add) => None,
             // These are as cheap as the copy that packs a factor.
             (Op::Sum | Op::Apply(..), Use::Factor) if self.inputs(step).all(is_plain) => None,
-            (Op::Multiply, Use::Factor) if self.inputs(step).any(|arg| self.is_diagonal(arg)) => None,
+            (Op::Multiply, Use::Factor) if self.inputs(step).any(|arg| self.is_diagonal(arg)) => {
+                None
+            }
             (_, Use::Factor) => Some(FACTOR),
             (Op::Mirror | Op::AddAdjoint | Op::Blocks { .. } | Op::Apply(..), _) => {
                 Some("is finished in place")
@@ -115,7 +118,7 @@ impl Graph<'_> {
 
     fn settle(&mut self, step: Ref, usage: Use) {
         let usage = if step.turn.conj && usage == Use::Overwrite { Use::Add } else { usage };
-        if self[step].is_scheduled && (self[step].kept.is_some() || !self[step].is_plain()) {
+        if self[step].is_scheduled {
             return;
         }
         let kept = self.reason_to_keep(step, usage);
@@ -150,8 +153,11 @@ impl Graph<'_> {
     /// The memory that holds a triangular step, with anything outside its triangle.
     pub(crate) fn masked_triangle(&self, step: Ref) -> Option<Strided<()>> {
         let Op::Function(Function { masked, .. }) = self[step].op else { return None };
-        let is_triangle = [true, false].map(|lower| Band::triangle(lower, false)).contains(&self[step].band);
-        masked.filter(|_| is_triangle).map(|entries| if step.turn.t { entries.t() } else { entries })
+        let is_triangle =
+            [true, false].map(|lower| Band::triangle(lower, false)).contains(&self[step].band);
+        masked
+            .filter(|_| is_triangle)
+            .map(|entries| if step.turn.t { entries.t() } else { entries })
     }
 
     /// Gives each temporary its memory. With no arena they get the right strides, but must not be read.
@@ -164,8 +170,12 @@ impl Graph<'_> {
                     let whole = self.memory(self[step].arg(0)).expect("a part is taken of memory");
                     scalars.through(whole, window)
                 }
-                (Op::Factor(_), _) | (_, None) => Strided::columns(core::ptr::dangling_mut(), shape.rows),
-                (_, Some(arena)) => Strided::columns((scalars.take)(arena, shape.len()), shape.rows),
+                (Op::Factor(_), _) | (_, None) => {
+                    Strided::columns(core::ptr::dangling_mut(), shape.rows)
+                }
+                (_, Some(arena)) => {
+                    Strided::columns((scalars.take)(arena, shape.len()), shape.rows)
+                }
             };
             next = self[step].next;
         }

@@ -36,7 +36,11 @@ impl Graph<'_> {
             return step.turned(value.turn);
         }
         let (own, node) = (value.own(), &self[value]);
-        let draft = Draft { band: node.band, args: node.args, ..Draft::new(node.op, &[], node.shape, node.scalars) };
+        let draft = Draft {
+            band: node.band,
+            args: node.args,
+            ..Draft::new(node.op, &[], node.shape, node.scalars)
+        };
         let step = match node.op {
             _ if self.is_full() => own,
             Op::Product => self.plan_product(own),
@@ -48,7 +52,7 @@ impl Graph<'_> {
             }
             Op::Part(_) => {
                 let arg = self.plan(draft.args[0].unwrap_or_default());
-                let args = [Some(self.unconjugated(arg)), None];
+                let args = [Some(self.for_memory(arg)), None];
                 self.add_step(&Draft { args, ..draft })
             }
             _ => {
@@ -60,9 +64,11 @@ impl Graph<'_> {
         step.turned(value.turn)
     }
 
-    /// A step that equals `step`, and whose entries in memory need no conjugating.
-    pub(super) fn unconjugated(&mut self, step: Ref) -> Ref {
-        if step.turn.conj { self.copy_of(step.into()) } else { step }
+    /// A step that equals `step`, and can be read from memory as it is. A function gets a copy, so
+    /// that its other readers need not wait for that.
+    pub(super) fn for_memory(&mut self, step: Ref) -> Ref {
+        let is_lazy = self[step].is_plain() && !matches!(self[step].op, Op::Stored { .. });
+        if step.turn.conj || is_lazy { self.copy_of(step.into()) } else { step }
     }
 
     /// A step of its own for a scaled step, which is never another turn of an earlier one.
@@ -80,10 +86,18 @@ impl Graph<'_> {
         let (matrix, scalars) = (self[inverse].arg(0), self.scalars(inverse));
         let (shape, band, mut input) = (self.shape(matrix), self.band(matrix), self.plan(matrix));
         if self.is_diagonal(matrix) {
-            input = self.add_step(&Draft::new(Op::Diagonal, &[input], Shape::new(shape.rows, 1), scalars));
+            input = self.add_step(&Draft::new(
+                Op::Diagonal,
+                &[input],
+                Shape::new(shape.rows, 1),
+                scalars,
+            ));
         }
-        let input = self.unconjugated(input);
-        let draft = Draft { band, ..Draft::new(Op::Factor(with_factors), &[input], shape, scalars) };
+        if input.turn.conj || self.masked_triangle(input).is_none() {
+            input = self.for_memory(input);
+        }
+        let draft =
+            Draft { band, ..Draft::new(Op::Factor(with_factors), &[input], shape, scalars) };
         self.add_step(&draft).turned(inverse.turn)
     }
 
@@ -94,8 +108,12 @@ impl Graph<'_> {
             self.factored(factor);
         }
         let (order, len) = (self.order(&chain), chain.factors().len());
-        let mut ordered =
-            Ordered { chain: &chain, order: &order, scalars: self.scalars(own), brackets: [(0, 0); _] };
+        let mut ordered = Ordered {
+            chain: &chain,
+            order: &order,
+            scalars: self.scalars(own),
+            brackets: [(0, 0); _],
+        };
         let step = self.plan_run(&mut ordered, 0, len);
         if len > 2 {
             self.note(|| Note::Order { brackets: ordered.brackets, len });
@@ -110,13 +128,15 @@ impl Graph<'_> {
             ordered.brackets[first].0 += 1;
             ordered.brackets[end - 1].1 += 1;
         }
-        let multiply = |graph: &mut Self, op, args| graph.add_step(&graph.draft_product(op, args, scalars));
+        let multiply =
+            |graph: &mut Self, op, args| graph.add_step(&graph.draft_product(op, args, scalars));
         let mut step = match choice.way {
             Way::Factor => return self.plan(run[0]),
             Way::Shared(value) => return self.plan(value),
             Way::Split(count) => {
                 let split = first + usize::from(count);
-                let args = [self.plan_run(ordered, first, split), self.plan_run(ordered, split, end)];
+                let args =
+                    [self.plan_run(ordered, first, split), self.plan_run(ordered, split, end)];
                 multiply(self, Op::Multiply, args)
             }
             Way::Twins(turn) => {
@@ -187,7 +207,7 @@ impl Graph<'_> {
         }
         let rows = outer.saturating_mul(self.shape(factor).rows).saturating_mul(inner);
         let (shape, factor) = (Shape::new(rows, self.shape(x).cols), self.plan(factor));
-        let args = [factor, self.unconjugated(x)];
+        let args = [factor, self.for_memory(x)];
         self.add_step(&Draft::new(Op::Blocks { outer, inner }, &args, shape, self.scalars(factor)))
     }
 }

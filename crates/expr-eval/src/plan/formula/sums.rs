@@ -62,7 +62,10 @@ impl Graph<'_> {
             };
             let is_own = value.id == sum.id || (node.uses <= 1 && node.planned.is_none());
             let opens = matches!(node.op, Op::Sum) && is_own && list.len < MOST;
-            if opens && (value.id == sum.id || parts().all(|term| is_tame(term.scale, node.scalars.class))) {
+            if opens
+                && (value.id == sum.id
+                    || parts().all(|term| is_tame(term.scale, node.scalars.class)))
+            {
                 list.remove(at);
                 parts().enumerate().for_each(|(k, term)| list.insert(at + k, term));
             } else {
@@ -83,8 +86,10 @@ impl Graph<'_> {
     /// The step that gives `sum`. It looks for common factors only if `factors` is set.
     pub(super) fn plan_sum(&mut self, sum: Ref, factors: bool) -> Ref {
         let mut list = self.terms(sum);
-        list.join_pairs(|first, second| self.merged(first, second));
-        if factors {
+        if self.rewrites {
+            list.join_pairs(|first, second| self.merged(first, second));
+        }
+        if self.rewrites && factors {
             list.join_pairs(|first, second| self.factor_out(first, second));
         }
         // Terms that mirror a triangle are added up before one mirror, which overwrites the result.
@@ -100,7 +105,8 @@ impl Graph<'_> {
                 _ => rest.insert(rest.len, Term { scale, value: step }),
             }
         }
-        if let Some(Term { scale, value }) = self.add_up(triangles.as_slice().iter().copied(), true) {
+        if let Some(Term { scale, value }) = self.add_up(triangles.as_slice().iter().copied(), true)
+        {
             rest.insert(0, Term { scale, value: self.self_adjoint_step(Op::Mirror, value) });
         }
         let total = self.add_up(rest.as_slice().iter().copied(), true).unwrap_or(sum.into());
@@ -116,7 +122,9 @@ impl Graph<'_> {
         let (left, right) = (self.chain(a), self.chain(b));
         let (left, right, scale) = (left.factors(), right.factors(), first.scale + second.scale);
         // Terms that cancel are still computed, since they may hold a NaN.
-        if self.turn_between(left, right) == Some(Default::default()) && is_tame(scale, scalars.class) {
+        if self.turn_between(left, right) == Some(Default::default())
+            && is_tame(scale, scalars.class)
+        {
             self.fired(Rule::Repeat);
             self[a].uses = self[a].uses.saturating_sub(u16::from(a.id == b.id));
             return Some(Term { scale, value: a });
@@ -127,7 +135,8 @@ impl Graph<'_> {
         are_adjoints.then(|| {
             self.fired(Rule::Repeat);
             let step = self.plan(a);
-            let step = if first.scale == ONE { step } else { self.copy_of(Term { value: step, ..first }) };
+            let step =
+                if first.scale == ONE { step } else { self.copy_of(Term { value: step, ..first }) };
             self.self_adjoint_step(Op::AddAdjoint, step).into()
         })
     }
@@ -136,7 +145,9 @@ impl Graph<'_> {
     fn factor_out(&mut self, first: Term, second: Term) -> Option<Term> {
         let (a, b, scalars) = (first.value, second.value, self.scalars(first.value));
         let is_free = |value: Ref| {
-            matches!(self[value].op, Op::Product) && self[value].uses <= 1 && self[value].planned.is_none()
+            matches!(self[value].op, Op::Product)
+                && self[value].uses <= 1
+                && self[value].planned.is_none()
         };
         if !is_free(a) || !is_free(b) {
             return None;
@@ -144,9 +155,11 @@ impl Graph<'_> {
         let chains: [Chain; 2] = [a, b].map(|value| self.chain(value));
         let (left, right) = (chains[0].factors(), chains[1].factors());
         // Each term keeps a factor of its own.
-        let (most, same) = (left.len().min(right.len()) - 1, |&(&a, &b): &(&Ref, &Ref)| self.same(a, b));
+        let (most, same) =
+            (left.len().min(right.len()) - 1, |&(&a, &b): &(&Ref, &Ref)| self.same(a, b));
         let before = left.iter().zip(right).take(most).take_while(same).count();
-        let after = left.iter().rev().zip(right.iter().rev()).take(most - before).take_while(same).count();
+        let after =
+            left.iter().rev().zip(right.iter().rev()).take(most - before).take_while(same).count();
         if before + after == 0 || self.cost(a) + self.cost(b) < FACTORED {
             return None;
         }

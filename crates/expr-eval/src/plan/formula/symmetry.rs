@@ -36,10 +36,12 @@ impl Graph<'_> {
     /// Whether the product of `left` is the adjoint of the product of `right`, factor for factor.
     pub(super) fn are_adjoints(&mut self, left: &[Ref], right: &[Ref]) -> bool {
         let pairs = || left.iter().zip(right.iter().rev());
-        let (adjoint, scans) = (self.scalars(left[0]).adjoint(), self.shape(left[0]).rows >= SCANNED);
+        let (adjoint, scans) =
+            (self.scalars(left[0]).adjoint(), self.shape(left[0]).rows >= SCANNED);
         left.len() == right.len()
             && pairs().all(|(a, b)| a.id == b.id)
-            && pairs().all(|(&a, &b)| a == b.turned(adjoint) || a == b && self.is_self_adjoint(a, scans))
+            && pairs()
+                .all(|(&a, &b)| a == b.turned(adjoint) || a == b && self.is_self_adjoint(a, scans))
     }
 
     /// Whether `value` is known to equal its adjoint. With `scans`, stored entries are read.
@@ -64,7 +66,9 @@ impl Graph<'_> {
         // stack, so its entries are in range. The graph's tree is live.
         let scan = |entries, band| unsafe { (scalars.is_self_adjoint)(entries, side, band) };
         let is_pair = |graph: &Self| matches!(args, [Some(a), Some(b)] if graph.same(a, b.turned(scalars.adjoint())));
-        let each = |graph: &mut Self| args.into_iter().flatten().all(|arg| graph.is_self_adjoint(arg, scans));
+        let each = |graph: &mut Self| {
+            args.into_iter().flatten().all(|arg| graph.is_self_adjoint(arg, scans))
+        };
         match node.op {
             _ if self.is_diagonal(own) && !scalars.is_complex() => true,
             Op::Stored { entries, .. } => scans && scan(entries, Band::DENSE),

@@ -1,0 +1,106 @@
+//! Computes what a source needs before it is read: its own temporaries, or the steps of the planner.
+
+use expr_storage::Shape;
+
+use super::formula;
+use crate::plan::Plan;
+use crate::plan::formula::Failure;
+use crate::runtime::Context;
+use crate::source::{Piece, Source, Walk};
+
+/// Measures `source`, which must be live, unless only the planner can compute it. If the planner is to
+/// do that, it gives `None`.
+#[inline(always)]
+pub(crate) unsafe fn measure<S: Source>(source: &S, cx: Context) -> Option<Walk<'static>> {
+    if const { S::ALGEBRA.is_nested } {
+        return None;
+    }
+    // SAFETY: the duties are the same.
+    let walk = unsafe { Walk::measure(source, None, cx) };
+    if const { S::ALGEBRA.may_rewrite() } && walk.wants_planner(S::ALGEBRA) {
+        None
+    } else {
+        Some(walk)
+    }
+}
+
+/// Calls `f` while `source`, of `shape`, is prepared. On a failure it is not called.
+///
+/// # Safety
+///
+/// The source must be live. If `cx` allows threads, its node must be `Sync`.
+#[inline(always)]
+pub(crate) unsafe fn prepare<S: Source, R>(
+    source: &S,
+    shape: Shape,
+    cx: Context,
+    f: impl FnOnce() -> R,
+) -> Result<R, Failure> {
+    // SAFETY: the duties are the same.
+    unsafe { prepare_measured((source, measure(source, cx)), shape, cx, f) }
+}
+
+/// [`prepare`], with its duties, given what [`measure`] has just found.
+#[inline(always)]
+pub(crate) unsafe fn prepare_measured<S: Source, R>(
+    (source, walk): (&S, Option<Walk<'_>>),
+    shape: Shape,
+    cx: Context,
+    f: impl FnOnce() -> R,
+) -> Result<R, Failure> {
+    if const { !S::ALGEBRA.is_nested } && walk.as_ref().is_some_and(|walk| !walk.has_temporaries())
+    {
+        return Ok(f());
+    }
+    let (mut f, mut result) = (Some(f), None);
+    let finish: &mut dyn FnMut() = &mut || result = f.take().map(|f| f());
+    // SAFETY: the duties are the same.
+    unsafe {
+        match walk {
+            Some(walk) if const { !S::ALGEBRA.is_nested } => walk.prepare(source, finish)?,
+            _ if const { S::ALGEBRA.may_rewrite() } => {
+                by_planner(source, shape, (None, cx), &mut |_| finish())?
+            }
+            _ => {}
+        }
+    }
+    Ok(result.expect("a source that is prepared is then read"))
+}
+
+/// Has the planner compute, or note, the costly nodes of `source`. The duties are those of [`prepare`].
+#[inline]
+unsafe fn by_planner<S: Source>(
+    source: &S,
+    shape: Shape,
+    how: (Option<&mut Plan>, Context),
+    finish: &mut dyn FnMut(Option<&mut Plan>),
+) -> Result<(), Failure> {
+    // SAFETY: the source is live and of that shape.
+    unsafe {
+        let express = |graph: &mut crate::plan::formula::Graph<'_>| {
+            source.express(graph, shape);
+            None
+        };
+        formula::run(&S::ALGEBRA, &express, how, finish)
+    }
+}
+
+/// Notes what preparing and reading `source` takes, given whether [`measure`] left it to the planner.
+/// `route` notes its loop, and says how its first rectangle is written. The source must be live.
+pub(crate) unsafe fn describe<S: Source>(
+    (source, is_planned): (&S, bool),
+    shape: Shape,
+    (plan, cx): (&mut Plan, Context),
+    route: &dyn Fn(&mut Plan) -> Option<Piece>,
+) -> Result<(), Failure> {
+    // SAFETY: the duties are the same, and no entry is computed.
+    unsafe {
+        if const { S::ALGEBRA.may_rewrite() } && is_planned {
+            by_planner(source, shape, (Some(plan), cx), &mut |plan| _ = plan.map(route))?;
+        } else if const { !S::ALGEBRA.is_nested } {
+            let piece = route(plan);
+            Walk::describe(source, piece, plan, cx);
+        }
+    }
+    Ok(())
+}
