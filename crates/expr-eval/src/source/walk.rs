@@ -106,8 +106,10 @@ impl<'a> Walk<'a> {
         // SAFETY: the duties are the same.
         unsafe { source.walk(&mut walk) };
         // Taking only what was found spares a copy of the whole.
-        let Self { temporaries, bytes, hazard, band, .. } = walk;
-        Self { temporaries, bytes, hazard, band, ..Self::new(cx) }
+        let Self { temporaries, bytes, hazard, band, work, .. } = walk;
+        let Self { has_twins, has_large_square, may_be_gram, .. } = walk;
+        let found = Self { work, has_twins, has_large_square, may_be_gram, ..Self::new(cx) };
+        Self { temporaries, bytes, hazard, band, ..found }
     }
 
     /// Adds the products, folds and temporaries of `source` to `plan`.

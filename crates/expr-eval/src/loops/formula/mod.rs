@@ -5,6 +5,8 @@
 mod describe;
 mod scalars;
 mod solve;
+#[cfg(all(test, feature = "std"))]
+mod tests;
 mod write;
 
 use core::ptr::NonNull;

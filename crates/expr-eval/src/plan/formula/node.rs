@@ -178,14 +178,14 @@ pub(crate) enum Op {
 }
 
 /// A value in a formula.
-pub(crate) struct Node {
-    pub op: Op,
-    pub args: [Option<Ref>; 2],
+pub struct Node {
+    pub(crate) op: Op,
+    pub(crate) args: [Option<Ref>; 2],
     /// The factors on the arguments of a sum.
-    pub scales: [Scale; 2],
-    pub shape: Shape,
-    pub band: Band,
-    pub scalars: &'static Scalars,
+    pub(crate) scales: [Scale; 2],
+    pub(crate) shape: Shape,
+    pub(crate) band: Band,
+    pub(crate) scalars: &'static Scalars,
 
     /// How many factors it gives to a chain.
     pub(super) factors: u8,
@@ -205,32 +205,32 @@ pub(crate) struct Node {
     pub(super) reads: u16,
     pub(super) is_scheduled: bool,
     /// Why it has a temporary, if it has one.
-    pub kept: Option<&'static str>,
+    pub(crate) kept: Option<&'static str>,
     /// The step that runs after it.
-    pub next: Option<Ref>,
+    pub(crate) next: Option<Ref>,
     /// Its temporary.
-    pub memory: Strided<()>,
+    pub(crate) memory: Strided<()>,
     /// A `&dyn Factors`, while the steps after a factorisation run.
-    pub factored: Cell<Erased>,
+    pub(crate) factored: Cell<Erased>,
 }
 
 impl Node {
     /// Argument `k`, which must be there.
     #[inline]
-    pub fn arg(&self, k: usize) -> Ref {
+    pub(crate) fn arg(&self, k: usize) -> Ref {
         self.args[k].expect("each step has its arguments")
     }
 
     /// The scaled arguments of a sum.
     #[inline]
-    pub fn terms(&self) -> impl Iterator<Item = Term> + use<> {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> + use<> {
         let terms = self.args.into_iter().zip(self.scales);
         terms.filter_map(|(value, scale)| Some(Term { scale, value: value? }))
     }
 
     /// Whether its entries cost no more than a pass over memory, and need no plan.
     #[inline]
-    pub fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         match self.op {
             Op::Function(Function { role, .. }) => !matches!(role, Role::Fold { .. }),
             Op::Stored { .. } | Op::Ones | Op::Pick(_) => true,
