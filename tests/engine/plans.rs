@@ -53,7 +53,8 @@ fn fused_products_need_no_temporary() {
     assert_eq!(counts((&a * &a).map(f64::abs).cwise_mul(&a * a.t()).explain()), (2, 0));
     assert_eq!(counts(a.explain_update(|c| &a * &a + c * 0.5)), (1, 0));
     assert_eq!(counts(a.explain_update(|c| (&a * &a).cwise_mul(c))), (1, 0));
-    let sum = (&a * &a * 2.0 - a.t() * &a).explain();
+    let b = a.clone();
+    let sum = (&a * &a * 2.0 - a.t() * &b).explain();
     assert_eq!((sum.traversal(), counts(sum)), (Traversal::Products, (2, 0)));
 }
 

@@ -9,6 +9,7 @@ use expr_storage::{Dim, Rect, Shape, Strided, Window};
 
 use crate::kernels::combine::Combine;
 use crate::loops::formula::{self, Destination};
+use crate::loops::prepare::planner_writes;
 use crate::loops::run::choose_and_run;
 use crate::loops::{contiguous, plain, prepare};
 use crate::nodes::{Eval, inline};
@@ -123,7 +124,9 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
             action.plan().set_inline();
             let (source, how) =
                 (node.lower(Window::whole(shape), false), (action.plan(), context::<N>()));
-            prepare::describe((&source, N::Source::ALGEBRA.is_nested), shape, how, &|_| None)
+            prepare::describe::<M, _>((&source, N::Source::ALGEBRA.is_nested), shape, how, &|_| {
+                None
+            })
         } else if const { runs_inline::<R, C, N>() && M::IN_PLACE } {
             inline::write_shared::<R, C, N>(&node, shape, out)
         } else if const { runs_inline::<R, C, N>() } {
@@ -247,11 +250,18 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     // Loops run down columns, so lower the transpose if the destination lies in rows. Product
     // kernels take any strides.
     let turns = out.prefers_rows(shape)
-        && const { !N::Source::PRODUCT_SUM && !planner_writes::<M, N::Source>() };
+        && const {
+            !(N::Source::PRODUCT_SUM
+                || N::Source::ALGEBRA.is_nested && planner_writes::<M, N::Source>())
+        };
     let (whole, out) = turned(shape, out, turns);
     let cx = Context { threads: action.threads(), ..context::<N>() };
     let target = target::<M, N>((out, memory), shape.len());
 
+    if const { N::Source::ALGEBRA.is_nested && planner_writes::<M, N::Source>() } {
+        // SAFETY: the duties are the same. Such a tree compiles none of the loops below.
+        return unsafe { by_planner::<M, N, A>(&node.lower(whole, false), shape, out, action, cx) };
+    }
     // There is one band, unless a broadcast is too long for the stack.
     let (mut band, mut size) = (Rect::whole(whole.shape), whole.shape);
     loop {
@@ -262,8 +272,6 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         if const { planner_writes::<M, N::Source>() } && walk.is_none() {
             // SAFETY: the duties are the same, and there is one band.
             return unsafe { by_planner::<M, N, A>(&source, size, out, action, cx) };
-        } else if const { planner_writes::<M, N::Source>() && N::Source::ALGEBRA.is_nested } {
-            unreachable!("a nested source is never measured");
         }
         let most = walk.as_ref().map_or(size, |walk| walk.band);
         let most = Shape::new(size.rows.min(most.rows), size.cols.min(most.cols));
@@ -277,7 +285,12 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
             // SAFETY: the source is live, and measured or bound before its route is asked for.
             return unsafe {
                 let route = |plan: &mut Plan| note_route(&source, size, &target, plan, cx);
-                prepare::describe((&source, walk.is_none()), size, (action.plan(), cx), &route)
+                prepare::describe::<M, _>(
+                    (&source, walk.is_none()),
+                    size,
+                    (action.plan(), cx),
+                    &route,
+                )
             };
         }
         let out = out.from(band.row, band.col);
@@ -288,7 +301,7 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         };
         // SAFETY: the walk has measured the source, and there are threads only if the tree is `Sync`.
         unsafe {
-            prepare::prepare_measured(
+            prepare::prepare_for::<M, _, _, true>(
                 (&source, walk),
                 band.shape(),
                 cx,
@@ -304,16 +317,6 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
             _ => return Ok(()),
         }
     }
-}
-
-/// Whether the planner, if it is asked at all, also writes the destination. A lone product in a sum is
-/// better finished in panels.
-const fn planner_writes<M: Combine<S::Item>, S: Source>() -> bool {
-    let (algebra, is_linear) = (S::ALGEBRA, !M::IN_PLACE && (!M::READS || M::SKIPS_ZEROS));
-    is_linear
-        && algebra.is_linear
-        && algebra.has_product
-        && (algebra.is_nested || algebra.costly > 1 || S::PRODUCT_SUM)
 }
 
 /// Has the planner combine all of a live `source` into `out`. The duties are those of [`pass`].

@@ -3,8 +3,9 @@
 use expr_storage::Shape;
 
 use super::formula;
+use crate::kernels::combine::{Assign, Combine};
 use crate::plan::Plan;
-use crate::plan::formula::Failure;
+use crate::plan::formula::{Failure, Graph};
 use crate::runtime::Context;
 use crate::source::{Piece, Source, Walk};
 
@@ -24,11 +25,17 @@ pub(crate) unsafe fn measure<S: Source>(source: &S, cx: Context) -> Option<Walk<
     }
 }
 
+/// Whether the planner, if it is asked at all, also writes the destination.
+pub(crate) const fn planner_writes<M: Combine<S::Item>, S: Source>() -> bool {
+    let is_linear = !M::IN_PLACE && (!M::READS || M::SKIPS_ZEROS);
+    is_linear && S::ALGEBRA.is_linear && S::ALGEBRA.has_product
+}
+
 /// Calls `f` while `source`, of `shape`, is prepared. On a failure it is not called.
 ///
 /// # Safety
 ///
-/// The source must be live. If `cx` allows threads, its node must be `Sync`.
+/// The source must be live.
 #[inline(always)]
 pub(crate) unsafe fn prepare<S: Source, R>(
     source: &S,
@@ -37,12 +44,13 @@ pub(crate) unsafe fn prepare<S: Source, R>(
     f: impl FnOnce() -> R,
 ) -> Result<R, Failure> {
     // SAFETY: the duties are the same.
-    unsafe { prepare_measured((source, measure(source, cx)), shape, cx, f) }
+    unsafe { prepare_for::<Assign, S, R, false>((source, measure(source, cx)), shape, cx, f) }
 }
 
-/// [`prepare`], with its duties, given what [`measure`] has just found.
+/// [`prepare`], with its duties, given what [`measure`] has just found. With `ASSIGNS`, `f` combines the
+/// source into a destination as `M` says, and the caller has seen to it if [`planner_writes`].
 #[inline(always)]
-pub(crate) unsafe fn prepare_measured<S: Source, R>(
+pub(crate) unsafe fn prepare_for<M: Combine<S::Item>, S: Source, R, const ASSIGNS: bool>(
     (source, walk): (&S, Option<Walk<'_>>),
     shape: Shape,
     cx: Context,
@@ -58,8 +66,8 @@ pub(crate) unsafe fn prepare_measured<S: Source, R>(
     unsafe {
         match walk {
             Some(walk) if const { !S::ALGEBRA.is_nested } => walk.prepare(source, finish)?,
-            _ if const { S::ALGEBRA.may_rewrite() } => {
-                by_planner(source, shape, (None, cx), &mut |_| finish())?
+            _ if const { S::ALGEBRA.may_rewrite() && !(ASSIGNS && planner_writes::<M, S>()) } => {
+                by_planner((source, M::IN_PLACE), shape, (None, cx), &mut |_| finish())?
             }
             _ => {}
         }
@@ -67,27 +75,28 @@ pub(crate) unsafe fn prepare_measured<S: Source, R>(
     Ok(result.expect("a source that is prepared is then read"))
 }
 
-/// Has the planner compute, or note, the costly nodes of `source`. The duties are those of [`prepare`].
+/// Has the planner compute, or note, the costly nodes of a live `source`. An update keeps a symmetric
+/// matrix exactly so, even at the price of a temporary.
 #[inline]
 unsafe fn by_planner<S: Source>(
-    source: &S,
+    (source, is_update): (&S, bool),
     shape: Shape,
     how: (Option<&mut Plan>, Context),
     finish: &mut dyn FnMut(Option<&mut Plan>),
 ) -> Result<(), Failure> {
-    // SAFETY: the source is live and of that shape.
-    unsafe {
-        let express = |graph: &mut crate::plan::formula::Graph<'_>| {
-            source.express(graph, shape);
-            None
-        };
-        formula::run(&S::ALGEBRA, &express, how, finish)
-    }
+    let express = |graph: &mut Graph<'_>| {
+        graph.spares_memory = !is_update;
+        // SAFETY: the source is live and of that shape.
+        unsafe { source.express(graph, shape) };
+        None
+    };
+    // SAFETY: the source is live, and there is no destination.
+    unsafe { formula::run(&S::ALGEBRA, &express, how, finish) }
 }
 
 /// Notes what preparing and reading `source` takes, given whether [`measure`] left it to the planner.
 /// `route` notes its loop, and says how its first rectangle is written. The source must be live.
-pub(crate) unsafe fn describe<S: Source>(
+pub(crate) unsafe fn describe<M: Combine<S::Item>, S: Source>(
     (source, is_planned): (&S, bool),
     shape: Shape,
     (plan, cx): (&mut Plan, Context),
@@ -96,7 +105,9 @@ pub(crate) unsafe fn describe<S: Source>(
     // SAFETY: the duties are the same, and no entry is computed.
     unsafe {
         if const { S::ALGEBRA.may_rewrite() } && is_planned {
-            by_planner(source, shape, (Some(plan), cx), &mut |plan| _ = plan.map(route))?;
+            by_planner((source, M::IN_PLACE), shape, (Some(plan), cx), &mut |plan| {
+                _ = plan.map(route)
+            })?;
         } else if const { !S::ALGEBRA.is_nested } {
             let piece = route(plan);
             Walk::describe(source, piece, plan, cx);

@@ -371,12 +371,8 @@ impl<A: Eval<Item: Scalar>> Eval for Mirror<A> {
     unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {
         let window = Window::whole(self.inner.shape());
         // SAFETY: the duties are the same.
-        Mirrored {
-            window,
-            lower: self.lower,
-            side: window.shape.rows,
-            inner: unsafe { self.inner.direct(outcome) },
-        }
+        let inner = unsafe { self.inner.direct(outcome) };
+        Mirrored { window, lower: self.lower, side: window.shape.rows, inner }
     }
 
     #[inline(always)]

@@ -181,13 +181,8 @@ impl<M: Rearrangement, A: Eval> Eval for Gather<M, A> {
         let inner_shape = self.inner.shape();
         let window = Window::whole(self.map.shape(inner_shape));
         // SAFETY: the duties are the same.
-        Gathered {
-            window,
-            map: self.map,
-            is_turned: false,
-            inner_shape,
-            inner: unsafe { self.inner.direct(outcome) },
-        }
+        let inner = unsafe { self.inner.direct(outcome) };
+        Gathered { window, map: self.map, is_turned: false, inner_shape, inner }
     }
 
     #[inline(always)]

@@ -66,6 +66,8 @@ pub struct Graph<'a> {
     pub(crate) is_bounded: bool,
     /// Unset for the plan of inline code, which only orders its chains.
     pub(crate) rewrites: bool,
+    /// Whether `x.t() * x` under a function is computed in panels, which saves its temporary.
+    pub(crate) spares_memory: bool,
     pub(super) runs: Runs,
     /// The first and the last of the steps that have a temporary or factor a matrix.
     pub(super) steps: Option<(Ref, Ref)>,
@@ -104,6 +106,7 @@ impl<'a> Graph<'a> {
             compares_entries: bounded,
             is_bounded: bounded,
             rewrites: plan.as_ref().is_none_or(|plan| plan.traversal() != Traversal::Inline),
+            spares_memory: false,
             runs: Runs::default(),
             steps: None,
             plan,

@@ -42,7 +42,12 @@ impl Graph<'_> {
 
         for k in 0..count {
             let binding = self.bindings()[k];
-            let value = Term { value: self.plan(binding.value.value), ..binding.value };
+            let (is_own, mut step) =
+                (self[binding.value.value].uses <= 1, self.plan(binding.value.value));
+            if self.spares_memory && is_own && !binding.is_repeated {
+                step = self.unmirrored(step);
+            }
+            let value = Term { value: step, ..binding.value };
             self.replace_binding(k, Binding { value, ..binding });
         }
         let step = root.map(|(term, _)| Term { value: self.plan(term.value), ..term });
@@ -77,6 +82,15 @@ impl Graph<'_> {
         let bytes = kept
             .map(|node| (node.scalars.bytes_for)(node.shape.rows.saturating_mul(node.shape.cols)));
         (step, bytes.fold(0, usize::saturating_add))
+    }
+
+    /// The whole product, if `step` mirrors a plain operand times its own adjoint.
+    fn unmirrored(&self, step: Ref) -> Ref {
+        let Op::Mirror = self[step].op else { return step };
+        let inner = self[step].arg(0).turned(step.turn);
+        let is_gram = matches!(self[inner].op, Op::Multiply)
+            && self.inputs(inner).all(|arg| self[arg].is_plain());
+        if is_gram { inner } else { step }
     }
 
     /// The arguments that a step reads.
@@ -124,6 +138,9 @@ impl Graph<'_> {
         let kept = self.reason_to_keep(step, usage);
         if self[step].reads > 1 && !self[step].is_plain() && !matches!(self[step].op, Op::Part(_)) {
             self.fired(Rule::Repeat);
+        }
+        if matches!(self[step].op, Op::Mirror | Op::AddAdjoint) {
+            self.fired(Rule::Symmetry);
         }
         (self[step].is_scheduled, self[step].kept) = (true, kept);
         let (op, usage) = (self[step].op, if kept.is_some() { Use::Overwrite } else { usage });

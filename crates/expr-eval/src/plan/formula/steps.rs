@@ -166,7 +166,6 @@ impl Graph<'_> {
 
     /// A mirror of `step`, or its sum with its adjoint.
     pub(super) fn self_adjoint_step(&mut self, op: Op, step: Ref) -> Ref {
-        self.fired(Rule::Symmetry);
         let whole = self.add_step(&Draft::new(op, &[step], self.shape(step), self.scalars(step)));
         self[whole].is_self_adjoint = Some(true);
         whole
