@@ -8,12 +8,15 @@ use super::qr::pivoted::PivotedQr;
 use super::schur::Schur;
 use super::spectral::general::{self, Eigen, Spectral};
 use super::spectral::svd::Svd;
+use super::spectral::svd_full::{FullSvd, null_space};
 use super::spectral::symmetric;
 use super::spectral::symmetric::SymmetricEigen;
 use super::support::error::{DECOMPOSE, SOLVE};
 use super::support::finite::check_finite;
 use super::support::matrices::{computed, zeros};
-use super::support::operands::{Side, finite_right_side, square_copy, with_entries, with_square};
+use super::support::operands::{
+    Side, finite_right_side, square_copy, with_entries, with_matrix, with_square,
+};
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, node};
 use crate::reduce::RealOf;
@@ -103,14 +106,37 @@ pub trait Decompose: Expr<Scalar: Field> {
 
     /// The thin singular value decomposition. It is an error if an entry is not finite.
     fn svd(self) -> Result<Svd<Self::Scalar, Self::Rows, Self::Cols>, Error> {
-        Svd::new(computed(node(self))?, true)
+        with_matrix(self, |a| Svd::new(a, true))
     }
 
     /// The singular values alone, from the largest down. This is faster than [`svd`](Self::svd).
     fn singular_values(
         self,
     ) -> Result<Matrix<RealOf<Self::Scalar>, PartOf<Self::Cols>, U1>, Error> {
-        Ok(Svd::<_, Self::Rows, Self::Cols>::new(computed(node(self))?, false)?.values)
+        with_matrix(self, |a| Ok(Svd::<_, Self::Rows, Self::Cols>::new(a, false)?.values))
+    }
+
+    /// The singular value decomposition with square `u` and `v`. It is an error if an entry is not
+    /// finite.
+    fn full_svd(self) -> Result<FullSvd<Self::Scalar, Self::Rows, Self::Cols>, Error> {
+        with_matrix(self, FullSvd::new)
+    }
+
+    /// An orthonormal basis, in columns, of the vectors that `self` takes to zero.
+    ///
+    /// Singular values count as zero up to the default [tolerance](Svd::with_tolerance). For another,
+    /// use [`FullSvd::null_space`]. It is an error if an entry is not finite.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let a = matrix![1.0, 2.0, 3.0; 2.0, 4.0, 6.0];
+    /// let basis = a.null_space()?;
+    /// assert_eq!(basis.shape(), (3, 2));
+    /// assert!((a * &basis).norm() < 1e-14);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    fn null_space(self) -> Result<Matrix<Self::Scalar, Self::Cols, PartOf<Self::Cols>>, Error> {
+        with_matrix(self, null_space::<_, Self::Rows, Self::Cols>)
     }
 
     /// The Moore-Penrose pseudo-inverse, with the default [tolerance](Svd::with_tolerance).
@@ -126,7 +152,7 @@ pub trait Decompose: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        SymmetricEigen::new(square_copy(self)?)
+        with_square::<Side<Self>, _, _>(symmetric::VERB, node(self), SymmetricEigen::new)
     }
 
     /// The values alone of [`symmetric_eigen`](Self::symmetric_eigen), from the least up.
@@ -134,7 +160,33 @@ pub trait Decompose: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        symmetric::values(square_copy(self)?, &mut [])
+        with_square::<Side<Self>, _, _>(symmetric::VERB, node(self), |a| symmetric::values(a, &mut []))
+    }
+
+    /// The values and vectors for which `self * v = m * v * value`, where `self` is symmetric or
+    /// Hermitian, and `m` is also positive definite.
+    ///
+    /// Only the lower triangles are read. The vectors are scaled so that `v.adjoint() * m * v` is the
+    /// identity. The errors are those of [`symmetric_eigen`](Self::symmetric_eigen), and those of
+    /// [`cholesky`](super::Solve::cholesky) for `m`. Accuracy falls with the condition number of `m`.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let (stiffness, mass) = (matrix![6.0, -2.0; -2.0, 4.0], matrix![2.0, 0.0; 0.0, 1.0]);
+    /// let modes = stiffness.generalized_symmetric_eigen(&mass)?;
+    /// assert!((modes.values() - vector![2.0, 5.0]).norm() < 1e-14);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    fn generalized_symmetric_eigen<M: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        m: M,
+    ) -> Result<SymmetricEigen<Self::Scalar, Side<Self>>, Error>
+    where
+        Self::Rows: SameDim<Self::Cols> + SameDim<M::Rows> + SameDim<M::Cols>,
+    {
+        with_square::<Side<Self>, _, _>(symmetric::VERB, node(self), |a| {
+            with_matrix(m, |m| SymmetricEigen::generalized(a, m))
+        })
     }
 
     /// The eigenvalues of any square matrix, by rising real part and then by rising imaginary part.

@@ -31,6 +31,7 @@ pub use schur::Schur;
 pub use solve::Solve;
 pub use spectral::general::{Eigen, Spectral};
 pub use spectral::svd::{Svd, SvdFactors};
+pub use spectral::svd_full::FullSvd;
 pub use spectral::symmetric::SymmetricEigen;
 pub(crate) use support::error::SolveError;
 pub use triangular::Triangle;

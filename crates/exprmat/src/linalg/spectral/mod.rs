@@ -1,11 +1,13 @@
 //! Singular values and eigenvalues.
 
+mod condensed;
 pub(super) mod general;
 mod jacobi;
+mod survey;
 pub(super) mod svd;
+pub(super) mod svd_full;
+mod svd_methods;
 pub(super) mod symmetric;
-#[cfg(feature = "spectral")]
-mod with_faer;
 
 use expr_storage::Field;
 use num_traits::One;

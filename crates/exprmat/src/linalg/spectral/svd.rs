@@ -1,16 +1,14 @@
 //! The singular value decomposition.
 
 use expr_eval::blocks::subtract_product;
-use expr_storage::{Dim, Dyn, Field, SameDim};
+use expr_storage::{Dim, Dyn, Field, Real, SameDim, Shape, View};
 use num_traits::{Float, Zero};
 
-use super::{jacobi, normalise};
-use crate::linalg::qr::householder::Direction;
-use crate::linalg::qr::pivoted::PivotedQr;
+use super::svd_methods::decompose;
 use crate::linalg::support::blocks::plain;
 use crate::linalg::support::error::{DECOMPOSE, SOLVE};
 use crate::linalg::support::finite::check_result;
-use crate::linalg::support::matrices::{from_fn, identity, zeros};
+use crate::linalg::support::matrices::{from_fn, zeros};
 use crate::linalg::support::operands::finite_right_side;
 use crate::linalg::support::pivots::rounding;
 use crate::linalg::support::sizes::home;
@@ -42,39 +40,15 @@ pub struct Svd<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
 }
 
 impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
-    /// Without `vectors`, `u` and `v` have no columns.
-    pub(in crate::linalg) fn new(mut a: Matrix<T, R, C>, vectors: bool) -> Result<Self, Error> {
-        let (rows, cols) = a.shape();
-        let scale = normalise(a.as_mut_slice())?;
+    /// Without `vectors`, `u` and `v` have no columns. `R` and `C` allow the shape of `a`.
+    pub(in crate::linalg) fn new(a: View<'_, T>, vectors: bool) -> Result<Self, Error> {
+        let Shape { rows, cols } = a.shape();
         let (count, tolerance) = (rows.min(cols), rounding(rows, cols));
         let kept = if vectors { count } else { 0 };
-        let mut svd = Self {
-            u: zeros(rows, kept)?,
-            v: zeros(cols, kept)?,
-            values: zeros(count, 1)?,
-            tolerance,
-        };
-        svd.fill(a)?;
-        svd.values.iter_mut().for_each(|value| *value = *value * scale);
-        check_result(DECOMPOSE, svd.values.as_slice())?;
-        Ok(svd)
-    }
-
-    fn fill(&mut self, a: Matrix<T, R, C>) -> Result<(), Error> {
-        let (rows, cols) = a.shape();
-        let Self { u, v, values, .. } = self;
-        #[cfg(feature = "spectral")]
-        if const { super::with_faer::takes::<T, R, C>() } && super::with_faer::is_large(rows, cols)
-        {
-            let factors = [u.as_mut_slice(), v.as_mut_slice()];
-            return super::with_faer::svd(a.as_slice(), rows, factors, values.as_mut_slice());
-        }
-        if rows >= cols {
-            decompose_tall(a, u, v, values.as_mut_slice())
-        } else {
-            let adjoint = from_fn(cols, rows, |i, j| a[(j, i)].conjugate())?;
-            decompose_tall(adjoint, v, u, values.as_mut_slice())
-        }
+        let (mut u, mut v) = (zeros(rows, kept)?, zeros(cols, kept)?);
+        let mut values = zeros(count, 1)?;
+        decompose::<T, R, C>(a, values.as_mut_slice(), u.as_mut_slice(), v.as_mut_slice())?;
+        Ok(Self { u, v, values, tolerance })
     }
 
     /// Sets the share of the largest singular value at or below which one counts as zero, for
@@ -85,14 +59,12 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
     #[must_use]
     #[track_caller]
     pub fn with_tolerance(self, tolerance: T::Real) -> Self {
-        assert!(tolerance >= Zero::zero(), "the tolerance must be zero or more, not {tolerance:?}");
-        Self { tolerance, ..self }
+        Self { tolerance: checked_tolerance(tolerance), ..self }
     }
 
     /// The number of singular values above the [tolerance](Self::with_tolerance).
     pub fn rank(&self) -> usize {
-        let values = self.values.as_slice();
-        values.iter().take_while(|&&value| value > values[0] * self.tolerance).count()
+        rank(self.values.as_slice(), self.tolerance)
     }
 
     /// The largest singular value over the smallest. It is infinite if that is zero, and one for
@@ -146,33 +118,15 @@ impl<T: Field, R: Dim, C: Dim> Svd<T, R, C> {
     }
 }
 
-/// Decomposes a matrix that is not wide, into zeros that have no columns if they are not wanted.
-///
-/// Rotations make the columns of `r.adjoint()` orthogonal, where `r` is from the pivoted QR
-/// factorisation. That is square, and needs far fewer sweeps than `a` would.
-fn decompose_tall<T: Field, R: Dim, C: Dim>(
-    a: Matrix<T, R, C>,
-    u: &mut Matrix<T, R, C::Part>,
-    v: &mut Matrix<T, C, R::Part>,
-    values: &mut [T::Real],
-) -> Result<(), Error> {
-    let (n, vectors) = (a.ncols(), u.ncols() > 0);
-    let PivotedQr { qr, columns, .. } = PivotedQr::by_length(a, &mut [])?;
-    let entry = |i, j| if i >= j { qr.factors[(j, i)].conjugate() } else { T::zero() };
-    let mut x = from_fn::<T, C, R::Part>(n, n, entry)?;
-    let mut turns = identity::<T, R::Part, C>(u.ncols(), n)?;
-    let mut x = x.view_mut().into_dyn_mut();
-    jacobi::orthogonalise(&mut x, &mut turns.view_mut().into_dyn_mut(), values)?;
-    if vectors {
-        jacobi::make_unitary(&mut x, values);
-        for j in 0..n {
-            for k in 0..n {
-                (u[(k, j)], v[(columns[k].origin, j)]) = (turns[(k, j)], x[(k, j)]);
-            }
-        }
-        qr.apply(Direction::Plain, u.view_mut().into_dyn_mut());
-    }
-    Ok(())
+#[track_caller]
+pub(super) fn checked_tolerance<R: Real>(tolerance: R) -> R {
+    assert!(tolerance >= R::zero(), "the tolerance must be zero or more, not {tolerance:?}");
+    tolerance
+}
+
+/// How many of the falling `values` are above a share of `tolerance` of the first.
+pub(super) fn rank<R: Real>(values: &[R], tolerance: R) -> usize {
+    values.iter().take_while(|&&value| value > values[0] * tolerance).count()
 }
 
 /// A copy of a factor, with the type of its columns changed.

@@ -1,13 +1,21 @@
 //! The eigenvalues and eigenvectors of a symmetric or Hermitian matrix.
 
-use expr_storage::{Dim, Dyn, Field};
+use expr_core::{ShapeError, Wording};
+use expr_storage::{Dim, Dyn, Field, View};
 
-use super::{jacobi, normalise};
+use super::survey::{self, TINY, may_condense};
+use super::{condensed, jacobi, normalise};
 use crate::linalg::support::blocks::take;
 use crate::linalg::support::error::DECOMPOSE;
-use crate::linalg::support::finite::check_result;
-use crate::linalg::support::matrices::{identity, mirror_lower, zeros};
+use crate::linalg::support::finite::{check_finite, check_result};
+use crate::linalg::support::matrices::{computed, mirror_lower, zeros};
+use crate::linalg::support::sizes::home;
+use crate::linalg::support::views::{conjugate, mirror};
+use crate::linalg::{Cholesky, Triangle};
 use crate::{Error, Matrix, U1};
+
+/// The verb for an operand that is not square.
+pub(in crate::linalg) const VERB: &str = "find the eigenvalues of";
 
 /// The decomposition `a = vectors * values.as_diagonal() * vectors.adjoint()` of a symmetric or
 /// Hermitian matrix.
@@ -28,9 +36,31 @@ pub struct SymmetricEigen<T: Field, D: Dim = Dyn> {
 }
 
 impl<T: Field, D: Dim> SymmetricEigen<T, D> {
-    pub(in crate::linalg) fn new(a: Matrix<T, D, D>) -> Result<Self, Error> {
-        let mut vectors = identity(a.nrows(), a.nrows())?;
+    /// `a` is square, and `D` allows its side.
+    pub(in crate::linalg) fn new(a: View<'_, T>) -> Result<Self, Error> {
+        let mut vectors = zeros(a.shape().rows, a.shape().rows)?;
         Ok(Self { values: values(a, vectors.as_mut_slice())?, vectors })
+    }
+
+    /// Solves `a * v = m * v * value` as the plain problem for `l.inv() * a * l.adjoint().inv()`,
+    /// where `l` is the Cholesky factor of `m`.
+    pub(in crate::linalg) fn generalized(a: View<'_, T>, m: View<'_, T>) -> Result<Self, Error> {
+        const WORDING: Wording = Wording::new(VERB, "relative to", "the shapes must be equal");
+        ShapeError::check_pair(a.shape() == m.shape(), &WORDING, a.shape(), m.shape())?;
+        let mut a = computed::<D, D, _>(a)?;
+        mirror(a.buffer.view_mut());
+        check_finite(DECOMPOSE, a.as_slice())?;
+        let cholesky = Cholesky::<T, D>::new(m)?;
+        cholesky.apply_half(Triangle::LOWER, a.buffer.view_mut());
+        // A solve from the right is one from the left on the adjoint.
+        conjugate(a.buffer.view_mut());
+        cholesky.apply_half(Triangle::LOWER, a.buffer.view_mut().t());
+        conjugate(a.buffer.view_mut());
+        check_result(DECOMPOSE, a.as_slice())?;
+        let mut eigen = Self::new(a.buffer.view())?;
+        cholesky.apply_half(Triangle::LOWER.adjoint(), eigen.vectors.buffer.view_mut());
+        check_result(DECOMPOSE, eigen.vectors.as_slice())?;
+        Ok(eigen)
     }
 
     /// The eigenvalues, from the least up.
@@ -38,37 +68,46 @@ impl<T: Field, D: Dim> SymmetricEigen<T, D> {
         self.values.clone()
     }
 
-    /// Orthonormal eigenvectors, as columns in the order of the values.
+    /// Orthonormal eigenvectors, as columns in the order of the values. For a generalised problem,
+    /// it is `vectors.adjoint() * m * vectors` that is the identity.
     pub fn vectors(&self) -> Matrix<T, D, D> {
         self.vectors.clone()
     }
 }
 
 /// The eigenvalues of the matrix that has the lower triangle of `a`. `vectors` is empty, or holds
-/// the identity and gets the eigenvectors.
+/// zeros and gets the eigenvectors.
 pub(in crate::linalg) fn values<T: Field, D: Dim>(
-    mut a: Matrix<T, D, D>,
+    a: View<'_, T>,
     vectors: &mut [T],
 ) -> Result<Matrix<T::Real, D, U1>, Error> {
-    let n = a.nrows();
-    mirror_lower(&mut a);
-    let scale = normalise(a.as_mut_slice())?;
+    let (n, home) = (a.shape().rows, home::<D, D>());
     let mut values = zeros(n, 1)?;
-    diagonalise(&mut a, vectors, values.as_mut_slice())?;
+    let scale = if const { may_condense::<T, D>() }
+        && n > TINY
+        && let Some(scale) = survey::self_adjoint(a, home)?
+    {
+        condensed::eigen((a, scale), values.as_mut_slice(), vectors, home)?;
+        scale
+    } else {
+        by_rotations::<T, D>(a, values.as_mut_slice(), vectors)?
+    };
     values.iter_mut().for_each(|value| *value = *value * scale);
     check_result(DECOMPOSE, values.as_slice())?;
     Ok(values)
 }
 
-fn diagonalise<T: Field, D: Dim>(
-    a: &mut Matrix<T, D, D>,
-    mut vectors: &mut [T],
+/// Jacobi's method. Returns what the values must be multiplied by.
+fn by_rotations<T: Field, D: Dim>(
+    a: View<'_, T>,
     values: &mut [T::Real],
-) -> Result<(), Error> {
+    mut vectors: &mut [T],
+) -> Result<T::Real, Error> {
     let (n, rows) = (values.len(), vectors.len().min(values.len()));
-    #[cfg(feature = "spectral")]
-    if const { super::with_faer::takes::<T, D, D>() } && super::with_faer::is_large(n, n) {
-        return super::with_faer::symmetric(a.as_slice(), vectors, values);
-    }
-    jacobi::diagonalise(&mut a.view_mut().into_dyn_mut(), &mut take(&mut vectors, rows, n), values)
+    let mut a = computed::<D, D, _>(a)?;
+    mirror_lower(&mut a);
+    let scale = normalise(a.as_mut_slice())?;
+    (0..rows).for_each(|k| vectors[k + k * n] = T::one());
+    jacobi::diagonalise(&mut a.view_mut().into_dyn_mut(), &mut take(&mut vectors, rows, n), values)?;
+    Ok(scale)
 }

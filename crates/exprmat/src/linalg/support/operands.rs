@@ -77,6 +77,17 @@ pub fn with_square<D: Dim, N: Eval, R>(
     with_entries::<D, D, _, _>(node, f)
 }
 
+/// Calls `f` on the entries of any operand: where they lie, or else computed.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn with_matrix<E: IntoExpr, Out>(
+    operand: E,
+    f: impl FnOnce(View<'_, E::Scalar>) -> Result<Out, Error>,
+) -> Result<Out, Error> {
+    let a = node(operand);
+    LayoutError::check_dims::<E::Rows, E::Cols>(a.check()?)?;
+    with_entries::<E::Rows, E::Cols, _, _>(a, f)
+}
+
 /// Calls `f` on the entries of an operand whose shape `R` and `C` allow.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn with_entries<R: Dim, C: Dim, N: Eval, Out>(
