@@ -6,7 +6,7 @@ use num_traits::{Float, Zero};
 
 use super::svd_methods::decompose;
 use crate::linalg::support::blocks::plain;
-use crate::linalg::support::error::{DECOMPOSE, SOLVE};
+use crate::linalg::support::error::SOLVE;
 use crate::linalg::support::finite::check_result;
 use crate::linalg::support::matrices::{from_fn, zeros};
 use crate::linalg::support::operands::finite_right_side;

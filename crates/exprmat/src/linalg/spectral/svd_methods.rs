@@ -15,7 +15,7 @@ use crate::linalg::support::finite::check_result;
 use crate::linalg::support::matrices::{computed, from_fn, identity};
 use crate::linalg::support::sizes::home;
 use crate::linalg::support::views::conjugate;
-use crate::{Error, Matrix, MatrixMut, PartsMut};
+use crate::{Error, Matrix, MatrixMut};
 
 /// Writes the falling singular values of `a`, whose shape `R` and `C` allow, to `values`.
 ///
