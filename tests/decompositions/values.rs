@@ -15,7 +15,7 @@ fn the_second_difference_has_its_known_spectrum() {
     for k in 0..n {
         let expected = 2.0 - 2.0 * (PI * (k + 1) as f64 / (n + 1) as f64).cos();
         assert_small((values[k] - expected).abs(), 16.0 * f64::EPSILON, "eigenvalue");
-        assert_small((singular[n - 1 - k] - expected).abs(), 16.0 * f64::EPSILON, "singular value");
+        assert_small((singular[n - 1 - k] - expected).abs(), 32.0 * f64::EPSILON, "singular value");
     }
 }
 

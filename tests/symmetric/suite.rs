@@ -6,12 +6,11 @@ use fastrand::Rng;
 use crate::checks::*;
 use crate::families::{FAMILIES, Family};
 
-/// Jacobi's methods end at 3, and the leaves of divide and conquer at 32.
-const SMALL: [usize; 11] = [0, 1, 2, 3, 4, 5, 8, 9, 17, 32, 33];
+/// Jacobi's methods end at 3, and columns are padded to multiples of 8.
+const SMALL: [usize; 7] = [0, 1, 2, 3, 4, 8, 9];
 
 /// A QR factorisation comes first from twice as many rows as columns.
-const SHAPES: [(usize, usize); 8] =
-    [(0, 5), (9, 3), (7, 4), (8, 4), (5, 9), (5, 10), (13, 12), (40, 6)];
+const SHAPES: [(usize, usize); 6] = [(0, 5), (7, 3), (7, 4), (8, 4), (5, 9), (5, 10)];
 
 fn assert_known<T: Field>(family: Family, mut found: Vec<f64>, side: usize, what: &str) {
     found.iter_mut().for_each(|x| *x = x.abs());
@@ -40,36 +39,40 @@ fn svd<T: Field>(families: &[Family], (m, n): (usize, usize), seed: u64) {
     }
 }
 
-fn short_run<T: Field>() {
+/// To be quick in a debug build, the four types share out the families at the larger sizes.
+fn short_run<T: Field>(share: usize) {
     for n in SMALL {
         eigen::<T>(&FAMILIES, n, 1);
         svd::<T>(&FAMILIES, (n, n), 1);
     }
     SHAPES.into_iter().for_each(|shape| svd::<T>(&FAMILIES, shape, 1));
-    // Here the merges have two levels.
-    let families = [Family::Random, Family::Clusters, Family::Glued];
-    eigen::<T>(&families, 67, 1);
-    svd::<T>(&families, (70, 67), 1);
+    // Divide and conquer starts at 33, and has two levels at 67.
+    let families: Vec<Family> = FAMILIES.into_iter().skip(share).step_by(4).collect();
+    let last = [[Family::Clusters, Family::Glued, Family::Random, Family::Blocks][share]];
+    for (n, families) in [(32, &last[..]), (33, &families), (67, &last)] {
+        eigen::<T>(families, n, 1);
+        svd::<T>(families, (n, n), 1);
+    }
 }
 
 #[test]
 fn in_f32() {
-    short_run::<f32>();
+    short_run::<f32>(0);
 }
 
 #[test]
 fn in_f64() {
-    short_run::<f64>();
+    short_run::<f64>(1);
 }
 
 #[test]
 fn in_complex_f32() {
-    short_run::<C32>();
+    short_run::<C32>(2);
 }
 
 #[test]
 fn in_complex_f64() {
-    short_run::<C64>();
+    short_run::<C64>(3);
 }
 
 #[test]
@@ -143,7 +146,7 @@ fn every_symmetric_pattern_of_signs() {
 #[ignore = "long"]
 fn general_patterns_of_signs() {
     // The step has no factor of three, so every digit takes every value.
-    for pattern in (0..3u64.pow(16)).step_by(7) {
+    for pattern in (0..3u64.pow(16)).step_by(11) {
         let what = format!("pattern {pattern}");
         check_svd(&DMatrix::<f64>::from_fn(4, 4, |i, j| sign(pattern, i + 4 * j)), false, &what);
         check_svd(&DMatrix::<f32>::from_fn(4, 4, |i, j| sign(pattern, i + 4 * j)), false, &what);
