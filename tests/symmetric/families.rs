@@ -17,6 +17,9 @@ pub enum Family {
     OneSmall,
     Clusters,
     Graded,
+    GradedDefinite,
+    GradedLowRank,
+    GradedIndefinite,
     NearlyGraded,
     Huge,
     Tiny,
@@ -39,10 +42,11 @@ pub enum Family {
 use Family::*;
 
 #[rustfmt::skip]
-pub const FAMILIES: [Family; 26] = [
+pub const FAMILIES: [Family; 29] = [
     Zero, Identity, Random, Even, Geometric, OneLarge, OneSmall, Clusters, Graded, NearlyGraded,
     Huge, Tiny, Subnormal, LowRank, RepeatedRows, Ones, Graph, SparseGraph, Cycle, Blocks, Triangle,
-    Jordan, Wilkinson, Glued, Permutation, Arrow,
+    Jordan, Wilkinson, Glued, Permutation, Arrow, GradedDefinite, GradedLowRank,
+    GradedIndefinite,
 ];
 
 pub fn random<T: Field>(m: usize, n: usize, rng: &mut Rng) -> DMatrix<T> {
@@ -110,15 +114,23 @@ impl Family {
             1 => real(if i.max(j).is_multiple_of(len) { glue } else { 1.0 }),
             _ => T::zero(),
         };
+        let low_rank = |i: usize, j: usize| {
+            (0..period).fold(T::zero(), |sum, k| sum + left[(i, k)] * right[(j, k)].conjugate())
+        };
+        let grade = |i: usize, j: usize| real(epsilon::<T>().powf((order[i] + order[j]) as f64 / side));
         DMatrix::from_fn(m, n, |i, j| match self {
             Zero => T::zero(),
             Identity => flag(i == j),
-            Graded => base[(i, j)] * real(epsilon::<T>().powf((order[i] + order[j]) as f64 / side)),
+            Graded => base[(i, j)] * grade(i, j),
+            GradedDefinite => (base[(i, j)] + flag(i == j) * real(2.0 * side)) * grade(i, j),
+            GradedLowRank => low_rank(i, j) * grade(i, j),
+            // Only entries off the diagonal show that what a factorisation leaves is not zero.
+            GradedIndefinite => (low_rank(i, j) + flag(i == j + 1) * real(1e-3)) * grade(i, j),
             NearlyGraded => base[(i, j)] * real(0.01f64.powf((2.0 * side - (i + j) as f64) / side)),
             Huge => base[(i, j)] * real(most / (2.0 * side)),
             Tiny => base[(i, j)] * real(least * 4.0),
             Subnormal => base[(i, j)] * real(least / 1024.0),
-            LowRank => (0..period).fold(T::zero(), |sum, k| sum + left[(i, k)] * right[(j, k)].conjugate()),
+            LowRank => low_rank(i, j),
             RepeatedRows if same => real(((i + j) % period) as f64),
             RepeatedRows => right[(j, i % period)],
             Ones => T::one(),

@@ -3,6 +3,7 @@
 mod condensed;
 pub(super) mod general;
 mod jacobi;
+mod jacobi_definite;
 mod survey;
 pub(super) mod svd;
 pub(super) mod svd_full;

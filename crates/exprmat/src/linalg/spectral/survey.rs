@@ -19,7 +19,7 @@ use crate::linalg::support::scalars::{greater, real};
 /// the relative accuracy of the others.
 const GRADED: f64 = 1000.0;
 
-/// Up to this many values, Jacobi's methods are the faster.
+/// Up to this many values, Jacobi's methods are about as fast, and far less code to compile.
 pub const TINY: usize = 3;
 
 /// Whether a matrix with the side `D` may go by a condensed form. Those methods drop tiny terms and

@@ -4,12 +4,12 @@ use expr_core::{ShapeError, Wording};
 use expr_storage::{Dim, Dyn, Field, View};
 
 use super::survey::{self, TINY, may_condense};
-use super::{condensed, jacobi, normalise};
+use super::{condensed, jacobi, jacobi_definite, normalise};
 use crate::linalg::support::blocks::take;
 use crate::linalg::support::error::DECOMPOSE;
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{computed, mirror_lower, zeros};
-use crate::linalg::support::sizes::home;
+use crate::linalg::support::sizes::{SMALL, home, is_small};
 use crate::linalg::support::views::{conjugate, mirror};
 use crate::linalg::{Cholesky, Triangle};
 use crate::{Error, Matrix, U1};
@@ -107,6 +107,13 @@ fn by_rotations<T: Field, D: Dim>(
     let mut a = computed::<D, D, _>(a)?;
     mirror_lower(&mut a);
     let scale = normalise(a.as_mut_slice())?;
+    if const { may_condense::<T, D>() && !is_small::<D>() } && n > SMALL {
+        let mut spare = zeros::<T, D::Part, D>(n - rows, n)?;
+        let x = if rows == 0 { spare.as_mut_slice() } else { &mut *vectors };
+        if jacobi_definite::diagonalise(a.as_slice(), values, x, rows > 0)? {
+            return Ok(scale);
+        }
+    }
     (0..rows).for_each(|k| vectors[k + k * n] = T::one());
     jacobi::diagonalise(&mut a.view_mut().into_dyn_mut(), &mut take(&mut vectors, rows, n), values)?;
     Ok(scale)

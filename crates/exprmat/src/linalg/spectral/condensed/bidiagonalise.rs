@@ -164,7 +164,9 @@ fn multiply<T: Field, const L: usize, const UPDATE: bool>(
                 if UPDATE {
                     add_multiple(ops, &mut entries[c], &p, factors[c][0]);
                     add_multiple(ops, &mut entries[c], &q, factors[c][1]);
-                    columns[c][i] = entries[c];
+                    for l in 0..L {
+columns[c][i][l] = entries[c][l];
+}
                 }
                 add_products(ops, &mut sums[c], &entries[c], &u);
             }

@@ -19,7 +19,7 @@ use crate::linalg::support::blocks::{block, columns_mut, subtract_lower_product}
 use crate::linalg::support::scalars::real;
 
 /// Trailing matrices above this side are updated by panels.
-const BLOCKED: usize = 256;
+const BLOCKED: usize = 384;
 
 /// The entries of the padded matrix of side `n`, and of the working memory of [`reduce`].
 pub fn room_for(n: usize) -> (usize, usize) {
@@ -144,7 +144,9 @@ fn multiply<T: Field, const L: usize, const UPDATE: bool>(
                 if UPDATE {
                     add_multiple(ops, &mut entries[c], &v, factors[c][0]);
                     add_multiple(ops, &mut entries[c], &w, factors[c][1]);
-                    columns[c][i] = entries[c];
+                    for l in 0..L {
+columns[c][i][l] = entries[c][l];
+}
                 }
                 add_products(ops, &mut sums[c], &entries[c], &x);
                 add_multiple(ops, &mut y, &entries[c], along[c]);
