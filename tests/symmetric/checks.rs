@@ -1,8 +1,8 @@
 //! The tests of one decomposition. Errors are in units of `side * epsilon`, times the norm if they
 //! grow with it.
 
-use exprmat::prelude::*;
 use exprmat::num_traits::{self, Float};
+use exprmat::prelude::*;
 
 pub type C32 = exprmat::Complex<f32>;
 pub type C64 = exprmat::Complex<f64>;

@@ -1,8 +1,8 @@
 //! Seeded matrices of the kinds that break eigenvalue and singular value solvers.
 
+use exprmat::num_traits::Float;
 use exprmat::prelude::*;
 use fastrand::Rng;
-use exprmat::num_traits::Float;
 
 use crate::checks::{epsilon, number, wide};
 
@@ -96,7 +96,8 @@ impl Family {
         if let Some(values) = self.values::<T>(count) {
             let u = random::<T>(m, count, rng).qr().q();
             let v = if same { u.clone() } else { random(n, count, rng).qr().q() };
-            let signed: Vec<f64> = values.iter().map(|&x| if rng.bool() { x } else { -x }).collect();
+            let signed: Vec<f64> =
+                values.iter().map(|&x| if rng.bool() { x } else { -x }).collect();
             let scaled = DMatrix::from_fn(m, count, |i, j| u[(i, j)] * number(signed[j], 0.0));
             return (&scaled * v.adjoint()).eval();
         }
@@ -117,7 +118,8 @@ impl Family {
         let low_rank = |i: usize, j: usize| {
             (0..period).fold(T::zero(), |sum, k| sum + left[(i, k)] * right[(j, k)].conjugate())
         };
-        let grade = |i: usize, j: usize| real(epsilon::<T>().powf((order[i] + order[j]) as f64 / side));
+        let grade =
+            |i: usize, j: usize| real(epsilon::<T>().powf((order[i] + order[j]) as f64 / side));
         DMatrix::from_fn(m, n, |i, j| match self {
             Zero => T::zero(),
             Identity => flag(i == j),

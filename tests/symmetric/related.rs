@@ -40,7 +40,8 @@ fn a_generalised_problem_names_what_is_wrong() {
         error.to_string(),
         "cannot find the eigenvalues of 5x5 relative to 5x4: the shapes must be equal"
     );
-    let kind = |a: &DMatrix<f64>, m: &DMatrix<f64>| a.generalized_symmetric_eigen(m).unwrap_err().kind();
+    let kind =
+        |a: &DMatrix<f64>, m: &DMatrix<f64>| a.generalized_symmetric_eigen(m).unwrap_err().kind();
     assert_eq!(kind(&(&a * 1e300).eval(), &(&m * 1e-300).eval()), ErrorKind::NonFinite);
     assert_eq!(kind(&(&a * f64::NAN).eval(), &m), ErrorKind::NonFinite);
     assert_eq!(kind(&m, &a), ErrorKind::Indefinite);

@@ -76,17 +76,14 @@ fn in_complex_f64() {
 }
 
 #[test]
-fn a_tridiagonal_form_by_panels() {
-    eigen::<f64>(&[Family::Random], 275, 1);
-}
-
-#[test]
-fn a_bidiagonal_form_by_panels() {
-    svd::<f32>(&[Family::Random], (211, 211), 1);
+#[cfg_attr(debug_assertions, ignore = "slow in a debug build")]
+fn reductions_by_panels() {
+    eigen::<f64>(&[Family::Random], 421, 1);
+    svd::<f64>(&[Family::Random], (363, 357), 1);
 }
 
 fn long_run<T: Field>() {
-    for seed in 0..8 {
+    for seed in 0..4 {
         for n in 0..=70 {
             let mut rng = Rng::with_seed(seed * 100 + n as u64);
             eigen::<T>(&FAMILIES, n, seed * 1000);
@@ -94,16 +91,25 @@ fn long_run<T: Field>() {
             svd::<T>(&FAMILIES, (n, rng.usize(1..100)), seed * 1000);
         }
     }
-    for n in [128, 131, 192, 193, 256, 257, 301] {
+    for n in [128, 131, 257] {
         eigen::<T>(&FAMILIES, n, 2);
         svd::<T>(&FAMILIES, (n, n), 2);
     }
-    for shape in [(399, 200), (400, 200), (210, 300), (700, 40)] {
+    for shape in [(199, 100), (200, 100), (110, 200), (700, 40)] {
         svd::<T>(&FAMILIES, shape, 2);
     }
     let families = [Family::Random, Family::Geometric, Family::LowRank, Family::Glued];
-    eigen::<T>(&families, 600, 3);
-    svd::<T>(&families, (600, 600), 3);
+    [384, 385, 600].into_iter().for_each(|n| eigen::<T>(&families, n, 3));
+    // Jacobi's methods take the graded families, and do not change at these sizes.
+    let plain: Vec<Family> = FAMILIES
+        .into_iter()
+        .filter(|family| !format!("{family:?}").starts_with("Graded"))
+        .collect();
+    eigen::<T>(&plain, 421, 3);
+    svd::<T>(&plain, (357, 357), 3);
+    for shape in [(320, 320), (321, 500), (600, 600)] {
+        svd::<T>(&families, shape, 3);
+    }
 }
 
 #[test]

@@ -160,7 +160,9 @@ pub trait Decompose: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        with_square::<Side<Self>, _, _>(symmetric::VERB, node(self), |a| symmetric::values(a, &mut []))
+        with_square::<Side<Self>, _, _>(symmetric::VERB, node(self), |a| {
+            symmetric::values(a, &mut [])
+        })
     }
 
     /// The values and vectors for which `self * v = m * v * value`, where `self` is symmetric or

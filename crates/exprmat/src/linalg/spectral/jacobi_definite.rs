@@ -10,7 +10,7 @@ use num_traits::{Float, One};
 use super::jacobi::{make_unitary, orthogonalise};
 use crate::linalg::support::blocks::take;
 use crate::linalg::support::vectors::subtract_multiple;
-use crate::Error;
+use crate::{Error, PartsMut};
 
 /// Writes the rising eigenvalues of `a` to `values`, and with `vectors` the eigenvectors to `x`.
 /// Both triangles of `a` are stored, and its largest entry is near one. `x` holds zeros.
@@ -64,8 +64,10 @@ fn factor<T: Field>(a: &[T], x: &mut [T], left: &mut [T::Real]) -> bool {
         let Some(p) = candidates.reduce(|p, i| if left[i] > left[p] { i } else { p }) else {
             return (0..n).filter(|&p| left[p] != used).all(|p| {
                 remainder(x, left, k, p);
-                let bound = |i: usize| (tolerance + tolerance) * diagonal(i).sqrt() * diagonal(p).sqrt();
-                (0..n).all(|i| core::mem::replace(&mut x[i + k * n], T::zero()).modulus() <= bound(i))
+                let bound =
+                    |i: usize| (tolerance + tolerance) * diagonal(i).sqrt() * diagonal(p).sqrt();
+                (0..n)
+                    .all(|i| core::mem::replace(&mut x[i + k * n], T::zero()).modulus() <= bound(i))
             });
         };
         remainder(x, left, k, p);

@@ -42,16 +42,18 @@ fn scan<T: Field>(line: View<'_, T>, sizes: &mut [T::Real]) -> T::Real {
     let raise = |known: &mut T::Real, x: T| *known = greater(size(x), *known);
     let (mut largest, mut lanes) = (T::Real::zero(), [T::Real::zero(); LANES]);
     let is_finite = if let Some(line) = line.as_slice() {
-        vectorized(#[inline(always)]
-        |_| {
-            sizes.iter_mut().zip(line).for_each(|(known, &x)| raise(known, x));
-            let (runs, odd) = line.as_chunks::<LANES>();
-            for run in runs {
-                (0..LANES).for_each(|l| raise(&mut lanes[l], run[l]));
-            }
-            odd.iter().for_each(|&x| raise(&mut largest, x));
-            are_finite(line)
-        })
+        vectorized(
+            #[inline(always)]
+            |_| {
+                sizes.iter_mut().zip(line).for_each(|(known, &x)| raise(known, x));
+                let (runs, odd) = line.as_chunks::<LANES>();
+                for run in runs {
+                    (0..LANES).for_each(|l| raise(&mut lanes[l], run[l]));
+                }
+                odd.iter().for_each(|&x| raise(&mut largest, x));
+                are_finite(line)
+            },
+        )
     } else {
         line.into_iter().zip(sizes).fold(true, |is_finite, (&x, known)| {
             raise(known, x);
@@ -118,7 +120,8 @@ pub fn self_adjoint<T: Field>(a: View<'_, T>, home: Home) -> Result<Option<T::Re
         let (largest, is_graded) = spread(sizes.iter().copied());
         // In a definite matrix the diagonal shows the grading, and the rows only its square root.
         // There, no entry is above the geometric mean of its two on the diagonal.
-        let may_be_definite = |k: usize| (sizes[k] / largest).powi(2) <= diagonal(k) / largest * real(2.0);
+        let may_be_definite =
+            |k: usize| (sizes[k] / largest).powi(2) <= diagonal(k) / largest * real(2.0);
         let is_graded = is_graded || spread((0..n).map(diagonal)).1 && (0..n).all(may_be_definite);
         found = Some(verdict(largest, is_graded));
     })?;

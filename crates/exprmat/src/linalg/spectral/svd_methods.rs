@@ -92,7 +92,13 @@ fn after_qr<T: Field, R: Dim, C: Dim>(
     let ((rows, n), qr) = (a.shape(), Qr::new(a)?);
     let entry = |i, j| if i <= j { qr.factors[(i, j)] } else { T::zero() };
     let r = from_fn::<T, C, R::Part>(n, n, entry)?;
-    condensed::singular((r.buffer.view(), One::one(), false), values, (u, rows), v, home::<R, C>())?;
+    condensed::singular(
+        (r.buffer.view(), One::one(), false),
+        values,
+        (u, rows),
+        v,
+        home::<R, C>(),
+    )?;
     expand(&qr, u);
     Ok(())
 }

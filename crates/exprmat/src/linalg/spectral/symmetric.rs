@@ -115,6 +115,10 @@ fn by_rotations<T: Field, D: Dim>(
         }
     }
     (0..rows).for_each(|k| vectors[k + k * n] = T::one());
-    jacobi::diagonalise(&mut a.view_mut().into_dyn_mut(), &mut take(&mut vectors, rows, n), values)?;
+    jacobi::diagonalise(
+        &mut a.view_mut().into_dyn_mut(),
+        &mut take(&mut vectors, rows, n),
+        values,
+    )?;
     Ok(scale)
 }

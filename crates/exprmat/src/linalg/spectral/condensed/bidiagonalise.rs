@@ -19,7 +19,7 @@ use super::pending::{PANEL, Pending, Reflector};
 use crate::linalg::support::blocks::{block, columns_mut};
 
 /// Trailing matrices of more columns than this are updated by panels.
-const BLOCKED: usize = 192;
+const BLOCKED: usize = if cfg!(test) { 20 } else { 320 };
 
 /// The entries of the padded matrix, and of the working memory of [`reduce`].
 pub fn room_for(rows: usize, cols: usize) -> (usize, usize) {
@@ -165,8 +165,8 @@ fn multiply<T: Field, const L: usize, const UPDATE: bool>(
                     add_multiple(ops, &mut entries[c], &p, factors[c][0]);
                     add_multiple(ops, &mut entries[c], &q, factors[c][1]);
                     for l in 0..L {
-columns[c][i][l] = entries[c][l];
-}
+                        columns[c][i][l] = entries[c][l];
+                    }
                 }
                 add_products(ops, &mut sums[c], &entries[c], &u);
             }

@@ -54,7 +54,9 @@ pub fn eigen<T: Field>(
                 values.sort_unstable_by(|&a, &b| compare(a, b));
                 return Ok(());
             }
-            with_real_vectors(vectors, n, phases, home, &mut |q| divide::eigen(values, e, q, home))?;
+            with_real_vectors(vectors, n, phases, home, &mut |q| {
+                divide::eigen(values, e, q, home)
+            })?;
             reflect((work, stride), &taus[..n - 2], (vectors, n), home);
             Ok(())
         })
@@ -174,7 +176,8 @@ fn reflect<T: Field>(
     (out, n): (&mut [T], usize),
     home: Home,
 ) {
-    let reflectors = columns(&work[..stride * n], stride, n).through(block(1, 0, n - 1, taus.len()));
+    let reflectors =
+        columns(&work[..stride * n], stride, n).through(block(1, 0, n - 1, taus.len()));
     let out = MatrixMut::new(columns_mut(out, n, n).through(block(1, 0, n - 1, n)));
     apply(MatrixRef::new(reflectors), taus, Direction::Plain, out, home);
 }

@@ -105,7 +105,8 @@ impl<R: Real> Merge<'_, R> {
                 let vectors = columns(&reals[..len * stretch.len()], len, stretch.len());
                 for (copy, (rows, terms)) in copies.into_iter().zip(halves.clone()) {
                     if !terms.is_empty() {
-                        let part = vectors.through(block(terms.start, 0, terms.len(), stretch.len()));
+                        let part =
+                            vectors.through(block(terms.start, 0, terms.len(), stretch.len()));
                         let out = basis.view(rows, stretch.clone());
                         subtract_product(out, copy, Factor::plain(part), room.home);
                     }

@@ -11,6 +11,8 @@ mod lanes;
 mod merge;
 mod pending;
 mod secular;
+#[cfg(all(test, feature = "std"))]
+mod tests;
 mod tridiagonal;
 mod tridiagonalise;
 

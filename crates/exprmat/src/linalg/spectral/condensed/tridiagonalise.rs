@@ -19,7 +19,7 @@ use crate::linalg::support::blocks::{block, columns_mut, subtract_lower_product}
 use crate::linalg::support::scalars::real;
 
 /// Trailing matrices above this side are updated by panels.
-const BLOCKED: usize = 384;
+const BLOCKED: usize = if cfg!(test) { 20 } else { 384 };
 
 /// The entries of the padded matrix of side `n`, and of the working memory of [`reduce`].
 pub fn room_for(n: usize) -> (usize, usize) {
@@ -145,8 +145,8 @@ fn multiply<T: Field, const L: usize, const UPDATE: bool>(
                     add_multiple(ops, &mut entries[c], &v, factors[c][0]);
                     add_multiple(ops, &mut entries[c], &w, factors[c][1]);
                     for l in 0..L {
-columns[c][i][l] = entries[c][l];
-}
+                        columns[c][i][l] = entries[c][l];
+                    }
                 }
                 add_products(ops, &mut sums[c], &entries[c], &x);
                 add_multiple(ops, &mut y, &entries[c], along[c]);
