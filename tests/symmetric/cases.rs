@@ -1,4 +1,4 @@
-//! Plain matrices on which another library has returned wrong results.
+//! Plain matrices on which solvers are known to stall, or to return wrong results.
 
 use exprmat::prelude::*;
 
@@ -52,6 +52,29 @@ fn repeated_eigenvalues_have_vectors() {
         let values = check_eigen(&DMatrix::from_fn(n, n, |i, j| ((i + j) % 2) as f64), "parity");
         let size = ((n / 2 * n.div_ceil(2)) as f64).sqrt();
         assert!(rank(&values) == 2 && (values[n - 1] - size).abs() < 1e-13);
+    }
+}
+
+#[test]
+fn values_a_few_roundings_apart_converge() {
+    for (step, size) in (1..40).zip([1.0, 1.3, 1.99].into_iter().cycle()) {
+        let link = f64::EPSILON * f64::from(step) / 4.0;
+        let a = DMatrix::from_fn(6, 6, |i, j| [size, link, 0.0][i.abs_diff(j).min(2)]);
+        check_eigen(&a, "close values");
+        check_svd(&a, false, "close values");
+    }
+}
+
+#[test]
+fn glued_copies_of_a_matrix_have_accurate_vectors() {
+    for len in [5, 7, 9, 11, 13, 15, 17] {
+        let a = DMatrix::from_fn(35, 35, |i, j| match i.abs_diff(j) {
+            0 => (i % len).abs_diff(len / 2) as f64,
+            1 if i.max(j).is_multiple_of(len) => f64::EPSILON.sqrt(),
+            1 => 1.0,
+            _ => 0.0,
+        });
+        check_svd(&a, false, "glued");
     }
 }
 

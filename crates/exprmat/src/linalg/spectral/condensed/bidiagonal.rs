@@ -9,7 +9,7 @@ use expr_storage::Real;
 use super::basis::{Basis, Rotation, root_and_reciprocal};
 use super::tridiagonal::wilkinson_shift;
 use super::{Outcome, iterate};
-use crate::linalg::support::scalars::least_square;
+use crate::linalg::support::scalars::{least_square, real};
 
 /// Replaces `d` with the singular values. `u` and `v` are padded identities that become the
 /// vectors, or have a side of zero.
@@ -41,7 +41,7 @@ pub fn solve<R: Real>(
             iterate(
                 d,
                 &mut e[..n - 1],
-                tolerance,
+                (tolerance, real(2.0)),
                 #[inline(always)]
                 |first, d, e| {
                     if d.iter().fold(false, |found, d| found | (d.abs() <= tolerance)) {

@@ -75,7 +75,7 @@ fn eigen_part<R: Real>(
         let column = q.column(j);
         *z = if j < split { column[split - 1] * root } else { column[split] * root.copysign(link) };
     }
-    Merge { d, z, split, link: None, tolerance: tolerance + tolerance }.run(&mut [q], room)
+    Merge { d, z, split, link: None, tolerance }.run(&mut [q], room)
 }
 
 /// Replaces `d` with the falling singular values, and the zeros in `u` and `v` with the vectors.
@@ -130,6 +130,5 @@ fn singular_part<R: Real>(
         v.rotate(k, n, rotation);
         rows |= BOTTOM;
     }
-    let tolerance = tolerance + tolerance;
     Merge { d, z, split, link: Some((k, rows)), tolerance }.run(&mut [v, u], room)
 }

@@ -17,6 +17,7 @@ mod tridiagonal;
 mod tridiagonalise;
 
 use core::cmp::Ordering;
+use core::ops::Range;
 
 pub(super) use drivers::{eigen, singular};
 use expr_eval::blocks::try_with_slice;
@@ -25,7 +26,7 @@ use expr_storage::{Real, Scalar};
 
 use crate::Error;
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
-use crate::linalg::support::scalars::{greater, real};
+use crate::linalg::support::scalars::greater;
 
 /// The average number of sweeps for each value at which an iteration gives up. Two are usual.
 const MOST_SWEEPS: usize = 60;
@@ -54,7 +55,7 @@ fn with_room<T: Scalar>(
 /// The size of the entries that can be dropped from the matrix with the diagonals `d` and `e`.
 fn tolerance<R: Real>(d: &[R], e: &[R]) -> R {
     let largest = |x: &[R]| x.iter().fold(R::zero(), |known, x| greater(x.abs(), known));
-    greater(largest(d), largest(e)) * R::epsilon() * real(0.5)
+    greater(largest(d), largest(e)) * R::epsilon()
 }
 
 fn compare<R: Real>(a: R, b: R) -> Ordering {
@@ -63,23 +64,34 @@ fn compare<R: Real>(a: R, b: R) -> Ordering {
 
 /// Sweeps the last block of the matrix with the diagonals `d` and `e` in which no entry of `e` is
 /// within `tolerance`, until there is none. `sweep` also gets the index at which the block starts.
+///
+/// A rounded shift cannot part values that are a few roundings apart. So while a block stalls, its
+/// tolerance is multiplied by `growth`, a few times at most.
 #[inline(always)]
 fn iterate<R: Real>(
     d: &mut [R],
     e: &mut [R],
-    tolerance: R,
+    (tolerance, growth): (R, R),
     mut sweep: impl FnMut(usize, &mut [R], &mut [R]),
 ) -> Outcome {
-    let mut last = e.len();
+    const STALLED: Range<usize> = 5..10;
+    let (mut last, mut limit, mut sweeps) = (e.len(), tolerance, 0);
     for _ in 0..MOST_SWEEPS * d.len() {
-        while last > 0 && e[last - 1].abs() <= tolerance {
-            last -= 1;
+        while last > 0 && e[last - 1].abs() <= limit {
+            (last, limit, sweeps) = (last - 1, tolerance, 0);
         }
         if last == 0 {
             return Ok(());
         }
-        let first = e[..last].iter().rposition(|e| e.abs() <= tolerance).map_or(0, |k| k + 1);
+        let first = e[..last].iter().rposition(|e| e.abs() <= limit).map_or(0, |k| k + 1);
+        if first > 0 {
+            e[first - 1] = R::zero();
+        }
         sweep(first, &mut d[first..=last], &mut e[first..last]);
+        sweeps += 1;
+        if STALLED.contains(&sweeps) {
+            limit = limit * growth;
+        }
     }
     Err(NoConvergence)
 }

@@ -135,7 +135,7 @@ impl<'a> Secular<'a> {
             true => 0.5 * self.scratch[other],
             false => self.z.iter().map(|z| z * z).sum(),
         };
-        let (mut low, mut high, mut previous, mut is_fixed) = (0.0, 2.0 * x, 0.0, false);
+        let (mut low, mut high) = (0.0, 2.0 * x);
         for step in 0..MOST_STEPS {
             let below = sums(&self.scratch[..split], &self.z[..split], x);
             let above = sums(&self.scratch[split..], &self.z[split..], x);
@@ -148,18 +148,13 @@ impl<'a> Secular<'a> {
                 self.set_origin(i, origin);
             }
             *(if value < 0.0 { &mut low } else { &mut high }) = x;
-            let (pole, weight) = (self.scratch[other], self.z[origin] * self.z[origin]);
+            let pole = self.scratch[other];
             let (near, far) = if origin < other { (below.1, above.1) } else { (above.1, below.1) };
-            // Each model pole takes the slope of its side. When that is slow, the origin keeps
-            // its own weight, and the other pole takes all the rest.
-            is_fixed ^= value * previous > 0.0 && value.abs() > 0.1 * previous.abs();
+            // At first the two poles keep their own weights. Then each takes the slope of its side.
             let distance = pole - x;
-            let (near, far) = if step == 0 {
-                (weight, self.z[other] * self.z[other])
-            } else if is_fixed {
-                (weight, (far + (near - weight / (x * x)).max(0.0)) * distance * distance)
-            } else {
-                (near * x * x, far * distance * distance)
+            let (near, far) = match step {
+                0 => (self.z[origin] * self.z[origin], self.z[other] * self.z[other]),
+                _ => (near * x * x, far * distance * distance),
             };
             let next = model_root(value + near / x - far / distance, near, far, pole, is_between);
             // The error after a step is about the square of its relative size.
@@ -170,7 +165,6 @@ impl<'a> Secular<'a> {
                 return Ok(x);
             }
             x = if low < next && next < high { next } else { 0.5 * (low + high) };
-            previous = if step == 0 { 0.0 } else { value };
         }
         Err(NoConvergence)
     }

@@ -27,7 +27,7 @@ pub fn values<R: Real>(d: &mut [R], e: &mut [R], tolerance: R) -> Outcome {
             iterate(
                 d,
                 e,
-                tolerance * tolerance,
+                (tolerance * tolerance, real(4.0)),
                 #[inline(always)]
                 |_, d, squares| root_free_sweep(ops, d, squares),
             )
@@ -66,7 +66,7 @@ pub fn vectors<R: Real>(d: &mut [R], e: &mut [R], z: &mut Basis<'_, R>, toleranc
             iterate(
                 d,
                 e,
-                tolerance,
+                (tolerance, real(2.0)),
                 #[inline(always)]
                 |first, d, e| sweep(ops, d, e, z, first),
             )
