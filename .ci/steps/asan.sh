@@ -2,8 +2,8 @@
 # The tests, under AddressSanitizer. Arguments such as `--test=io` choose some of them.
 source "$(dirname "$0")/../common.sh"
 
-# Left out: tests of compile errors, which run none of our code, and `spectral`, which has no `unsafe`.
-targets=${*:-"--lib $(test_targets '.name | test("compile|spectral") | not')"}
+# Left out: tests of compile errors, which run none of our code.
+targets=${*:-"--lib $(test_targets '.name | test("compile") | not')"}
 packages=$(published)
 export RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address
 show cargo test $packages --package exprmat-tests --features exprmat-tests/interop $targets \

@@ -3,8 +3,7 @@
 source "$(dirname "$0")/../common.sh"
 
 use_old_rust
-# `spectral` only adds to `std`, and its many dependencies are left to the last check.
-features=$(query 'select(.name == "exprmat") | .features | keys[] | select(IN("default", "spectral") | not)')
+features=$(query 'select(.name == "exprmat") | .features | keys[] | select(. != "default")')
 for feature in "" $features; do
     show cargo check --quiet --package exprmat --no-default-features --features "$feature"
 done

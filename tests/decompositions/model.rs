@@ -166,13 +166,10 @@ pub fn units<T: Field>(a: &Model) -> f64 {
     epsilon::<T>() * (6.0 + 3.0 * side.sqrt() + if is_constant { side / 3.0 } else { 0.0 })
 }
 
-/// faer drops entries that are some way above rounding, where Jacobi's method does not.
-const SLACK: f64 = if cfg!(feature = "spectral") { 4.0 } else { 1.0 };
-
 pub fn check_svd<T: Field, R: Dim, C: Dim>(a: &Matrix<T, R, C>, what: &str) {
     let (model, svd) = (Model::of(a), a.svd().unwrap());
     let (u, v, s) = (Model::of(&svd.u()), Model::of(&svd.v()), Model::of(&svd.singular_values()));
-    let (count, units) = (model.rows.min(model.cols), SLACK * units::<T>(&model));
+    let (count, units) = (model.rows.min(model.cols), units::<T>(&model));
     assert_eq!((u.cols, s.rows, v.cols), (count, count, count), "{what}");
     model.assert_rebuilt(&[&u, &s.as_diagonal(), &v.adjoint()], false, units, what);
     u.assert_orthonormal(units, what);
@@ -195,7 +192,7 @@ pub fn check_symmetric<T: Field, D: Dim>(a: &Matrix<T, D, D>, what: &str) {
         }
     });
     let (v, values, units) =
-        (Model::of(&eigen.vectors()), Model::of(&eigen.values()), SLACK * units::<T>(&model));
+        (Model::of(&eigen.vectors()), Model::of(&eigen.values()), units::<T>(&model));
     model.assert_rebuilt(&[&v, &values.as_diagonal(), &v.adjoint()], false, units, what);
     v.assert_orthonormal(units, what);
     assert!(values.reals().is_sorted(), "{what}");

@@ -8,9 +8,6 @@ use std::cell::Cell;
 pub enum Shortage {
     Only(usize),
     From(usize),
-    /// Those for more than so many bytes.
-    #[cfg(feature = "spectral")]
-    Above(usize),
 }
 
 thread_local! {
@@ -28,8 +25,6 @@ unsafe impl GlobalAlloc for Refusing {
         let refuses = SHORTAGE.get().is_some_and(|shortage| match shortage {
             Shortage::Only(refused) => index == refused,
             Shortage::From(first) => index >= first,
-            #[cfg(feature = "spectral")]
-            Shortage::Above(bytes) => layout.size() > bytes,
         });
         // A failed assertion needs memory for its message.
         if refuses && !std::thread::panicking() {

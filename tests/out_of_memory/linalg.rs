@@ -123,6 +123,9 @@ fn spectra<T: Field>(n: usize) {
         svd.pseudo_inverse();
         square.symmetric_eigen();
         square.symmetric_eigenvalues();
+        a.full_svd();
+        a.t().null_space();
+        square.generalized_symmetric_eigen(&square);
     }
 }
 
@@ -132,10 +135,16 @@ fn singular_values_and_symmetric_eigenvalues() {
     spectra::<Complex<f64>>(3);
 }
 
-#[cfg(feature = "spectral")]
 #[test]
-fn with_the_feature_spectral() {
-    spectra::<f64>(32);
+fn spectra_whose_working_memory_is_on_the_heap() {
+    let (a, mut graded) = (sample::<f64>(64, 64), sample::<f64>(12, 12));
+    graded[(0, 0)] = 1e9;
+    each_refuses! {
+        a.svd();
+        a.symmetric_eigen();
+        a.cols(..8).singular_values();
+        graded.symmetric_eigenvalues();
+    }
 }
 
 #[test]
@@ -163,18 +172,6 @@ fn matrix_functions_and_equations() {
         a.solve_lyapunov(&a);
         (&a + &a).solve_discrete_lyapunov(&a);
     }
-}
-
-/// faer's products take a large buffer the first time on each thread.
-#[cfg(feature = "spectral")]
-#[test]
-fn the_first_large_spectrum_on_a_thread() {
-    use crate::allocator::{Shortage, during};
-
-    let a = sample::<f64>(140, 140);
-    let first = || during(Shortage::Above(2 << 20), || a.symmetric_eigen().err()).0;
-    let error = std::thread::scope(|scope| scope.spawn(first).join().unwrap());
-    assert_eq!(error.unwrap().kind(), exprmat::ErrorKind::TooLarge);
 }
 
 #[test]

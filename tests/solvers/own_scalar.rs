@@ -98,3 +98,14 @@ fn factorisations_and_closed_forms() {
     let own = |a: &DMatrix<f64>| DMatrix::from_fn(4, 4, |i, j| Own(a[(i, j)]));
     assert_eq!(own(&a).inverse().unwrap(), own(&a.inverse().unwrap()));
 }
+
+#[test]
+fn symmetric_eigenvalues_and_the_svd() {
+    let a = DMatrix::from_fn(10, 10, |i, j| (i.min(j) + 1) as f64);
+    let own = DMatrix::from_fn(10, 10, |i, j| Own(a[(i, j)]));
+    let (rising, falling) =
+        (own.symmetric_eigen().unwrap().values(), own.full_svd().unwrap().singular_values());
+    for (k, expected) in a.symmetric_eigenvalues().unwrap().iter().enumerate() {
+        assert!((rising[k].0 - expected).abs() + (falling[9 - k].0 - expected).abs() < 1e-12);
+    }
+}

@@ -14,9 +14,7 @@ use super::spectral::symmetric::SymmetricEigen;
 use super::support::error::{DECOMPOSE, SOLVE};
 use super::support::finite::check_finite;
 use super::support::matrices::{computed, zeros};
-use super::support::operands::{
-    Side, finite_right_side, square_copy, with_entries, with_matrix, with_square,
-};
+use super::support::operands::{Side, finite_right_side, with_entries, with_matrix, with_square};
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, node};
 use crate::reduce::RealOf;

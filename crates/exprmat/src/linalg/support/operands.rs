@@ -55,14 +55,6 @@ pub fn in_place<B: PartsMut>(
     Ok(entries)
 }
 
-/// The entries of a square operand.
-#[inline]
-pub fn square_copy<E: IntoExpr, D: Dim>(operand: E) -> Result<Matrix<E::Scalar, D, D>, Error> {
-    let a = node(operand);
-    ShapeError::check_square("find the eigenvalues of", a.check()?)?;
-    computed(a)
-}
-
 /// The side of a square operand.
 pub type Side<E> = Both<<E as IntoExpr>::Rows, <E as IntoExpr>::Cols>;
 
