@@ -186,8 +186,7 @@ fn combine<T: Field>(out: &mut [T], powers: &[T], factors: &[T::Real]) {
         |ops| {
             out.fill(T::zero());
             for (power, &factor) in powers.chunks(out.len()).zip(factors.iter().step_by(2)).rev() {
-                let terms = out.iter_mut().zip(power);
-                terms.for_each(|(sum, &x)| *sum = ops.mul_sub_from(x, T::from_real(factor), *sum));
+                for (sum, &x) in out.iter_mut().zip(power) { *sum = ops.mul_sub_from(x, T::from_real(factor), *sum); }
             }
         },
     );
