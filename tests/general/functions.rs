@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, LN_2, PI};
 
 use exprmat::prelude::*;
 use exprmat::{Complex, Error, ErrorKind};
-use exprmat_tests::count_allocations;
+use exprmat_tests::{count_allocations, on_stack};
 use fastrand::Rng;
 
 use crate::checks::{assert_small, times};
@@ -149,6 +149,31 @@ fn a_large_norm_does_not_cause_needless_squaring() {
     let expected = matrix![1.0, 6.0, 18.0; 0.0, 1.0, 6.0; 0.0, 0.0, 1.0];
     assert_near(&shift.expm().unwrap(), &widen(&expected), 2.0, "a nilpotent matrix");
     assert_near(&expected.logm().unwrap(), &widen(&shift), 8.0, "a Jordan block");
+}
+
+#[test]
+fn cancellation_in_the_powers_costs_no_more_than_the_condition_number() {
+    for size in [3.0, 41.3, 1234.5] {
+        // Its square is zero.
+        let a = matrix![size, -size; size, -size];
+        let expected = widen(&(a + Matrix2::identity()).eval());
+        assert_near(&a.expm().unwrap(), &expected, 4.0 * size * size, "a dense nilpotent matrix");
+    }
+}
+
+#[test]
+fn a_large_fixed_matrix_fits_the_stack_of_a_thread() {
+    type Large = SMatrix<f64, 100, 100>;
+    let a = Box::new(Large::from_fn(|i, j| f64::from(i == j) + 0.001 * f64::from(i == j + 1)));
+    let calls: [fn(&Large) -> bool; 6] = [
+        |a| a.eigen().is_ok(),
+        |a| a.schur().is_ok(),
+        |a| a.expm().is_ok(),
+        |a| a.logm().is_ok(),
+        |a| a.sqrtm().is_ok(),
+        |a| a.solve_lyapunov(a).is_ok(),
+    ];
+    calls.iter().for_each(|call| on_stack(2048, || assert!(call(&a))));
 }
 
 #[test]

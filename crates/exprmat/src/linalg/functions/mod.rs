@@ -4,6 +4,7 @@ mod equations;
 mod exponential;
 mod growth;
 mod logarithm;
+mod pade;
 mod power;
 mod root;
 mod similar;

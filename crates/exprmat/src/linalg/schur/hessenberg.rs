@@ -111,11 +111,15 @@ fn reflect_strip<T: Field, const ROWS: usize>(
     let mut sums = [T::zero(); ROWS];
     for (j, &v) in v.iter().enumerate() {
         let column = &entries[j * height..][..ROWS];
-        for i in 0..ROWS { sums[i] = ops.mul_add(column[i], v, sums[i]); }
+        for i in 0..ROWS {
+            sums[i] = ops.mul_add(column[i], v, sums[i]);
+        }
     }
     for (j, &v) in v.iter().enumerate() {
         let (column, factor) = (&mut entries[j * height..][..ROWS], v.conjugate().times_real(tau));
-        for i in 0..ROWS { column[i] = ops.mul_sub_from(sums[i], factor, column[i]); }
+        for i in 0..ROWS {
+            column[i] = ops.mul_sub_from(sums[i], factor, column[i]);
+        }
     }
     ROWS
 }
