@@ -165,13 +165,15 @@ fn cancellation_in_the_powers_costs_no_more_than_the_condition_number() {
 fn a_large_fixed_matrix_fits_the_stack_of_a_thread() {
     type Large = SMatrix<f64, 100, 100>;
     let a = Box::new(Large::from_fn(|i, j| f64::from(i == j) + 0.001 * f64::from(i == j + 1)));
-    let calls: [fn(&Large) -> bool; 6] = [
+    let calls: [fn(&Large) -> bool; 8] = [
         |a| a.eigen().is_ok(),
         |a| a.schur().is_ok(),
         |a| a.expm().is_ok(),
         |a| a.logm().is_ok(),
         |a| a.sqrtm().is_ok(),
+        |a| a.matrix_power(-2).is_ok(),
         |a| a.solve_lyapunov(a).is_ok(),
+        |a| a.solve_sylvester(a, a).is_ok(),
     ];
     calls.iter().for_each(|call| on_stack(2048, || assert!(call(&a))));
 }

@@ -7,8 +7,9 @@ use num_traits::{Float, One};
 
 use super::similar::{square, transform};
 use super::sylvester::{Time, solve};
+use crate::linalg::schur::Schur;
+use crate::linalg::schur::lending::{with_list, with_value};
 use crate::linalg::schur::pair::ComplexOf;
-use crate::linalg::schur::{Schur, with_list};
 use crate::linalg::support::blocks::columns_mut;
 use crate::linalg::support::error::SOLVE;
 use crate::linalg::support::finite::{are_finite, check_result};
@@ -20,22 +21,26 @@ use crate::{Error, ErrorKind, Matrix};
 pub fn sylvester<T: Field, R: Dim, C: Dim>(
     a: View<'_, T>,
     b: View<'_, T>,
-    mut c: Matrix<T, R, C>,
-) -> Result<Matrix<T, R, C>, Error> {
+    c: &mut Matrix<T, R, C>,
+) -> Result<(), Error> {
     const SINGULAR: &str = "cannot solve the Sylvester equation: it has no unique solution, since \
                             two eigenvalues, one of each matrix, add up to zero, to within rounding";
     check_right_side(c.as_slice())?;
-    let (left, right) = (Schur::<T, R>::new(a, SOLVE)?, Schur::<T, C>::new(b, SOLVE)?);
-    solve_in_place((&left, &right), c.as_mut_slice(), Time::Continuous, SINGULAR)?;
-    Ok(c)
+    let with_left = |left: &mut Schur<T, R>| {
+        with_value(
+            || Schur::<T, C>::new(b, SOLVE),
+            |right| solve_in_place((left, right), c.as_mut_slice(), Time::Continuous, SINGULAR),
+        )
+    };
+    with_value(|| Schur::new(a, SOLVE), with_left)
 }
 
 /// Replaces `q` with the solution of a Lyapunov equation.
 pub fn lyapunov<T: Field, D: Dim>(
     a: View<'_, T>,
-    mut q: Matrix<T, D, D>,
+    q: &mut Matrix<T, D, D>,
     time: Time,
-) -> Result<Matrix<T, D, D>, Error> {
+) -> Result<(), Error> {
     let singular = match time {
         Time::Continuous => {
             "cannot solve the Lyapunov equation: it has no unique solution, since an eigenvalue \
@@ -50,13 +55,21 @@ pub fn lyapunov<T: Field, D: Dim>(
     check_right_side(x)?;
     let mut places = (0..n).flat_map(|j| (0..=j).map(move |i| (i + j * n, j + i * n)));
     let is_self_adjoint = places.clone().all(|(upper, lower)| x[upper] == x[lower].conjugate());
-    let schur = Schur::<T, D>::new(a, SOLVE)?;
-    solve_in_place((&schur, &schur.of_adjoint()?), x, time, singular)?;
+    let with_left = |left: &mut Schur<T, D>| {
+        with_value(
+            || Schur::holding(a),
+            |right| {
+                left.write_adjoint(right);
+                solve_in_place((left, right), x, time, singular)
+            },
+        )
+    };
+    with_value(|| Schur::new(a, SOLVE), with_left)?;
     while is_self_adjoint && let Some((upper, lower)) = places.next() {
         let mean = x[upper].times_real(real(0.5)) + x[lower].conjugate().times_real(real(0.5));
         (x[lower], x[upper]) = (mean.conjugate(), mean);
     }
-    Ok(q)
+    Ok(())
 }
 
 fn check_right_side<T: Field>(c: &[T]) -> Result<(), Error> {

@@ -10,8 +10,8 @@ use super::growth;
 use super::pade::{Solver, approximate};
 use super::similar::{finite_copy, negate, square, write_negated_product};
 use crate::linalg::lu::Lu;
+use crate::linalg::schur::lending::{with_list, with_value, worked};
 use crate::linalg::schur::pair::widen;
-use crate::linalg::schur::with_list;
 use crate::linalg::support::finite::{are_finite, check_result};
 use crate::linalg::support::scalars::real;
 use crate::linalg::support::sizes::home;
@@ -20,19 +20,24 @@ use crate::{Error, Matrix};
 pub const VERB: &str = "take the exponential of";
 
 pub fn of<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
-    let (n, home, mut x) =
-        (a.shape().rows, const { home::<D, D>() }, finite_copy::<T, D>(a, VERB)?);
+    let (n, home) = (a.shape().rows, const { home::<D, D>() });
     let solve: Solver<T> = |a, b| {
-        let mut lu = Lu::<T, D>::unfactored(a)?;
-        lu.eliminate(a);
-        lu.apply_inverse(b);
-        Ok(())
+        with_value(
+            || Lu::<T, D>::unfactored(a),
+            |lu| {
+                lu.eliminate(a);
+                lu.apply_inverse(b);
+                Ok(())
+            },
+        )
     };
-    if n > 0 {
-        let len = (5 * n * n).max(growth::room_for(n));
-        with_list(len, T::zero(), home, |room| replace(a, x.as_mut_slice(), room, solve, home))?;
-    }
-    Ok(x)
+    worked(
+        || finite_copy::<T, D>(a, VERB),
+        |x| {
+            let len = (5 * n * n).max(growth::room_for(n));
+            with_list(len, T::zero(), home, |room| replace(a, x.as_mut_slice(), room, solve, home))
+        },
+    )
 }
 
 /// Replaces `x`, a copy of `a`, with its exponential.
@@ -44,6 +49,9 @@ fn replace<T: Field>(
     home: Home,
 ) -> Result<(), Error> {
     let n = a.shape().rows;
+    if n == 0 {
+        return Ok(());
+    }
     let is_upper =
         x.chunks(n).enumerate().all(|(j, column)| column[j + 1..].iter().all(T::is_zero));
     let is_lower = x.chunks(n).enumerate().all(|(j, column)| column[..j].iter().all(T::is_zero));

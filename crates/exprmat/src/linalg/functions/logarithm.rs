@@ -10,11 +10,11 @@ use num_traits::{Float, One, Zero};
 
 use super::growth::{self, log_growth};
 use super::root::{eigenvalue, is_split, settle_branch, take_root};
-use super::similar::assemble;
+use super::similar::{assemble, check_invertible};
 use super::sylvester::divide;
-use crate::linalg::lu::Lu;
+use crate::linalg::schur::Schur;
 use crate::linalg::schur::grid::Grid;
-use crate::linalg::schur::{Schur, with_list};
+use crate::linalg::schur::lending::{with_list, with_value};
 use crate::linalg::support::blocks::{columns, columns_mut};
 use crate::linalg::support::error::SolveError;
 use crate::linalg::support::finite::check_result;
@@ -34,15 +34,18 @@ const SPLIT: &str = "cannot take the logarithm of the matrix: it has a defective
 const NODES: usize = 7;
 
 pub fn of<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
-    Lu::<T, D>::new(a, VERB)?;
-    let mut schur = Schur::<T, D>::new(a, VERB)?;
+    check_invertible::<T, D>(a, VERB)?;
+    with_value(|| Schur::new(a, VERB), from_schur)
+}
+
+fn from_schur<T: Field, D: Dim>(schur: &mut Schur<T, D>) -> Result<Matrix<T, D, D>, Error> {
     let (active, noise) = (schur.active.clone(), schur.noise());
     let t = &mut Grid::padded(&mut schur.t);
     let has_left_half = settle_branch(t, active, noise, NEGATIVE)?;
     if t.side > 0 {
         replace(t, has_left_half, const { home::<D, D>() })?;
     }
-    assemble(&schur, VERB)
+    assemble(schur, VERB)
 }
 
 /// Replaces the Schur form `t` with its logarithm.

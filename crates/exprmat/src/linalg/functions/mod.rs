@@ -14,6 +14,7 @@ use expr_core::{Node, ShapeError, Wording};
 use expr_storage::{Dim, Field, SameDim, Shape};
 
 use self::sylvester::Time;
+use super::schur::lending::worked;
 use super::support::error::SOLVE;
 use super::support::matrices::computed;
 use super::support::operands::{Side, with_square};
@@ -102,7 +103,7 @@ pub trait MatrixFunctions: Expr<Scalar: Field> {
             with_square::<Side<B>, _, _>(SOLVE, node(b), |b| {
                 let (c, shape) = (node(c), Shape::new(a.shape().rows, b.shape().rows));
                 ShapeError::check_equal(&RIGHT_SIDE, shape, c.check()?)?;
-                equations::sylvester(a, b, computed(c)?)
+                worked(|| computed(c), |c| equations::sylvester(a, b, c))
             })
         })
     }
@@ -146,5 +147,7 @@ fn lyapunov<A: IntoExpr<Scalar: Field>, Q: IntoExpr<Scalar = A::Scalar>, D: Dim>
     let (a, q) = (node(a), node(q));
     let shape = ShapeError::check_square(SOLVE, a.check()?)?;
     ShapeError::check_equal(&RIGHT_SIDE, shape, q.check()?)?;
-    with_square::<D, _, _>(SOLVE, a, |a| equations::lyapunov(a, computed(q)?, time))
+    with_square::<D, _, _>(SOLVE, a, |a| {
+        worked(|| computed(q), |q| equations::lyapunov(a, q, time))
+    })
 }

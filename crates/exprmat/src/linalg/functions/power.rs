@@ -5,7 +5,7 @@ use expr_storage::{Dim, Field, View};
 
 use super::similar::{finite_copy, negate, square, write_negated_product};
 use crate::linalg::lu::Lu;
-use crate::linalg::schur::with_list;
+use crate::linalg::schur::lending::{with_list, with_value, worked};
 use crate::linalg::support::finite::check_result;
 use crate::linalg::support::sizes::home;
 use crate::linalg::support::views::write_identity;
@@ -14,16 +14,21 @@ use crate::{Error, Matrix};
 pub const VERB: &str = "take a power of";
 
 pub fn of<T: Field, D: Dim>(a: View<'_, T>, power: i64) -> Result<Matrix<T, D, D>, Error> {
-    let mut x = finite_copy::<T, D>(a, VERB)?;
-    if power < 0 {
-        Lu::<T, D>::new(a, "take a negative power of")?.write_inverse(x.buffer.view_mut());
-    }
-    if power == 0 {
-        write_identity(x.buffer.view_mut());
-    } else {
-        raise(x.as_mut_slice(), a.shape().rows, power.unsigned_abs(), const { home::<D, D>() })?;
-    }
-    Ok(x)
+    let replace = |x: &mut Matrix<T, D, D>| {
+        if power < 0 {
+            let invert = |lu: &mut Lu<T, D>| {
+                lu.factor(a, "take a negative power of")?;
+                lu.write_inverse(x.buffer.view_mut());
+                Ok(())
+            };
+            with_value(|| Lu::unfactored(a), invert)?;
+        } else if power == 0 {
+            write_identity(x.buffer.view_mut());
+            return Ok(());
+        }
+        raise(x.as_mut_slice(), a.shape().rows, power.unsigned_abs(), const { home::<D, D>() })
+    };
+    worked(|| finite_copy(a, VERB), replace)
 }
 
 /// Replaces `base` with its `power`, which is not zero. It takes the bits from the top down.

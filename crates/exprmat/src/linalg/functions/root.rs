@@ -6,12 +6,12 @@ use expr_eval::memory::Home;
 use expr_storage::{Dim, Field, View, ViewMut};
 use num_traits::{Float, Zero};
 
-use super::similar::assemble;
+use super::similar::{assemble, check_invertible};
 use super::sylvester::{self, middle};
-use crate::linalg::lu::Lu;
 use crate::linalg::schur::Schur;
 use crate::linalg::schur::grid::Grid;
 use crate::linalg::schur::iteration::Iteration;
+use crate::linalg::schur::lending::with_value;
 use crate::linalg::schur::pair::{ComplexOf, square_root, upper_eigenvalue, widen};
 use crate::linalg::support::blocks::{entry, split_at_row};
 use crate::linalg::support::scalars::{magnitude, real};
@@ -32,10 +32,16 @@ const SPLIT: &str = "cannot take the square root of the matrix: it has a defecti
 const LEEWAY: f64 = 8.0;
 
 pub fn of<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
-    let mut schur = Schur::<T, D>::new(a, VERB)?;
+    with_value(|| Schur::new(a, VERB), |schur| from_schur(a, schur))
+}
+
+fn from_schur<T: Field, D: Dim>(
+    a: View<'_, T>,
+    schur: &mut Schur<T, D>,
+) -> Result<Matrix<T, D, D>, Error> {
     let (active, noise) = (schur.active.clone(), schur.noise());
     let is_singular = !active.is_empty()
-        && match Lu::<T, D>::new(a, VERB) {
+        && match check_invertible::<T, D>(a, VERB) {
             Err(error) if error.kind() == ErrorKind::TooLarge => return Err(error),
             result => result.is_err_and(|error| error.kind() == ErrorKind::Singular),
         };
@@ -50,7 +56,7 @@ pub fn of<T: Field, D: Dim>(a: View<'_, T>) -> Result<Matrix<T, D, D>, Error> {
     } else if has_left_half && is_split(growth) {
         return Err(Error::plain(ErrorKind::Degenerate, SPLIT));
     }
-    assemble(&schur, VERB)
+    assemble(schur, VERB)
 }
 
 /// Whether a root with this `growth` has lost most of its digits.

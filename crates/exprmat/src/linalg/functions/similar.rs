@@ -4,7 +4,9 @@ use expr_eval::blocks::{Factor, copy, subtract_product};
 use expr_eval::memory::Home;
 use expr_storage::{Dim, Field, View};
 
-use crate::linalg::schur::{Schur, with_list};
+use crate::linalg::lu::Lu;
+use crate::linalg::schur::Schur;
+use crate::linalg::schur::lending::{with_list, with_value, worked};
 use crate::linalg::support::blocks::{columns, columns_mut};
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::zeros;
@@ -16,10 +18,18 @@ pub fn finite_copy<T: Field, D: Dim>(
     a: View<'_, T>,
     verb: &'static str,
 ) -> Result<Matrix<T, D, D>, Error> {
-    let mut x = zeros::<T, D, D>(a.shape().rows, a.shape().rows)?;
-    copy(a, x.buffer.view_mut());
-    check_finite(verb, x.as_slice())?;
-    Ok(x)
+    worked(
+        || zeros::<T, D, D>(a.shape().rows, a.shape().rows),
+        |x| {
+            copy(a, x.buffer.view_mut());
+            check_finite(verb, x.as_slice())
+        },
+    )
+}
+
+/// Refuses the square `a` as [`Lu`] does: if it is singular, or is not finite.
+pub fn check_invertible<T: Field, D: Dim>(a: View<'_, T>, verb: &'static str) -> Result<(), Error> {
+    with_value(|| Lu::<T, D>::unfactored(a), |lu| lu.factor(a, verb))
 }
 
 /// The `n` by `n` matrix in `entries`.
@@ -64,11 +74,13 @@ pub fn assemble<T: Field, D: Dim>(
     verb: &'static str,
 ) -> Result<Matrix<T, D, D>, Error> {
     let (n, home) = (schur.t.side(), const { home::<D, D>() });
-    let (q, mut out) = (square(schur.q.as_slice(), n), zeros::<T, D, D>(n, n)?);
-    with_list(n * n, T::zero(), home, |room| {
-        write_negated_product(room, q, Factor::plain(schur.t.view()), home);
-        write_negated_product(out.as_mut_slice(), square(room, n), q.adjoint(), home);
-        check_result(verb, out.as_slice())
-    })?;
-    Ok(out)
+    let q = square(schur.q.as_slice(), n);
+    let multiply = |out: &mut Matrix<T, D, D>| {
+        with_list(n * n, T::zero(), home, |room| {
+            write_negated_product(room, q, Factor::plain(schur.t.view()), home);
+            write_negated_product(out.as_mut_slice(), square(room, n), q.adjoint(), home);
+            check_result(verb, out.as_slice())
+        })
+    };
+    worked(|| zeros(n, n), multiply)
 }

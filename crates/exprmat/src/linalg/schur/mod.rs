@@ -6,6 +6,7 @@ mod chain;
 pub(super) mod grid;
 mod hessenberg;
 pub(super) mod iteration;
+pub(super) mod lending;
 mod multishift;
 pub(super) mod pair;
 mod swap;
@@ -14,7 +15,6 @@ pub(super) mod tiny;
 use core::fmt;
 use core::ops::Range;
 
-use expr_eval::blocks::try_with_slice;
 use expr_eval::memory::Home;
 use expr_storage::{Dim, Dyn, Field, View};
 use num_complex::Complex;
@@ -23,10 +23,11 @@ use num_traits::{Float, One, Zero};
 use self::balance::{isolate, rescale, undo_isolation};
 use self::grid::Grid;
 use self::iteration::Iteration;
+use self::lending::{with_list, worked};
 use self::multishift::{SINGLE, room_for};
 use self::pair::upper_eigenvalue;
 use super::support::finite::{check_finite, check_result};
-use super::support::matrices::{from_fn, identity};
+use super::support::matrices::identity;
 use super::support::scalars::real;
 use super::support::sizes::home;
 use super::support::square::Square;
@@ -56,13 +57,20 @@ pub struct Schur<T: Field, D: Dim = Dyn> {
 impl<T: Field, D: Dim> Schur<T, D> {
     /// Decomposes the square `a`. `verb` names the caller's task in an error.
     pub(super) fn new(a: View<'_, T>, verb: &'static str) -> Result<Self, Error> {
-        let (n, mut t) = (a.shape().rows, Square::copy_of(a, false)?);
-        check_finite(verb, t.padded())?;
-        let mut q = identity(n, n)?;
-        let active =
-            decompose(Grid::padded(&mut t), Grid::dense(&mut q), const { home::<D, D>() })?;
-        check_result(verb, t.padded())?;
-        Ok(Self { q, t, active })
+        worked(
+            || Self::holding(a),
+            |Self { q, t, active }| {
+                check_finite(verb, t.padded())?;
+                *active = decompose(Grid::padded(t), Grid::dense(q), const { home::<D, D>() })?;
+                check_result(verb, t.padded())
+            },
+        )
+    }
+
+    /// Holds a copy of `a` and the identity, which have yet to be reduced.
+    pub(super) fn holding(a: View<'_, T>) -> Result<Self, Error> {
+        let n = a.shape().rows;
+        Square::copy_of(a, false).and_then(|t| identity(n, n).map(|q| Self { q, t, active: 0..n }))
     }
 
     /// The Schur vectors: an orthogonal or unitary matrix.
@@ -108,16 +116,14 @@ impl<T: Field, D: Dim> Schur<T, D> {
         (0..self.t.side()).map(move |k| (self.eigenvalue(k), error(k)))
     }
 
-    /// The Schur form of the adjoint, which has the coordinates in reverse order.
-    pub(super) fn of_adjoint(&self) -> Result<Self, Error> {
-        let n = self.t.side();
-        let q = from_fn(n, n, |i, j| self.q[(i, n - 1 - j)])?;
-        let mut t = Square::copy_of(self.t.view(), false)?;
-        let mut grid = Grid::padded(&mut t);
-        for j in 0..n {
-            (0..n).for_each(|i| grid[(i, j)] = self.t.at(n - 1 - j, n - 1 - i).conjugate());
+    /// Writes the Schur form of the adjoint, which has the coordinates in reverse order.
+    pub(super) fn write_adjoint(&self, out: &mut Self) {
+        let (n, mut t) = (self.t.side(), Grid::padded(&mut out.t));
+        for (j, i) in (0..n).flat_map(|j| (0..n).map(move |i| (j, i))) {
+            t[(i, j)] = self.t.at(n - 1 - j, n - 1 - i).conjugate();
+            out.q[(i, j)] = self.q[(i, n - 1 - j)];
         }
-        Ok(Self { q, t, active: n - self.active.end..n - self.active.start })
+        out.active = n - self.active.end..n - self.active.start;
     }
 }
 
@@ -180,16 +186,4 @@ pub(super) fn triangularise<T: Field>(
         })?;
     }
     Ok(scale)
-}
-
-/// Lends `f` a list of `len` copies of `value`.
-pub(super) fn with_list<T: expr_storage::Entry, R>(
-    len: usize,
-    value: T,
-    home: Home,
-    f: impl FnOnce(&mut [T]) -> Result<R, Error>,
-) -> Result<R, Error> {
-    let (mut f, mut result) = (Some(f), None);
-    try_with_slice(len, value, home, &mut |list| result = f.take().map(|f| f(list)))?;
-    result.expect("the list has been lent")
 }

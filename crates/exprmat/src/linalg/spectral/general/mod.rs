@@ -14,8 +14,9 @@ use num_traits::{Float, One, Zero};
 use self::vectors::{replace_with_vectors, room_for};
 use crate::linalg::schur::balance::{balance, isolate, rescale, undo_isolation};
 use crate::linalg::schur::grid::{Grid, largest};
+use crate::linalg::schur::lending::{with_list, with_value};
 use crate::linalg::schur::pair::{ComplexOf, list_eigenvalues, widen};
-use crate::linalg::schur::{triangularise, with_list};
+use crate::linalg::schur::triangularise;
 use crate::linalg::support::error::DECOMPOSE;
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{from_fn, identity, zeros};
@@ -59,21 +60,36 @@ impl<T: Real, D: Dim> Eigen<T, D> {
     /// Decomposes the square `a`.
     pub(in crate::linalg) fn new<F: Field<Real = T>>(a: View<'_, F>) -> Result<Self, Error> {
         let (n, home) = (a.shape().rows, const { home::<D, D>() });
-        let mut t = Square::<F, D>::copy_of(a, false)?;
-        check_finite(DECOMPOSE, t.padded())?;
-        let (mut values, mut q) = (zeros(n, 1)?, identity::<F, D, D>(n, n)?);
-        let (parts, list) = (&mut Grid::padded(&mut t), values.as_mut_slice());
-        find_vectors(a, parts, &mut Grid::dense(&mut q), list, home)?;
-        drop(q);
-        let mut vectors = from_fn(n, n, |i, j| match list[j].im {
+        let mut values = zeros(n, 1)?;
+        with_value(
+            || Square::<F, D>::copy_of(a, false),
+            |t| {
+                check_finite(DECOMPOSE, t.padded())?;
+                let (parts, list) = (&mut Grid::padded(t), values.as_mut_slice());
+                with_value(
+                    || identity::<F, D, D>(n, n),
+                    |q| find_vectors(a, parts, &mut Grid::dense(q), list, home),
+                )?;
+                Self::from_parts(values, parts)
+            },
+        )
+    }
+
+    /// Unpacks and sorts the vectors in `parts`, where a conjugate pair shares two columns.
+    fn from_parts<F: Field<Real = T>>(
+        mut values: Matrix<Complex<T>, D, U1>,
+        parts: &Grid<'_, F>,
+    ) -> Result<Self, Error> {
+        let part = |i, j| parts[(i, j)].real_part();
+        let vectors = from_fn(parts.side, parts.side, |i, j| match values.as_slice()[j].im {
             im if F::IS_COMPLEX || im.is_zero() => widen(parts[(i, j)]),
-            im if im > T::zero() => {
-                Complex::new(parts[(i, j)].real_part(), parts[(i, j + 1)].real_part())
-            }
-            _ => Complex::new(parts[(i, j - 1)].real_part(), -parts[(i, j)].real_part()),
-        })?;
-        sort(list, vectors.as_mut_slice());
-        Ok(Self { values, vectors })
+            im if im > T::zero() => Complex::new(part(i, j), part(i, j + 1)),
+            _ => Complex::new(part(i, j - 1), -part(i, j)),
+        });
+        vectors.map(|mut vectors| {
+            sort(values.as_mut_slice(), vectors.as_mut_slice());
+            Self { values, vectors }
+        })
     }
 
     /// The eigenvalues, by rising real part and then by rising imaginary part.
