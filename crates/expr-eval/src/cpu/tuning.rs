@@ -80,7 +80,7 @@ table! {
     /// second cache, if its sides are multiples of them.
     even_squares_percent: [33, 33, 130, 33, 33], from [0, 8, 33, 130];
     /// The same for other sides, as a percentage of the first cache.
-    ragged_squares_percent: [33, 33, 33, 33, 33], from [0, 33, 130, 520, 2000];
+    ragged_squares_percent: [33, 33, 0, 33, 33], from [0, 33, 130, 520, 2000];
     /// The percentage of the second cache that a column of squares may read before they are taken
     /// in patches of whole cache lines instead.
     patch_percent: [12, 12, 12, 12, 12], from [3, 12, 50];

@@ -2,7 +2,7 @@
 
 use expr_storage::{Entry, Shape, Strided};
 
-use super::segments::Segments;
+use super::segments::{CROSSING, SHORT_COLUMN};
 use super::square::group;
 use crate::cpu::Level;
 use crate::simd::{Isa, Kernel, opaque, opaque_pointer, run_wide};
@@ -30,12 +30,8 @@ pub(crate) unsafe fn write_pairs<T: Entry>(
             return run_wide(&Pairs { matrices, shape, value });
         }
         let turns = shape.len() > TINY && matrices[2].prefers_rows(shape);
-        let (mut at, shape) = turned(matrices, shape, turns);
-        for _ in 0..shape.cols {
-            let mut run = at;
-            (0..shape.rows).for_each(|_| write_group::<T, 1>(&mut run, &value));
-            at = [at[0].from(0, 1), at[1].from(0, 1), at[2].from(0, 1)];
-        }
+        let (at, shape) = turned(matrices, shape, turns);
+        write_columns::<T, 1>(at, shape, &value)
     }
 }
 
@@ -66,66 +62,64 @@ impl<T: Entry, F: Fn(*const T, T, T) -> T> Kernel for &Pairs<'_, T, F> {
             let down = |row_stride, matrix| Strided { row_stride, ..matrix };
             [down(down_a, a), down(down_b, b), down(1, out)]
         };
-        // SAFETY: each arm has the strides that it matches, as constants. Segments lie in `shape`.
+        // SAFETY: each arm has the strides that it matches, as constants. Each part lies in `shape`.
         unsafe {
             match (a.row_stride, b.row_stride, out.row_stride, shape.rows) {
-                (1, 0, 1, 4..) => write_columns(with([1, 0]), shape, &self.value),
-                (1, 1, 1, 4..) => write_columns(with([1, 1]), shape, &self.value),
-                (0, 1, 1, 4..) => write_columns(with([0, 1]), shape, &self.value),
-                _ => Segments::new(shape, false).for_each(
-                    #[inline(always)]
-                    |segment| {
-                        let mut run = [segment.of(at[0]), segment.of(at[1]), segment.of(at[2])];
-                        write_rest(&mut run, segment.len, &self.value)
-                    },
-                ),
+                (1, 0, 1, 4..) => write_columns::<T, 8>(with([1, 0]), shape, &self.value),
+                (1, 1, 1, 4..) => write_columns::<T, 8>(with([1, 1]), shape, &self.value),
+                (0, 1, 1, 4..) => write_columns::<T, 8>(with([0, 1]), shape, &self.value),
+                _ => {
+                    // Short columns are crossed instead, a stretch of them at a time.
+                    let crosses = shape.rows < SHORT_COLUMN && shape.cols > shape.rows;
+                    let (at, shape) = turned(&at, shape, crosses);
+                    let (most, mut done) = (if crosses { CROSSING } else { shape.rows }, 0);
+                    while done < shape.rows {
+                        let part = Shape::new(most.min(shape.rows - done), shape.cols);
+                        write_columns::<T, 4>(moved(at, done, 0), part, &self.value);
+                        done += part.rows;
+                    }
+                }
             }
         }
     }
 }
 
-/// [`write_pairs`], with its duties, down the columns.
+/// Each matrix from entry `(i, j)` on. The addresses are opaque, so LLVM adds no others.
+#[inline(always)]
+fn moved<T>([a, b, out]: [Strided<T>; 3], i: usize, j: usize) -> [Strided<T>; 3] {
+    let from = |matrix: Strided<T>| Strided { ptr: opaque_pointer(matrix.at(i, j)), ..matrix };
+    [from(a), from(b), from(out)]
+}
+
+/// [`write_pairs`], with its duties, down the columns, in groups of at most `MOST` entries.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn write_columns<T: Entry>(
-    mut at: [Strided<T>; 3],
+unsafe fn write_columns<T: Entry, const MOST: usize>(
+    mut run: [Strided<T>; 3],
     shape: Shape,
     value: &impl Fn(*const T, T, T) -> T,
 ) {
     for _ in 0..shape.cols {
-        let (mut run, mut left) = (at, shape.rows);
+        let mut left = shape.rows;
         // SAFETY: `left` entries remain in the column.
         unsafe {
-            while const { size_of::<T>() <= 8 } && left >= 8 {
+            while const { MOST >= 8 && size_of::<T>() <= 8 } && left >= 8 {
                 write_group::<T, 8>(&mut run, value);
                 left = opaque(left - 8);
             }
-            write_rest(&mut run, left, value);
+            while const { MOST >= 4 } && left >= 4 {
+                write_group::<T, 4>(&mut run, value);
+                left = opaque(left - 4);
+            }
+            while left > 0 {
+                write_group::<T, 1>(&mut run, value);
+                left -= 1;
+            }
         }
-        at = [at[0].from(0, 1), at[1].from(0, 1), at[2].from(0, 1)];
+        run = moved(run, shape.rows.wrapping_neg(), 1);
     }
 }
 
-/// Writes the next `left` entries of a column, with the duties of [`write_pairs`] for them.
-#[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn write_rest<T: Entry>(
-    run: &mut [Strided<T>; 3],
-    mut left: usize,
-    value: &impl Fn(*const T, T, T) -> T,
-) {
-    // SAFETY: `left` entries remain in the column.
-    unsafe {
-        while left >= 4 {
-            write_group::<T, 4>(run, value);
-            left = opaque(left - 4);
-        }
-        while left > 0 {
-            write_group::<T, 1>(run, value);
-            left = opaque(left - 1);
-        }
-    }
-}
-
-/// The same for `N` entries, and moves past them. They are all read first, so LLVM need not prove
+/// Writes the next `N` entries of a column, and moves past them. They are all read first, so LLVM need not prove
 /// that `out` is apart from the operands.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn write_group<T: Entry, const N: usize>(
@@ -141,6 +135,5 @@ unsafe fn write_group<T: Entry, const N: usize>(
         );
         (0..N).for_each(|k| out.at(k, 0).write(values[k]));
     }
-    let past = |matrix: Strided<T>| Strided { ptr: opaque_pointer(matrix.at(N, 0)), ..matrix };
-    *run = [past(a), past(b), past(out)];
+    *run = moved(*run, N, 0);
 }

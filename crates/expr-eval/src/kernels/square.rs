@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use expr_storage::{Entry, Strided};
 
 use super::copy::is_number;
-use crate::simd::{Isa, Vector, lanes_fit, opaque_pointer};
+use crate::simd::{Isa, Vector, lanes_fit};
 
 /// The rows, and the columns, of a square.
 pub(crate) const SIDE: usize = 4;
@@ -27,14 +27,13 @@ pub(crate) fn group<T: Copy, const N: usize>(mut entry: impl FnMut(usize) -> T) 
     }
 }
 
-/// The square at the start of `entries`.
+/// The square at the start of `from`.
 ///
 /// # Safety
 ///
 /// The CPU must have `I`, and the square must be valid to read.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) unsafe fn load<I: Isa, T: Entry>(entries: Strided<T>) -> Square<T> {
-    let from = Strided { ptr: opaque_pointer(entries.ptr), ..entries };
+pub(crate) unsafe fn load<I: Isa, T: Entry>(from: Strided<T>) -> Square<T> {
     let mut square = MaybeUninit::<Square<T>>::uninit();
     let to = square.as_mut_ptr().cast::<T>();
     // SAFETY: a number may pass through floats of its size, and a CPU that has a vector has its

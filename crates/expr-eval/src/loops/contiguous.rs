@@ -13,7 +13,7 @@ use crate::cpu::{Level, Tuning};
 use crate::kernels::combine::{Combine, put};
 use crate::runtime::LINE;
 use crate::runtime::trace::{Ran, record};
-use crate::simd::{Isa, Kernel, dispatch_loop, lanes, lanes_fit, opaque};
+use crate::simd::{Isa, Kernel, dispatch_loop, enter_apart, lanes, lanes_fit, opaque};
 use crate::source::Reader;
 
 /// Combines the first `len` entries of the reader's first column into `out`.
@@ -230,19 +230,17 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for Linear<'_, M, R> {
         let vector = const { lanes::<R::Item>(I::BYTES) };
         if const { !is_rare::<I>() } && len >= 8 * long_group::<I, R::Item>() {
             // SAFETY: the duties are the same, and the run is long.
-            return unsafe { I::enter(LongLinear(self.0, len)) };
+            return unsafe { enter_apart::<I, _>(LongLinear(self.0, len)) };
         }
-        let mut at = 0;
-        // SAFETY: each group ends by `len`, which is at least one vector.
+        // A short run ends sooner with no unrolling. The rare levels take long runs here too.
+        let (group, mut at) = (if const { is_rare::<I>() } { 2 * vector } else { vector }, 0);
+        // SAFETY: each group ends by `len`, which is at least a cache line, and so one group.
         unsafe {
-            while at + 2 * vector <= len {
-                run.write_rows(at, 2 * vector);
-                at = opaque(at + 2 * vector);
+            while at < len - group {
+                run.write_rows(at, group);
+                at = opaque(at + group);
             }
-            while at < len {
-                run.write_rows(at.min(len - vector), vector);
-                at = opaque(at + vector);
-            }
+            run.write_rows(len - group, group);
         }
     }
 }
@@ -324,30 +322,43 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for &Lines<M, R> {
 }
 
 impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
-    /// Writes each column as aligned cache lines, with one that overlaps them at either end. Its
-    /// entries must be free to overlap, and fill at least one cache line.
+    /// Writes each column as aligned vectors, a cache line of them at a time, with one that overlaps
+    /// them at either end. Its entries must be free to overlap, and fill at least one cache line.
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn by_cache_lines<I: Isa>(&self) {
-        let (Shape { rows, cols }, line) = (self.shape, const { lanes::<R::Item>(LINE) });
-        // Aligning takes one more group, which a short column does not repay.
-        let (last, mask) = (rows - line, if rows >= 6 * line { line - 1 } else { 0 });
+        let Shape { rows, cols } = self.shape;
+        let (line, vector) = const { (lanes::<R::Item>(LINE), lanes::<R::Item>(I::BYTES)) };
+        // Aligning may take one more vector, which a short column does not repay.
+        let mask = if rows >= 6 * vector { vector - 1 } else { 0 };
         let backwards = const { !is_rare::<I>() } && self.first.runs_backwards();
         // Going backwards, `sign` is minus one, and all that follows wraps.
-        let (enter, leave, first, sign) =
-            if backwards { (last, 0, cols - 1, usize::MAX) } else { (0, last, 0, 1) };
+        let (enter, leave, first, sign) = if backwards {
+            (rows - vector, 0, cols - 1, usize::MAX)
+        } else {
+            (0, rows - vector, 0, 1)
+        };
         let (mut run, sign) = (self.first.step(first, self.col_stride), opaque(sign));
+        // A line starts this far before the vector that is met first in it.
+        let (ahead, step) = (if backwards { line - vector } else { 0 }, line.wrapping_mul(sign));
         for _ in 0..cols {
             let place = (run.out.addr() / size_of::<R::Item>()).wrapping_add(enter);
-            let to_aligned = line - (place.wrapping_mul(sign) & mask);
-            let (mut at, mut next) = (enter, enter.wrapping_add(to_aligned.wrapping_mul(sign)));
-            loop {
-                // SAFETY: the column is in the tile, and each group starts between 0 and `last`.
-                unsafe { run.write_rows(at, line) };
-                if at == leave {
-                    break;
+            let head = place.wrapping_mul(sign).wrapping_neg() & mask;
+            let mut at = enter.wrapping_add(head.wrapping_mul(sign)).wrapping_sub(ahead);
+            // SAFETY: the column is in the tile, and each group lies in it. Below 0, `at` wraps.
+            unsafe {
+                if head > 0 {
+                    run.write_rows(enter, vector);
                 }
-                at = opaque(if next < last { next } else { leave });
-                next = opaque(next.wrapping_add(line.wrapping_mul(sign)));
+                while at <= rows - line {
+                    run.write_rows(at, line);
+                    at = opaque(at.wrapping_add(step));
+                }
+                let (mut at, mut left) = (at.wrapping_add(ahead), (rows - head) % line);
+                while left > 0 {
+                    run.write_rows(if left >= vector { at } else { leave }, vector);
+                    at = at.wrapping_add(vector.wrapping_mul(sign));
+                    left = opaque(left.saturating_sub(vector));
+                }
             }
             run = run.step(sign, self.col_stride);
         }

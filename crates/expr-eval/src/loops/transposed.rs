@@ -34,31 +34,52 @@ impl<M: Combine<S::Item>, S: Source> Kernel for WriteSquares<'_, M, S> {
         let Self { rect: Rect { row, col, rows, cols }, out, patch, .. } = self;
         let out = Strided { row_stride: 1, ..out };
         let height = if patch == SIDE { rows } else { patch };
-        // SAFETY: a source of leaves and entrywise functions is plain pointers and numbers. Its
-        // copy stays in registers. Each square is inside the rectangle.
-        unsafe {
-            let source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
-            let (mut top, mut left) = (0, 0);
-            while left < cols {
-                let (bottom, right) = (rows.min(top + height), cols.min(left + patch));
-                let mut j = left;
-                while j < right {
-                    let mut i = top;
-                    while i < bottom {
-                        let at = (i.min(rows - SIDE), j.min(cols - SIDE));
-                        let values = source.square::<I>(row + at.0, col + at.1);
-                        let to = Strided { ptr: opaque_pointer(out.at(at.0, at.1)), ..out };
-                        let mut k = 0;
-                        while k < SIDE {
-                            (0..SIDE).for_each(|r| put::<M, _>(to.at(r, k), values[k * SIDE + r]));
-                            k += 1;
-                        }
-                        i += SIDE;
-                    }
-                    j = opaque(j + SIDE);
+        let (mut top, mut left) = (0, 0);
+        while left < cols {
+            let (bottom, right) = (rows.min(top + height), cols.min(left + patch));
+            let mut j = left;
+            while j < right {
+                let at = (top.min(rows - SIDE), j.min(cols - SIDE));
+                // SAFETY: a source of leaves and entrywise functions is plain pointers and numbers.
+                // Its copy stays in registers. The squares are inside the rectangle.
+                unsafe {
+                    let mut source = core::mem::ManuallyDrop::new(core::ptr::read(self.source));
+                    source.advance(row + at.0, col + at.1);
+                    write_down::<I, M, S>(&mut source, out.from(at.0, at.1), bottom - at.0);
                 }
-                (top, left) = if bottom < rows { (bottom, left) } else { (0, right) };
+                j = opaque(j + SIDE);
             }
+            (top, left) = if bottom < rows { (bottom, left) } else { (0, right) };
+        }
+    }
+}
+
+/// Writes the squares down the first `rows` rows, which hold at least one. The duties are those of
+/// [`WriteSquares`], and the CPU must have `I`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn write_down<I: Isa, M: Combine<S::Item>, S: Source>(
+    source: &mut S,
+    mut out: Strided<S::Item>,
+    rows: usize,
+) {
+    let mut left = rows - SIDE;
+    loop {
+        // SAFETY: the square ends `left` rows before the last.
+        unsafe {
+            let (values, mut k) = (source.square::<I>(), 0);
+            while k < SIDE {
+                (0..SIDE).for_each(|r| put::<M, _>(out.at(r, k), values[k * SIDE + r]));
+                k += 1;
+            }
+        }
+        if left >= SIDE {
+            source.advance(SIDE, 0);
+            (out.ptr, left) = (opaque_pointer(out.at(SIDE, 0)), opaque(left - SIDE));
+        } else if left > 0 {
+            source.advance(left, 0);
+            (out.ptr, left) = (out.at(left, 0), 0);
+        } else {
+            return;
         }
     }
 }

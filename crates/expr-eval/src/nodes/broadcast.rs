@@ -94,7 +94,8 @@ impl<S: Source> Source for Broadcast<S> {
     type Reader = Columns<S::Item>;
     const ALGEBRA: Algebra = S::ALGEBRA.opaque();
     const IS_FUSED: bool = true;
-    const LEAVES: usize = if S::LEAVES < usize::MAX { 1 } else { usize::MAX };
+    /// What is kept is one leaf, and the demand for anything else rules out reading in place.
+    const LEAVES: usize = 1;
 
     #[inline(always)]
     fn pattern(&self) -> Pattern {
@@ -116,10 +117,10 @@ impl<S: Source> Source for Broadcast<S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<S::Item> {
-        let kept = self.kept().expect("squares read only what can be read in place");
+    unsafe fn square<I: Isa>(&self) -> Square<S::Item> {
+        let kept = self.kept().expect("only what is kept is read in place");
         // SAFETY: the duties are the same.
-        unsafe { kept.square::<I>(i, j) }
+        unsafe { kept.square::<I>() }
     }
 
     #[inline(always)]

@@ -49,7 +49,8 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     unsafe fn write(&self, rect: Rect, out: Strided<F::Out>, cx: Context) {
         // The results are a row or a column, so one of the two indices is always zero.
         let lines = Rect::new(0, rect.row + rect.col, self.shape.rows, rect.shape().len());
-        let out = if rect.rows == 1 { out.t() } else { out };
+        let out =
+            Strided::new(out.ptr, if rect.rows == 1 { out.col_stride } else { out.row_stride }, 0);
         // SAFETY: the lines are in range, and `out` has one entry down for each of them.
         unsafe {
             let (op, source, across) = (self.op.get(), &self.inner, self.across);
@@ -154,8 +155,10 @@ impl<R: Dim, C: Dim, F: Reduction<A::Item, Out: Entry>, A: Eval> Eval for Lines<
     unsafe fn put_folds<M: Combine<F::Out>>(&self, out: Strided<F::Out>) -> bool {
         let lines = self.inner.shape();
         let is_few = are_few::<A::Source>(lines);
-        if const { !A::Source::CHEAP } || !is_few && (M::READS || lines.cols == 0) {
+        if const { !A::Source::CHEAP } || const { M::READS } && !is_few {
             return false;
+        } else if lines.cols == 0 {
+            return true;
         }
         record(Ran::Pieces, None);
         // SAFETY: the gate has passed, a cheap source has nothing to prepare, and `out` is a row with

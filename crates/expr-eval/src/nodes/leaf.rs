@@ -99,9 +99,9 @@ impl<T: Entry, const SHARED: bool> Source for Leaf<T, SHARED> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+    unsafe fn square<I: Isa>(&self) -> Square<T> {
         // SAFETY: each entry is in range, and so valid (invariants 1 and 3).
-        unsafe { square::load::<I, T>(self.0.from(i, j)) }
+        unsafe { square::load::<I, T>(self.0) }
     }
 
     #[inline(always)]

@@ -145,9 +145,9 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Source> Source for Mapped<T, F, A>
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+    unsafe fn square<I: Isa>(&self) -> Square<T> {
         // SAFETY: the duties are the same.
-        let (op, inner) = unsafe { (self.op.get(), self.inner.square::<I>(i, j)) };
+        let (op, inner) = unsafe { (self.op.get(), self.inner.square::<I>()) };
         group(
             #[inline(always)]
             |k| op.apply(inner[k]),

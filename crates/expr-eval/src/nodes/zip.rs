@@ -125,10 +125,10 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Source, B: Source> Sourc
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<T> {
+    unsafe fn square<I: Isa>(&self) -> Square<T> {
         // SAFETY: the gate made the shapes equal, so the duties are the same.
         let (op, left, right) =
-            unsafe { (self.op.get(), self.left.square::<I>(i, j), self.right.square::<I>(i, j)) };
+            unsafe { (self.op.get(), self.left.square::<I>(), self.right.square::<I>()) };
         group(
             #[inline(always)]
             |k| op.apply(left[k], right[k]),

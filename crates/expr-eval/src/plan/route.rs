@@ -75,7 +75,7 @@ impl Route {
         match Self::at_once(facts, target, cx.level) {
             Some(route) => route,
             // Passing a copy lets the facts stay in registers on the other path.
-            None => Self::in_general(&{ *facts }, target, cx),
+            None => Self::in_general(&{ *facts }, target, &cx),
         }
     }
 
@@ -146,8 +146,9 @@ impl Route {
         Self { how: if linear { Loop::Linear } else { Loop::Lines }, level }
     }
 
-    fn in_general(facts: &Facts, target: &Target, cx: Context) -> Self {
-        let (&Facts { form, shape, demand, .. }, tuning) = (facts, Tuning::current());
+    /// It copies no argument whole, since a wide load would wait for the caller's narrow stores.
+    fn in_general(facts: &Facts, target: &Target, cx: &Context) -> Self {
+        let (&Facts { form, shape, ref demand, .. }, tuning) = (facts, Tuning::current());
         let contiguous = Self::contiguous(facts, target, cx.level);
         let at = |how, level| Self { how, level };
         // These loops wait on loads, so they are compiled for one level only.
@@ -167,7 +168,7 @@ impl Route {
             return if streams { narrow(Loop::Streaming { is_linear }) } else { contiguous };
         }
         if streams {
-            return narrow(Loop::Staged { tiling: Tiling::new(shape, demand, cx), streams });
+            return narrow(Loop::Staged { tiling: Tiling::new(shape, *demand, *cx), streams });
         }
         if form.is_cheap && (shape.rows < SHORT || !has_columns) && fits_first_cache(demand, tuning)
         {
@@ -191,10 +192,10 @@ impl Route {
         } else if strided {
             narrow(Loop::Strided)
         } else if has_columns && !target.is_shared {
-            at(Loop::Staged { tiling: Tiling::new(shape, demand, cx), streams }, contiguous.level)
+            at(Loop::Staged { tiling: Tiling::new(shape, *demand, *cx), streams }, contiguous.level)
         } else {
             at(
-                Loop::Buffered { tiling: Tiling::buffered(shape, demand, form.result, cx) },
+                Loop::Buffered { tiling: Tiling::buffered(shape, *demand, form.result, *cx) },
                 cx.level,
             )
         }
@@ -203,20 +204,20 @@ impl Route {
 
 /// Whether reading in place beats staging the operands, or the result.
 fn suits_strided(facts: &Facts, tuning: &Tuning) -> bool {
-    let Facts { form, shape, demand, .. } = *facts;
+    let Facts { form, shape, ref demand, .. } = *facts;
     // Entries of one or two bytes are staged in whole vectors, which soon repays the setting up.
     let is_narrow = form.size < 4 && shape.rows >= 32 && shape.len() > 1024 && !demand.across;
     form.has_strided_loop() && !is_narrow && fits_first_cache(demand, tuning)
 }
 
 /// Whether the cache lines that one column reads of transposed operands are still there for the next.
-fn fits_first_cache(demand: Demand, tuning: &Tuning) -> bool {
+fn fits_first_cache(demand: &Demand, tuning: &Tuning) -> bool {
     demand.lines <= percent(cache::sizes().l1 / LINE, tuning.strided_percent)
 }
 
 /// Whether squares beat the strided loop, if that suits, and else staging.
 fn suits_squares(facts: &Facts, suits_strided: bool, tuning: &Tuning) -> bool {
-    let Facts { form, shape, demand, .. } = *facts;
+    let Facts { form, shape, ref demand, .. } = *facts;
     let (bytes, shortest) = (shape.len().wrapping_mul(form.size), shape.rows.min(shape.cols));
     if !form.has_squares()
         || !demand.across
@@ -242,6 +243,6 @@ fn suits_squares(facts: &Facts, suits_strided: bool, tuning: &Tuning) -> bool {
 
 /// Whether the cache lines of transposed operands stay in cache from one column of squares to the
 /// next.
-fn lines_stay(demand: Demand, tuning: &Tuning) -> bool {
+fn lines_stay(demand: &Demand, tuning: &Tuning) -> bool {
     demand.lines <= percent(cache::sizes().l2 / LINE, tuning.patch_percent)
 }

@@ -26,7 +26,7 @@ pub fn opaque_pointer<T>(mut pointer: *mut T) -> *mut T {
     pointer
 }
 
-/// `values`, by way of vector registers if they are real floats that fill some. It emits no
+/// `values`, by way of vector registers if they are floats that fill some. It emits no
 /// instruction of its own, but LLVM then computes them in vectors, whatever becomes of them.
 #[inline(always)]
 #[allow(unused_mut)]
@@ -53,6 +53,7 @@ pub fn in_vectors<T: 'static, const N: usize>(mut values: [T; N]) -> [T; N] {
         }
         pass_through!(f32, __m128);
         pass_through!(f64, __m128d);
+        pass_through!(num_complex::Complex<f64>, __m128d);
     }
     values
 }

@@ -2,7 +2,7 @@
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use super::{Avx2, Avx512};
-use super::{Baseline, Isa, Scalar};
+use super::{Baseline, Isa, Scalar, opaque_pointer};
 use crate::cpu::{Level, SimdLevel};
 
 /// A loop, generic over the level.
@@ -59,6 +59,19 @@ pub unsafe fn dispatch_loop<K: Kernel>(level: Level, kernel: K) -> K::Output {
             _ => Baseline::enter(kernel),
         }
     }
+}
+
+/// Runs one kernel from another, as a call that LLVM cannot inline. It would otherwise, since both
+/// are for the same instruction set.
+///
+/// # Safety
+///
+/// As for [`Isa::enter`].
+#[inline(always)]
+pub unsafe fn enter_apart<I: Isa, K: Kernel>(kernel: K) -> K::Output {
+    let enter = opaque_pointer(I::enter::<K> as *mut ());
+    // SAFETY: the pointer is that of a function of this type, whose duties are the same.
+    unsafe { core::mem::transmute::<*mut (), unsafe fn(K) -> K::Output>(enter)(kernel) }
 }
 
 /// Runs a kernel that waits on loads, and so is worth compiling for one level only: AVX2 on x86-64,

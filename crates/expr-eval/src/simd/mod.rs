@@ -14,7 +14,7 @@ pub use arch::portable::{Narrow, Portable};
 pub(crate) use barrier::Fence;
 pub use barrier::{in_vectors, opaque, opaque_pointer, spilled};
 pub use bits::Bits;
-pub use dispatch::{Kernel, dispatch, dispatch_loop, run_wide};
+pub use dispatch::{Kernel, dispatch, dispatch_loop, enter_apart, run_wide};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
 pub use isa::{Baseline, Isa, Portable512, Routine, Scalar, Widest};

@@ -111,17 +111,17 @@ pub trait Source: Entries + Sized {
         )
     }
 
-    /// The square from `(i, j)`, read in place.
+    /// The first square, for a source that can [advance](Self::advance).
     ///
     /// # Safety
     ///
     /// Live, prepared and in range, and the CPU must have `I`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn square<I: Isa>(&self, i: usize, j: usize) -> Square<Self::Item> {
+    unsafe fn square<I: Isa>(&self) -> Square<Self::Item> {
         // SAFETY: the duties are the same.
         group(
             #[inline(always)]
-            |k| unsafe { self.entry(i + k % SIDE, j + k / SIDE) },
+            |k| unsafe { self.entry(k % SIDE, k / SIDE) },
         )
     }
 

@@ -131,6 +131,8 @@ pub(super) const STAGE_COLUMNS: usize = 16;
 pub(super) const DIAGONAL_SIDE: usize = 8;
 /// The most multiplications that are quicker to do one by one than to plan.
 const TINY: usize = 128;
+/// The same for scalars that have no register tiles, whose plain loops are slower to start.
+const TINY_EXACT: usize = 750;
 /// The longest side of a product that may go without a plan. It is a power of two.
 pub(crate) const DIRECT_SIDE: usize = 4096;
 
@@ -222,7 +224,8 @@ pub(super) fn direct<T: Scalar>(
     let as_given =
         Block { rows, depth, cols, left, right, out, alpha, accumulate, packed: false, ahead: 0 };
     let by_entries = || {
-        (rows * cols <= TINY && rows * cols * depth <= TINY).then_some((Method::Entries, as_given))
+        let most = if const { T::KIND.class().is_float() } { TINY } else { TINY_EXACT };
+        (rows * cols <= TINY && rows * cols * depth <= most).then_some((Method::Entries, as_given))
     };
     if const { !T::KIND.class().is_real_float() } {
         return by_entries();
