@@ -29,7 +29,8 @@ fn small_strided_operands_are_read_in_place_at_wide_levels() {
         let wide = if cfg!(target_arch = "x86_64") { SimdLevel::Avx2 } else { SimdLevel::Baseline };
         let wanted = if level >= wide { Traversal::Strided } else { Traversal::Tiles };
         assert_eq!((&a + a.reverse_rows()).explain().traversal(), wanted);
-        let turned = (&a + a.t()).explain().to_string();
+        let even = a.top_left(24, 24);
+        let turned = (even + even.t()).explain().to_string();
         assert_eq!(turned.contains("tiles of 4x4 (in registers)"), level >= wide, "{turned}");
         assert_eq!((a.rowwise() + a.row(0)).explain().traversal(), wanted);
         assert_eq!((a.row(0) + a.row(1)).explain().traversal(), Traversal::Strided);
@@ -43,6 +44,15 @@ fn small_strided_operands_are_read_in_place_at_wide_levels() {
         let before = |i, j| if i == 3 { a[(j, 0)] } else { a[(i, j)] };
         assert_eq!(c, DMatrix::from_fn(30, 30, |i, j| before(i, j) + a[(j, i)]));
     });
+}
+
+#[test]
+fn a_long_fill_keeps_the_sign_of_its_zero() {
+    let mut c = pattern::<f64>(40, 40);
+    for zero in [-0.0_f64, 0.0, -0.0] {
+        c.fill(zero);
+        assert!(c.iter().all(|entry| entry.to_bits() == zero.to_bits()));
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use expr_storage::{Dim, Rect, Shape, Strided, Window};
 use crate::kernels::combine::Combine;
 use crate::loops::formula::{self, Destination};
 use crate::loops::prepare::planner_writes;
-use crate::loops::run::choose_and_run;
+use crate::loops::run::{by_pieces, choose_and_run};
 use crate::loops::{contiguous, plain, prepare};
 use crate::nodes::{Eval, inline};
 use crate::plan::formula::{Failure, Graph, Term};
@@ -224,6 +224,8 @@ unsafe fn out_of_line<M: Combine<N::Item>, N: Eval, A: Action<N>>(
             share(shape, 0, cx, &|rect| {
                 choose_and_run::<M, _>(source, rect, out.from(rect.row, rect.col), &target, cx)
             })
+        } else if Route::goes_by_pieces(const { form::<N::Source>() }, &target) {
+            by_pieces::<M, _>(source, Rect::whole(shape), out, cx)
         } else {
             choose_and_run::<M, _>(source, Rect::whole(shape), out, &target, cx)
         }

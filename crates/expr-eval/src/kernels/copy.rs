@@ -25,6 +25,14 @@ pub(crate) fn is_number<T: Entry>() -> bool {
         && size_of::<T>() >= 4
 }
 
+/// Whether `value` is a [number](is_number) whose bytes are all zero.
+#[inline(always)]
+pub(crate) fn is_all_zeros<T: Entry>(value: T) -> bool {
+    // SAFETY: a number has no padding, so each of its bytes is initialised.
+    let byte = |k| unsafe { (&raw const value).cast::<u8>().add(k).read() };
+    is_number::<T>() && (0..size_of::<T>()).all(|k| byte(k) == 0)
+}
+
 /// Copies `shape` from `from` to `to`.
 ///
 /// # Safety

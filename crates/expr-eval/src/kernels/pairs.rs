@@ -75,7 +75,8 @@ impl<T: Entry, F: Fn(*const T, T, T) -> T> Kernel for &Pairs<'_, T, F> {
                     let (most, mut done) = (if crosses { CROSSING } else { shape.rows }, 0);
                     while done < shape.rows {
                         let part = Shape::new(most.min(shape.rows - done), shape.cols);
-                        write_columns::<T, 4>(moved(at, done, 0), part, &self.value);
+                        // Larger groups would take more registers than there are.
+                        write_columns::<T, 2>(moved(at, done, 0), part, &self.value);
                         done += part.rows;
                     }
                 }
@@ -109,6 +110,10 @@ unsafe fn write_columns<T: Entry, const MOST: usize>(
             while const { MOST >= 4 } && left >= 4 {
                 write_group::<T, 4>(&mut run, value);
                 left = opaque(left - 4);
+            }
+            while const { MOST == 2 } && left >= 2 {
+                write_group::<T, 2>(&mut run, value);
+                left = opaque(left - 2);
             }
             while left > 0 {
                 write_group::<T, 1>(&mut run, value);

@@ -20,7 +20,7 @@ use crate::kernels::segments::{SHORT_COLUMN, Segment, Segments};
 use crate::plan::{FEW, Root, Target};
 use crate::runtime::{Arena, Context, with_stack};
 use crate::simd::opaque;
-use crate::source::{Entries, Source};
+use crate::source::{Entries, Source, form};
 
 /// The side of a block on the edge of a band that a product of floats computes whole. That is
 /// quicker than the narrow products that would follow the edge exactly.
@@ -148,7 +148,12 @@ unsafe fn put_large_rect<M: Combine<S::Item>, S: Source>(
     let is_one_run = out.is_one_run(shape) && source.is_one_run(shape.rows);
     // SAFETY: the duties are the same, and the target is made for `M` and `out`.
     unsafe {
-        if const { S::CHEAP } && !is_one_run && (out.row_stride != 1 || shape.rows < SHORT_COLUMN) {
+        let is_scattered = out.row_stride != 1 && const { !form::<S>().has_strided_loop() };
+        let is_across = out.row_stride != 1 && out.prefers_rows(shape);
+        if const { S::CHEAP }
+            && !is_one_run
+            && (is_scattered || is_across || shape.rows < SHORT_COLUMN)
+        {
             put_entries::<M, S>(source, rect, out)
         } else {
             choose_and_run::<M, S>(source, rect, out, &Target::fresh::<M, _>(out), cx)

@@ -24,6 +24,20 @@ pub(crate) unsafe fn fill<S: Source>(source: &S, rect: Rect, out: Strided<S::Ite
     unsafe { choose_and_run::<Assign, S>(source, rect, out, &target, cx) }
 }
 
+/// Runs [`Loop::Pieces`], with the duties of [`Source::put_pieces`].
+#[inline(always)]
+pub(crate) unsafe fn by_pieces<M: Combine<S::Item>, S: Source>(
+    source: &S,
+    rect: Rect,
+    out: Strided<S::Item>,
+    cx: Context,
+) {
+    record(Ran::Pieces, None);
+    let _nested = Nested::new();
+    // SAFETY: the duties are the same.
+    unsafe { source.put_pieces::<M>(rect, Band::DENSE, out, cx) }
+}
+
 /// The same values, read a field at a time. The caller has just stored them so, and a wider load
 /// would wait until those stores had reached the cache.
 #[inline(always)]
@@ -86,9 +100,7 @@ pub(crate) unsafe fn choose_and_run<M: Combine<S::Item>, S: Source>(
                 source.write(rect, columns, cx)
             }
             Loop::Pieces { .. } if const { S::PIECEWISE && !M::IN_PLACE } => {
-                record(Ran::Pieces, None);
-                let _nested = Nested::new();
-                source.put_pieces::<M>(rect, Band::DENSE, out, cx)
+                by_pieces::<M, S>(source, rect, out, cx)
             }
             Loop::Staged { tiling, streams } if const { !M::IN_PLACE } => {
                 staged::write::<M, S>(source, rect, columns, (&tiling, level, streams), cx)

@@ -73,6 +73,12 @@ impl<F: Nullary> Reader for Generated<F> {
     }
 
     #[inline(always)]
+    fn as_constant(&self) -> Option<F::Out> {
+        // SAFETY: a loop holds its own copy of a plain function.
+        (F::UNIFORM && F::IS_PLAIN).then(|| unsafe { self.op.get() }.apply(0, 0))
+    }
+
+    #[inline(always)]
     fn from(&self, i: usize, j: usize) -> Self {
         Self { window: self.window.through(Window::block(Rect::new(i, j, 0, 0))), ..*self }
     }

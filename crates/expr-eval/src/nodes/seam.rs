@@ -184,7 +184,7 @@ impl<A: Source, B: Source<Item = A::Item>> Source for Joined<A, B> {
             let is_slanted = self.side.per_row != 0 && self.side.per_col != 0;
             if const { Self::CHEAP }
                 && band.is_dense()
-                && len <= if is_slanted { TINY } else { FEW }
+                && len <= if is_slanted { TINY } else { 2 * FEW }
             {
                 plain::write::<M, _>(self, rect, out);
             } else if const { Self::CHEAP } && len <= FEW {

@@ -85,6 +85,12 @@ impl Route {
         form.is_cheap && shape.len() <= FEW
     }
 
+    /// Whether [`choose`](Self::choose) leaves the root to write its pieces, unless it is tiny.
+    #[inline(always)]
+    pub fn goes_by_pieces(form: &Form, target: &Target) -> bool {
+        form.is_piecewise && !target.is_shared
+    }
+
     /// The routes that need neither the caches nor working memory. Most of their tests are settled
     /// at compile time.
     #[inline(always)]
@@ -92,7 +98,7 @@ impl Route {
         let Facts { form, shape, demand, .. } = *facts;
         if Self::is_tiny(form, shape) {
             return Some(Self::scalar(facts, target, level));
-        } else if form.is_piecewise && !target.is_shared {
+        } else if Self::goes_by_pieces(form, target) {
             return Some(Self { how: Loop::Pieces { is_costly: demand.depth > 0 }, level });
         }
         let is_tiny = form.is_cheap && shape.len() <= TINY;
@@ -170,8 +176,9 @@ impl Route {
         if streams {
             return narrow(Loop::Staged { tiling: Tiling::new(shape, *demand, *cx), streams });
         }
-        if form.is_cheap && (shape.rows < SHORT || !has_columns) && fits_first_cache(demand, tuning)
-        {
+        // Many short columns of a stack or a triangle are quicker to stage, piece by piece.
+        let is_short = shape.rows < SHORT && (form.has_strided_loop() || shape.len() <= SMALL);
+        if form.is_cheap && (is_short || !has_columns) && fits_first_cache(demand, tuning) {
             let scalar = || Self::scalar(facts, target, cx.level);
             return Self::in_groups(facts, target, cx.level).unwrap_or_else(scalar);
         }

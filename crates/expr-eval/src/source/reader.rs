@@ -40,6 +40,12 @@ pub trait Reader: Copy {
         None
     }
 
+    /// The value of every entry, if it is a constant.
+    #[inline(always)]
+    fn as_constant(&self) -> Option<Self::Item> {
+        None
+    }
+
     /// Hints that entry `(i, j)` will be read soon. Any index is allowed.
     #[inline(always)]
     fn prefetch(&self, _i: usize, _j: usize) {}

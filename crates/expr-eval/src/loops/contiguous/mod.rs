@@ -11,10 +11,14 @@ use expr_storage::{Shape, Strided};
 
 use crate::cpu::{Level, Tuning};
 use crate::kernels::combine::{Combine, put};
+use crate::kernels::copy::is_all_zeros;
 use crate::runtime::LINE;
 use crate::runtime::trace::{Ran, record};
 use crate::simd::{Isa, Kernel, dispatch_loop, enter_apart, lanes, lanes_fit, opaque};
 use crate::source::Reader;
+
+/// From this many bytes, zeros repay a call of `memset`.
+const LEAST_CLEARED: usize = 4096;
 
 /// Combines the first `len` entries of the reader's first column into `out`.
 ///
@@ -262,6 +266,14 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for LongLinear<'_, M, R> {
     #[inline(always)]
     unsafe fn run<I: Isa>(self) {
         let (run, len) = (Run::<M, R> { ..*self.0 }, self.1);
+        // The system's way to clear memory need not read it first.
+        if let Some(value) = run.reader.as_constant()
+            && len * size_of::<R::Item>() >= LEAST_CLEARED
+            && is_all_zeros(value)
+        {
+            // SAFETY: `out` is writable for `len` entries, and those bytes are the value.
+            return unsafe { run.out.write_bytes(0, len) };
+        }
         // The loop covers aligned groups of vectors. The ends are single vectors that overlap it.
         let (vector, group) = const { (lanes::<R::Item>(I::BYTES), long_group::<I, R::Item>()) };
         let head = (run.out.addr() / size_of::<R::Item>()).wrapping_neg() % vector;
@@ -366,47 +378,4 @@ impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
 }
 
 #[cfg(all(test, feature = "std"))]
-mod tests {
-    use std::vec::Vec;
-
-    use expr_storage::Scalar;
-
-    use super::*;
-    use crate::kernels::combine::{AddTo, Assign};
-    use crate::simd::Portable512;
-    use crate::source::Columns;
-
-    /// Checks both kernels on `rows` by 3 entries, which start `skip` entries into their buffer.
-    fn check<M: Combine<T>, T: Scalar + From<u16>>(rows: usize, skip: usize) {
-        let stride = rows + 3;
-        let mut source: Vec<T> = (1..=3 * stride as u16).map(T::from).collect();
-        let reader = Columns::new(Strided::columns(source.as_mut_ptr(), stride));
-        for cols in [1, 3] {
-            let mut got = std::vec![T::one(); skip + 3 * stride];
-            let mut want = got.clone();
-            for at in (0..cols * stride).filter(|at| at % stride < rows) {
-                want[skip + at] = M::combine(T::one(), source[at]);
-            }
-            let first = Run::<M, _> { reader, out: got[skip..].as_mut_ptr(), combine: PhantomData };
-            let (shape, col_stride) = (Shape::new(rows, cols), stride as isize);
-            // SAFETY: every CPU has arrays, and both buffers hold the columns.
-            unsafe {
-                match cols == 1 && rows >= lanes::<T>(LINE) {
-                    true => Linear(&first, rows).run::<Portable512>(),
-                    false => (&Lines { first, shape, col_stride }).run::<Portable512>(),
-                }
-            }
-            assert!(got == want, "{shape} from {skip}");
-        }
-    }
-
-    #[test]
-    fn the_shapes_of_the_widest_level_cover_each_entry_and_no_other() {
-        for (rows, skip) in (1..=330).flat_map(|rows| [(rows, 0), (rows, rows % 16)]) {
-            check::<Assign, f64>(rows, skip);
-            check::<Assign, f32>(rows, skip);
-            check::<AddTo, f64>(rows, skip);
-            check::<AddTo, f32>(rows, skip);
-        }
-    }
-}
+mod tests;
