@@ -266,7 +266,7 @@ macro_rules! check_value {
 /// Makes this thread's scratch buffer, which products may use without allocating again.
 pub fn make_scratch() {
     let (a, mut out) = (DMatrix::<f64>::ones(80, 80), DMatrix::zeros(80, 80));
-    write(dynamic(&a * &a - &a), out.view_mut());
+    write(dynamic((&a * &a).cwise_mul(&a)), out.view_mut());
 }
 
 /// Complex integers in no order.
