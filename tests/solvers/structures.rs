@@ -36,6 +36,11 @@ fn answers_are_right<T: Field>() {
         for x in [a.solve(&sides), turned.t().solve(&sides), (&a * T::one()).solve(&sides)] {
             assert_solves::<T>(&plain, &Plain::of(&x.unwrap()), &b, name);
         }
+        for n in [N - 1, N - 2] {
+            let (a, b) = (a.top_left(n, n), sides.top_left(n, 1).eval());
+            let x = Plain::of(&a.solve(&b).unwrap());
+            assert_solves::<T>(&Plain::of(&a.eval()), &x, &Plain::of(&b), name);
+        }
         assert_solves::<T>(&plain, &Plain::of(&a.inverse().unwrap()), &Plain::identity(N), name);
     }
 }
@@ -72,7 +77,9 @@ fn each_structure_gets_its_method() {
                     a.block(top, top, 20, 20).lu().unwrap().solve(b.segment(top, 20))[i - top]
                 }),
             };
-            assert!(x == expected, "{name}");
+            // A triangle with one right side is solved while it is checked, in another order.
+            let slack = if matches!(name, "lower" | "upper") { 1e-15 * x.norm() } else { 0.0 };
+            assert!((&x - expected).norm() <= slack, "{name}");
             assert!(name != "definite" || x != a.lu().unwrap().solve(&b));
         }
     });
@@ -147,6 +154,19 @@ fn a_singular_matrix_gets_the_error_of_lu() {
                 "{name}"
             );
         }
+    }
+}
+
+#[test]
+fn a_triangle_that_lu_refuses_is_refused() {
+    // Its diagonal looks sound, but its inverse grows with each row.
+    let noise = Random(15).matrix::<f64>(N, N);
+    let a = noise.map(|i, j, x| if i == j { 0.05.into() } else { x * f64::from(i > j) });
+    let a = a.to::<f64, Dyn, Dyn>();
+    let expected = a.lu().unwrap_err().pivot();
+    for cols in [1, 2] {
+        let error = a.solve(DMatrix::filled(N, cols, 1.0)).unwrap_err();
+        assert_eq!((error.kind(), error.pivot()), (ErrorKind::Singular, expected));
     }
 }
 

@@ -4,7 +4,7 @@
 //! 64-byte boundary. So a `Vec` can be adopted, or handed back, with no allocation.
 
 #[cfg(feature = "alloc")]
-use alloc::vec::Vec;
+use alloc::{alloc::Layout, vec::Vec};
 use core::ptr::NonNull;
 
 #[cfg(feature = "alloc")]
@@ -37,10 +37,9 @@ impl<T: Entry> Heap<T> {
 
     fn allocate(shape: Shape) -> Result<Self, LayoutError> {
         let len = shape.len();
-        core::alloc::Layout::array::<T>(len).map_err(|_| LayoutError::Overflow { shape })?;
+        Layout::array::<T>(len).map_err(|_| LayoutError::Overflow { shape })?;
         let slack = if len == 0 { 0 } else { (Self::LINE - 1) / size_of::<T>().max(1) };
-        let mut vec = Vec::new();
-        vec.try_reserve_exact(len + slack).map_err(|_| LayoutError::OutOfMemory { shape })?;
+        let mut vec = with_capacity(len + slack).ok_or(LayoutError::OutOfMemory { shape })?;
         prefer_huge_pages(vec.spare_capacity_mut());
         let mut heap = Self::from_vec(vec);
         // An entry of an odd size may never reach a boundary. It then stays where it is.
@@ -56,6 +55,23 @@ impl<T: Entry> Heap<T> {
     #[inline(always)]
     fn room(&self) -> usize {
         self.vec.capacity() - self.skipped
+    }
+}
+
+/// An empty `Vec`, if there is memory. `try_reserve_exact` would go through the slower code that
+/// grows one.
+#[cfg(feature = "alloc")]
+#[inline]
+fn with_capacity<T>(capacity: usize) -> Option<Vec<T>> {
+    let layout = Layout::array::<T>(capacity).ok()?;
+    if layout.size() == 0 {
+        return Some(Vec::new());
+    }
+    // SAFETY: the size is not zero, and the block is from the global allocator with the layout of
+    // `capacity` entries, none of which counts as initialised.
+    unsafe {
+        let first = NonNull::new(alloc::alloc::alloc(layout))?;
+        Some(Vec::from_raw_parts(first.as_ptr().cast(), 0, capacity))
     }
 }
 

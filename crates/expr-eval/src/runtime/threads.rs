@@ -51,7 +51,15 @@ pub fn is_worth_sharing(shape: Shape, depth: usize) -> bool {
 fn halves(rect: Rect, depth: usize, cuts: u32) -> Option<[Rect; 2]> {
     // Each piece of a product packs its own operands, so pieces stay large.
     let longest = rect.rows.max(rect.cols);
-    let large = depth <= 1 || cuts == 0 || longest > 512 || (cuts < 4 && longest > 256);
+    // Those of a thin one read long runs of memory.
+    let least = if rect.cols <= 4 {
+        2048
+    } else if cuts < 4 {
+        256
+    } else {
+        512
+    };
+    let large = depth <= 1 || cuts == 0 || longest > least;
     if !large || !is_worth_sharing(rect.shape(), depth) {
         return None;
     }

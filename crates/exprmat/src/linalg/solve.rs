@@ -11,7 +11,7 @@ use super::closed_form;
 use super::lazy_inverse::Solvers;
 use super::ldlt::Ldlt;
 use super::lu::{Lu, with_lu};
-use super::structured::{is_scanned, with_structure};
+use super::structured::{is_scanned, solve_by_structure, with_structure};
 use super::support::condition::one_norm;
 use super::support::error::{FACTOR, SOLVE};
 use super::support::finite::check_result;
@@ -329,16 +329,6 @@ fn substitute<T: Field, D: Dim>(
     triangle.check(a)?;
     System::new(a, triangle).solve::<D>(b);
     Ok(())
-}
-
-/// Solves and returns true, if `a` has a structure and LU need not decide.
-#[inline]
-fn solve_by_structure<T: Field, D: Dim>(
-    a: View<'_, T>,
-    band: Band,
-    b: &mut ViewMut<'_, T>,
-) -> bool {
-    with_structure::<T, D>(a, band, &mut |found| found.solve(b.reborrow(), false))
 }
 
 /// Unwraps the error out of line. A fixed matrix in a `Result` overlaps the fields of the error, and

@@ -131,7 +131,7 @@ impl<T: Field, D: Dim> Cholesky<T, D> {
 
     /// The factor `L`, which is lower triangular with a positive diagonal.
     pub fn l(&self) -> Matrix<T, D, D> {
-        self.factors.build(|i, j| if i >= j { self.factors.at(i, j) } else { T::zero() })
+        self.factors.triangle(true)
     }
 }
 

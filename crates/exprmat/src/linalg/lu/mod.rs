@@ -212,7 +212,7 @@ impl<T: Field, D: Dim> Lu<T, D> {
 
     /// The factor `U`, which is upper triangular.
     pub fn u(&self) -> Matrix<T, D, D> {
-        self.factors.build(|i, j| if i <= j { self.factors.at(i, j) } else { T::zero() })
+        self.factors.triangle(false)
     }
 
     /// The order of the rows: row `i` of `L * U` is row `permutation[i]` of `a`.

@@ -9,6 +9,7 @@ pub(super) mod reflector;
 #[cfg(feature = "rayon")]
 mod shared;
 mod short;
+mod taus;
 
 use expr_core::ShapeError;
 use expr_eval::memory::Home;
@@ -17,17 +18,18 @@ use expr_storage::{Dim, Dyn, Field, LayoutError, SameDim, Shape, ViewMut};
 use self::householder::Direction;
 use self::rank::Corner;
 use self::short::{factor_small, factor_square, solve_small, solve_square};
+use self::taus::Taus;
 use super::support::blocks::{block, column_of, columns, columns_mut, small_column};
 use super::support::error::{SOLVE, SolveError};
 use super::support::finite::check_result;
-use super::support::matrices::{from_fn, identity, top_rows, zeros};
+use super::support::matrices::{from_fn, identity, top_rows};
 use super::support::operands::{finite_right_side, in_place};
 use super::support::sizes::{AnySmall, SMALL, by_side, home, is_inline};
 use super::triangular::Triangle;
 use super::triangular::substitution::System;
 use crate::error::OrPanic;
 use crate::sealed::Sealed;
-use crate::{Error, IntoExpr, Matrix, MatrixMut, MatrixRef, PartsMut, U1};
+use crate::{Error, IntoExpr, Matrix, MatrixMut, MatrixRef, PartsMut};
 
 /// The factorisation `a = q * r`, by Householder reflectors.
 ///
@@ -49,7 +51,7 @@ pub struct Qr<T: Field, R: Dim = Dyn, C: Dim = Dyn> {
     /// `R`, above the tails of the reflectors.
     pub(super) factors: Matrix<T, R, C>,
     /// One for each reflector, and then zeros.
-    taus: Matrix<T::Real, C, U1>,
+    taus: Taus<T::Real, C>,
     /// A column that keeps `solve` from having one answer.
     dependent: Option<usize>,
 }
@@ -58,7 +60,7 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
     /// Holds `a`, which has yet to be factored.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn unfactored(a: Matrix<T, R, C>) -> Result<Self, Error> {
-        Ok(Self { taus: zeros(a.ncols(), 1)?, factors: a, dependent: None })
+        Ok(Self { taus: Taus::zeros(a.ncols())?, factors: a, dependent: None })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

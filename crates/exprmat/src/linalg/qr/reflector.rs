@@ -74,7 +74,7 @@ pub(super) fn reflect<T: Field, const INLINE: bool>(tail: &[T], tau: T::Real, y:
 /// [`reflect`] for each column of `b`.
 #[inline]
 pub(in crate::linalg) fn reflect_all<T: Field>(tail: &[T], tau: T::Real, mut b: MatrixMut<'_, T>) {
-    if tail.len() < 6 && b.ncols() <= SMALL {
+    if (tail.len() < 6 && b.ncols() <= SMALL) || (tail.len() < 2 * SMALL && b.ncols() == 1) {
         (0..b.ncols()).for_each(|j| reflect::<T, true>(tail, tau, column_mut(&mut b, j)));
     } else if const { T::KIND.class().is_real_float() } {
         expr_eval::reflect::reflect(tail, T::from_real(tau), b.entries);

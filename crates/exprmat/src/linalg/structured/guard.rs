@@ -17,6 +17,8 @@ use crate::linalg::support::blocks::{block, columns_mut};
 use crate::linalg::support::pivots::tolerance;
 use crate::linalg::support::scalars::{greater, magnitude, scattered};
 use crate::linalg::support::widths::Widths;
+use crate::linalg::triangular::Triangle;
+use crate::linalg::triangular::substitution::System;
 
 /// Lends `f` room for the size of each of `n` columns, and gives its answer. With no memory, that
 /// is no.
@@ -77,7 +79,9 @@ fn largest_size<T: Field>(column: &[T]) -> T::Real {
     };
     // Two sets of lanes, so that neither waits for the other. `faults` stay zero or turn to NaN.
     let (mut sizes, mut faults) = ([zero; RUN], [zero; RUN]);
-    for run in column.as_chunks::<RUN>().0.iter().chain([last]) {
+    let runs = column.as_chunks::<RUN>().0;
+    for index in 0..=runs.len() {
+        let run = runs.get(index).unwrap_or(last);
         for i in 0..RUN {
             sizes[i] = greater(magnitude(run[i]), sizes[i]);
             faults[i] = faults[i] + magnitude(run[i]) * zero;
@@ -100,6 +104,28 @@ pub(super) fn bound_columns<T: Field>(a: View<'_, T>, sizes: &mut [T::Real]) {
         largest = greater(*size, largest);
     }
     sizes.iter_mut().for_each(|size| *size = *size * largest);
+}
+
+/// Whether LU surely accepts `a`, which holds zeros outside `triangle` and has columns of `sizes`.
+pub(super) fn is_sound_triangle<T: Field>(
+    a: View<'_, T>,
+    triangle: Triangle,
+    sizes: &[T::Real],
+    home: Home,
+) -> bool {
+    let mut has_swaps = false;
+    for (k, &size) in sizes.iter().enumerate() {
+        let pivot = magnitude(Factor::plain(a).at(k, k));
+        if pivot.is_zero() || !size.is_finite() {
+            return false;
+        }
+        has_swaps |= triangle.lower && pivot < size;
+    }
+    // With no swaps, the pivots of LU are the diagonal, exactly.
+    let solve = |x: ViewMut<'_, T>, adjoint| {
+        System::new(a, Triangle { adjoint, ..triangle }).by_halves(x, home);
+    };
+    !has_swaps || is_far_from_singular(sizes, &solve, home)
 }
 
 /// Whether a matrix whose columns have these `sizes` is too far from singular for LU to refuse it.

@@ -3,10 +3,11 @@
 use expr_eval::blocks::{Factor, try_with_slice};
 use expr_eval::memory::Home;
 use expr_storage::{Dim, Field, View, ViewMut};
-use num_traits::{Float, Zero};
 
 use super::blocks::BlockFactors;
-use super::guard::{bound_columns, is_far_from_singular, measure_columns, with_sizes};
+use super::guard::{
+    bound_columns, is_far_from_singular, is_sound_triangle, measure_columns, with_sizes,
+};
 use super::survey::Structure;
 use crate::linalg::banded::{BandLuFactors, Banded};
 use crate::linalg::cholesky::Cholesky;
@@ -14,7 +15,6 @@ use crate::linalg::ldlt::Ldlt;
 use crate::linalg::support::blocks::entry;
 use crate::linalg::support::error::SOLVE;
 use crate::linalg::support::finite::are_finite;
-use crate::linalg::support::scalars::magnitude;
 use crate::linalg::support::sizes::home;
 use crate::linalg::support::views::{clear, write_identity};
 use crate::linalg::support::widths::Widths;
@@ -57,7 +57,13 @@ impl<T: Field, D: Dim> Found<'_, T, D> {
             Structure::General => {}
             Structure::Diagonal => with_diagonal(a, home, &mut |d| accept(Method::Diagonal(d))),
             Structure::Triangle(triangle) => {
-                if is_sound_triangle(a, triangle, home) {
+                let widths =
+                    if triangle.lower { Widths::new(n, n, 0) } else { Widths::new(n, 0, n) };
+                let is_sound = with_sizes::<T>(n, home, &mut |sizes| {
+                    measure_columns(a, widths, sizes);
+                    is_sound_triangle(a, triangle, sizes, home)
+                });
+                if is_sound {
                     accept(Method::Triangle(a, triangle));
                 }
             }
@@ -133,31 +139,6 @@ fn with_diagonal<T: Field>(a: View<'_, T>, home: Home, f: &mut dyn FnMut(&[T])) 
             f(diagonal);
         }
     });
-}
-
-/// Whether LU surely accepts `a`, which holds zeros outside `triangle`.
-fn is_sound_triangle<T: Field>(a: View<'_, T>, triangle: Triangle, home: Home) -> bool {
-    let n = a.shape().rows;
-    with_sizes::<T>(n, home, &mut |sizes| {
-        measure_columns(
-            a,
-            if triangle.lower { Widths::new(n, n, 0) } else { Widths::new(n, 0, n) },
-            sizes,
-        );
-        let mut has_swaps = false;
-        for (k, &size) in sizes.iter().enumerate() {
-            let pivot = magnitude(Factor::plain(a).at(k, k));
-            if pivot.is_zero() || size.is_nan() {
-                return false;
-            }
-            has_swaps |= triangle.lower && pivot < size;
-        }
-        // With no swaps, the pivots of LU are the diagonal, exactly.
-        let solve = |x: ViewMut<'_, T>, adjoint| {
-            System::new(a, Triangle { adjoint, ..triangle }).by_halves(x, home);
-        };
-        !has_swaps || is_far_from_singular(sizes, &solve, home)
-    })
 }
 
 /// Returns whether `a` has a Cholesky factor, even if that is too doubtful to lend.

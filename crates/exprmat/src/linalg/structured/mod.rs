@@ -10,6 +10,7 @@ mod blocks;
 mod guard;
 mod methods;
 mod survey;
+mod sweep;
 mod symmetry;
 #[cfg(all(test, feature = "std"))]
 mod tests;
@@ -93,6 +94,29 @@ pub(super) fn with_structure<T: Field, D: Dim>(
     f: &mut dyn FnMut(Found<'_, T, D>),
 ) -> bool {
     a.shape().rows > UNSCANNED && Found::lend(a, Structure::find(a, band), f)
+}
+
+/// Replaces `b` with the solution and returns true, unless LU must decide, as for [`with_structure`].
+#[inline]
+pub(super) fn solve_by_structure<T: Field, D: Dim>(
+    a: View<'_, T>,
+    band: Band,
+    b: &mut ViewMut<'_, T>,
+) -> bool {
+    #[inline(never)]
+    fn scanned<T: Field, D: Dim>(a: View<'_, T>, band: Band, b: &mut ViewMut<'_, T>) -> bool {
+        let structure = Structure::find(a, band);
+        if let Structure::Triangle(triangle) = structure
+            && a.raw().row_stride == 1
+            && b.shape().cols == 1
+            && let Some(b) = b.reborrow().into_slice()
+        {
+            return sweep::solve_column(a, triangle, b, home::<D, D>());
+        }
+        Found::<T, D>::lend(a, structure, &mut |found| found.solve(b.reborrow(), false))
+    }
+
+    a.shape().rows > UNSCANNED && scanned::<T, D>(a, band, b)
 }
 
 impl<T: Field, D: Dim> Factored<'_, T, D> {

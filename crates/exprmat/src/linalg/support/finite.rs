@@ -1,6 +1,7 @@
 //! Checks for infinities and NaN.
 
 use expr_eval::blocks::Factor;
+use expr_eval::simd::vectorized;
 use expr_storage::{Field, View};
 
 use super::blocks::block;
@@ -15,15 +16,28 @@ pub const CHECK_FIRST: usize = 512;
 /// Whether no entry is infinite or NaN.
 #[inline]
 pub fn are_finite<T: Field>(entries: &[T]) -> bool {
+    #[inline(never)]
+    fn long<T: Field>(entries: &[T]) -> bool {
+        vectorized(
+            #[inline(always)]
+            move |_| in_lanes::<T, 32>(entries),
+        )
+    }
+
+    if entries.len() >= 256 { long(entries) } else { in_lanes::<T, SMALL>(entries) }
+}
+
+#[inline(always)]
+fn in_lanes<T: Field, const LANES: usize>(entries: &[T]) -> bool {
     // Zero times an entry is NaN unless the entry is finite, and sums vectorise better than tests.
-    let (runs, odd) = entries.as_chunks::<SMALL>();
+    let (runs, odd) = entries.as_chunks::<LANES>();
     let (mut sums, add) =
-        ([T::zero(); SMALL], |sum: T, x: &T| sum + x.times_real(num_traits::zero()));
+        ([T::zero(); LANES], |sum: T, x: &T| sum + x.times_real(num_traits::zero()));
     for run in runs {
         sums.iter_mut().zip(run).for_each(|(sum, x)| *sum = add(*sum, x));
     }
-    let lanes = if runs.is_empty() { 0 } else { SMALL };
-    sums[..lanes].iter().chain(odd).fold(T::zero(), add).has_finite_parts()
+    let lanes = if runs.is_empty() { 0 } else { LANES };
+    sums[..lanes].iter().chain(odd).fold(true, |all, x| all & x.has_finite_parts())
 }
 
 /// Whether the entries of `a` with `lowest <= i - j` are finite.

@@ -114,16 +114,30 @@ impl<T: Field, D: Dim> Square<T, D> {
         Matrix::from_shape_fn(self.side(), self.side(), f)
     }
 
+    /// The diagonal and what lies below it, or above it unless `lower`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn triangle(&self, lower: bool) -> Matrix<T, D, D> {
+        let n = self.side();
+        if const { is_small::<D>() } || n <= 2 * SMALL {
+            return self
+                .build(|i, j| if i == j || (i > j) == lower { self.at(i, j) } else { T::zero() });
+        }
+        let mut triangle = self.build(|_, _| T::zero());
+        let pairs = triangle
+            .as_mut_slice()
+            .chunks_exact_mut(n)
+            .zip(self.padded().chunks_exact(self.height()));
+        for (j, (to, from)) in pairs.enumerate() {
+            let rows = if lower { j..n } else { 0..j + 1 };
+            to[rows.clone()].copy_from_slice(&from[rows]);
+        }
+        triangle
+    }
+
     /// What lies below the diagonal, with ones on it.
     pub fn unit_lower(&self) -> Matrix<T, D, D> {
-        self.build(|i, j| {
-            if i > j {
-                self.at(i, j)
-            } else if i == j {
-                T::one()
-            } else {
-                T::zero()
-            }
-        })
+        let mut lower = self.triangle(true);
+        lower.as_mut_slice().iter_mut().step_by(self.side() + 1).for_each(|x| *x = T::one());
+        lower
     }
 }
