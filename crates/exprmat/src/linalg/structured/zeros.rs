@@ -3,6 +3,9 @@
 //! Each column is read from its ends toward the band that is known so far, so a dense matrix is
 //! given up after two entries, and no entry inside the band is read for that.
 
+// The inner loops run over the lanes of vectors, where an index reads better than an iterator.
+#![allow(clippy::needless_range_loop)]
+
 use core::ops::Range;
 
 use expr_eval::simd::vectorized;
@@ -10,6 +13,7 @@ use expr_storage::{Field, View};
 use num_traits::Zero;
 
 use crate::linalg::support::blocks::block;
+use crate::linalg::support::scalars::magnitude;
 use crate::linalg::support::widths::Widths;
 
 /// Whether all are zero, which NaN is not. It has no branch, so that it is vectorised.
@@ -25,11 +29,18 @@ fn is_zero_run<T: Field>(run: &[T]) -> bool {
 #[inline(always)]
 fn are_zero<T: Field>(entries: &[T]) -> bool {
     let Some(last) = entries.last_chunk::<8>() else { return is_zero_run(entries) };
-    let (long, rest) = entries.as_chunks::<32>();
+    if !entries[0].is_zero() {
+        return false;
+    }
+    // Sums of magnitudes keep up with the cache, where a test of each run would not.
+    let ((long, rest), mut sums) = (entries.as_chunks::<16>(), [T::Real::zero(); 16]);
     for run in long {
-        if !is_zero_run(run) {
-            return false;
+        for i in 0..16 {
+            sums[i] = sums[i] + magnitude(run[i]);
         }
+    }
+    if sums.iter().fold(false, |any, sum| any | !sum.is_zero()) {
+        return false;
     }
     for run in rest.as_chunks::<8>().0 {
         if !is_zero_run(run) {
