@@ -22,8 +22,15 @@ fn lu_solves() {
 
 #[test]
 fn cholesky_solves() {
-    let (a, b) = (definite::<f64>(N), rough::<f64>(N, 70));
+    let (a, b) = (definite::<f64>(N), rough::<f64>(N, 2));
     let x = in_any_pool(|| a.cholesky().unwrap().solve(&b));
+    assert!((&a * &x - &b).norm() < 1e-15 * a.norm() * x.norm());
+}
+
+#[test]
+fn many_right_sides_are_solved_in_groups() {
+    let (a, b) = (rough::<f64>(170, 170), rough::<f64>(170, 301));
+    let x = in_any_pool(|| a.solve(&b).unwrap());
     assert!((&a * &x - &b).norm() < 1e-15 * a.norm() * x.norm());
 }
 
@@ -34,10 +41,10 @@ fn qr_solves() {
     assert!((a.t() * (&a * &x - &b)).norm() < 1e-15 * a.norm_squared() * x.norm());
 
     // Reflectors keep the norm of each column, also of those that get no reflector of their own.
-    let wide = rough::<f64>(N - 50, N + 100);
+    let wide = rough::<f64>(N, N + 70);
     let r = parallel(|| wide.qr()).r();
     assert!((r.colwise().norm() - wide.colwise().norm()).norm() < 1e-12);
-    assert!((r.t() * r.col(N + 99) - wide.t() * wide.col(N + 99)).norm() < 1e-11);
+    assert!((r.t() * r.col(N + 69) - wide.t() * wide.col(N + 69)).norm() < 1e-11);
 }
 
 #[test]

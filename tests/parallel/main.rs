@@ -50,6 +50,17 @@ fn products_are_right() {
 }
 
 #[test]
+fn rewritten_formulas_are_right() {
+    let (x, y) = (rough::<f64>(400, 200), rough::<f64>(400, 1));
+    let work = || [(x.t() * &x).eval(), ((x.t() * &x).inv() * x.t() * &y).eval()];
+    let shared = in_any_pool(work);
+    assert!(shared[0] == shared[0].t().eval());
+    for (shared, alone) in shared.iter().zip(work()) {
+        assert!((shared - &alone).norm() <= 1e-13 * alone.norm());
+    }
+}
+
+#[test]
 fn reductions_are_right() {
     let mut a = rough::<f32>(1100, 1000);
     (a[(0, 0)], a[(1099, 999)]) = (-7.0, 9.0);

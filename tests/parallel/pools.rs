@@ -17,13 +17,17 @@ fn definite(n: usize) -> DMatrix<f32> {
     DMatrix::from_fn(n, n, |i, j| if i == j { n as f32 } else { 0.5 })
 }
 
-const LARGE: [(&str, fn()); 7] = [
+const LARGE: [(&str, fn()); 8] = [
+    ("formula", || {
+        let x = ones(300, 300);
+        drop((x.t() * &x).eval())
+    }),
     ("assignment", || drop((ones(800, 700) * 2.0).eval())),
     ("reduction", || assert_eq!(ones(800, 700).sum(), 560_000.0)),
     ("product", || drop((ones(170, 170) * ones(170, 170)).eval())),
     ("product under a closure", || drop((ones(170, 170) * ones(170, 170)).map(|x| x).eval())),
     ("LU", || drop(definite(400).lu())),
-    ("Cholesky", || drop(definite(520).cholesky())),
+    ("Cholesky", || drop(definite(400).cholesky())),
     ("QR", || drop(definite(400).qr())),
 ];
 
@@ -39,7 +43,7 @@ fn run(case: &str) -> bool {
             drop((a.lu(), a.cholesky(), a.qr(), (&a * &a + &a).eval(), a.sum()));
         }),
         "another pool" => {
-            ThreadPoolBuilder::new().build().unwrap().install(|| parallel(LARGE[0].1));
+            ThreadPoolBuilder::new().build().unwrap().install(|| parallel(LARGE[1].1));
         }
         _ => parallel(LARGE.iter().find(|(name, _)| *name == case).unwrap().1),
     }
