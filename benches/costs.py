@@ -1,17 +1,20 @@
 #!/usr/bin/env python3
 """Measures what exprmat costs a user's build, beside the same programs on nalgebra.
 
-Usage: benches/costs.py [build] [check] [debug]
+Usage: benches/costs.py [build] [rebuild] [check] [debug]
 
-  build  CPU time of a cold debug and a cold release build of a small program
-  check  CPU time to type-check a 64-term sum
-  debug  Run time of `a + b * 2.0` at 256 and of a 4x4 product in a debug build
+  build    CPU time of a cold debug and a cold release build of a small program
+  rebuild  CPU time to rebuild the programs in benches/costs for release, their machine code, and their
+           run time: also with lazy `let`s beside the same with `eval`
+  check    CPU time to type-check a 64-term sum
+  debug    Run time of `a + b * 2.0` at 256 and of a 4x4 product in a debug build
 
 The programs are written to target/costs, with default features and no profile overrides. The two
-libraries take turns, and each figure is the least of three rounds.
+libraries take turns, and each figure but a rebuild is the least of three rounds.
 """
 
 import os
+import re
 import resource
 import shutil
 import subprocess
@@ -114,6 +117,42 @@ def debug_times(name):
     return [min(float(run[k]) for run in runs) for k in range(2)]
 
 
+def program(name, source, side=0, is_lazy=True):
+    """Rebuilds one of the programs. Returns the CPU time, its bytes of code, its run time and its result."""
+    ours = name == "exprmat"
+    text = (ROOT / "benches" / "costs" / f"{source}.rs.in").read_text()
+    text = re.sub(r"\{lib:([^|]*)\|((?:[^{}]|\{[^{}]*\})*)\}", lambda found: found[1 if ours else 2], text)
+    words = {"{t}": "t()" if ours else "transpose()", "{side}": str(side), "{let}": ".eval()" * (ours and not is_lazy)}
+    for word, meaning in words.items():
+        text = text.replace(word, meaning)
+    path = HOME / name / "examples" / "rebuilt.rs"
+    path.parent.mkdir(exist_ok=True)
+    cargo(name, "build", "--release")
+    path.write_text("#![allow(unused_parens)]\n" + text)
+    seconds = cargo(name, "build", "--release", "--example", "rebuilt")
+    built = HOME / name / "target" / "release" / "examples" / "rebuilt"
+    code = int(subprocess.run(["size", built], capture_output=True, check=True).stdout.split()[6])
+    runs = [subprocess.run([built], capture_output=True, check=True).stdout.split() for _ in range(3)]
+    return seconds, code, min(float(run[0]) for run in runs), float(runs[0][1])
+
+
+def rebuilds():
+    def show(title, ours, theirs, unit, scale):
+        print(f"| {title} | {ours * scale:.3g} {unit} | {theirs * scale:.3g} {unit} | {ours / theirs:.2f} |", flush=True)
+
+    programs = [("15-state Kalman filter", "kalman", 0), ("Padé at 5x5", "pade", 5), ("Padé at 16x16", "pade", 16)]
+    for title, source, side in programs:
+        ours, theirs = (program(name, source, side) for name in LIBRARIES)
+        if abs(ours[3] - theirs[3]) > 1e-6 * abs(theirs[3]):
+            sys.exit(f"{title}: the results differ: {ours[3]} and {theirs[3]}")
+        show(f"{title}: rebuild", ours[0], theirs[0], "s", 1)
+        show(f"{title}: machine code", ours[1], theirs[1], "kB", 1e-3)
+        show(f"{title}: run", ours[2], theirs[2], "µs", 1e6)
+        if side:
+            eager = program("exprmat", source, side, is_lazy=False)
+            show(f"{title}: run, beside exprmat with `eval`", ours[2], eager[2], "µs", 1e6)
+
+
 def row(title, measure, unit="s", scale=1):
     rounds = [[measure(name) for name in LIBRARIES] for _ in range(3)]
     ours, theirs = map(min, zip(*rounds))
@@ -121,8 +160,8 @@ def row(title, measure, unit="s", scale=1):
 
 
 def main():
-    parts = sys.argv[1:] or ["build", "check", "debug"]
-    if not set(parts) <= {"build", "check", "debug"}:
+    parts = sys.argv[1:] or ["build", "rebuild", "check", "debug"]
+    if not set(parts) <= {"build", "rebuild", "check", "debug"}:
         sys.exit(__doc__)
     for name, library in LIBRARIES.items():
         write_project(name, library)
@@ -130,6 +169,8 @@ def main():
     if "build" in parts:
         row("Cold debug build", cold_build)
         row("Cold release build", lambda name: cold_build(name, "--release"))
+    if "rebuild" in parts:
+        rebuilds()
     if "check" in parts:
         row("Type-checking a 64-term sum", long_sum)
     if "debug" in parts:

@@ -148,3 +148,24 @@ fn kronecker_products() {
         part.check(&(d.kronecker(&c) * y.t()).block(1, 0, q * t - 1, k).eval(), &what);
     }
 }
+
+/// Sums of this size are written in panels, unless a term must be written whole.
+#[test]
+fn large_sums_agree_with_their_steps() {
+    let (rng, n) = (&mut Rng::with_seed(9), 190);
+    let (p, x, y, i) = (
+        definite::<f64>(rng, n),
+        noise::<f64>(rng, n, 3),
+        noise::<f64>(rng, n, 3),
+        identity::<f64>(n, n),
+    );
+    let (outer, gram) = ((&x * y.t()).eval(), (&x * x.clone().t()).eval());
+    let close = |found: DMatrix<f64>, wanted: DMatrix<f64>| {
+        assert!((found - &wanted).norm() < 1e-13 * wanted.norm())
+    };
+    close(((&p + &x * x.t()).inv() * &y).eval(), (&p + &gram).solve(&y).unwrap());
+    close(((&p + &x * y.t()).inv() * &y).eval(), (&p + &outer).solve(&y).unwrap());
+    close(((i - &x * y.t()) * &p).eval(), (&p - &x * (y.t() * &p).eval()).eval());
+    close((&p * (i - &x * y.t())).eval(), (&p - (&p * &x).eval() * y.t()).eval());
+    close((&x * y.t() + &y * x.t() + &p).eval(), (&outer + outer.t() + &p).eval());
+}

@@ -185,60 +185,25 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
 
     #[inline(always)]
     unsafe fn direct(&self, outcome: &Outcome) -> Buffer<T, R, C> {
-        // SAFETY: an inline product has fixed sizes, which the gate compared with the operands'.
+        // SAFETY: the duties are the same.
         unsafe {
-            if const { Self::PROFILE.chain.differs_from_written() } {
-                inline::reordered(self, outcome)
+            if const { Self::PROFILE.products >= APART } {
+                direct_apart(self, outcome)
             } else {
-                inline::product::<T, R, K, C, A, B>(&self.left, &self.right, outcome)
+                direct(self, outcome)
             }
         }
     }
 
     #[inline(always)]
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
-        Once::new(
-            self.shape(),
-            window,
-            repeated,
-            #[inline(always)]
-            |Window { row, col, shape }| {
-                let form = match (
-                    row.per_row != 0,
-                    row.per_col != 0,
-                    col.per_row != 0,
-                    col.per_col != 0,
-                ) {
-                    (true, _, true, _) | (_, true, _, true) => Form::Diagonal,
-                    (_, true, _, _) | (_, _, true, _) => Form::Transposed,
-                    _ => Form::Straight,
-                };
-                let Shape { rows, cols } = match form {
-                    Form::Straight => shape,
-                    Form::Transposed => shape.t(),
-                    Form::Diagonal => Shape::new(shape.len(), shape.len()),
-                };
-                // An empty window may start anywhere, so with no depth it shows nothing of an operand.
-                let depth = if shape.is_empty() { 0 } else { self.left.shape().cols };
-                let row = Axis::new(row.start, row.per_row | row.per_col, 0);
-                let col = Axis::new(col.start, 0, col.per_row | col.per_col);
-                let left = Window::new(row, Axis::across(0, 1), Shape::new(rows, depth));
-                let right = Window::new(Axis::down(0, 1), col, Shape::new(depth, cols));
-                let bands = [self.left.band().through(left), self.right.band().through(right)];
-                let repeated = form != Form::Diagonal;
-                // SAFETY: the gate has checked both operands.
-                let (left, right) =
-                    unsafe { (self.left.lower(left, repeated), self.right.lower(right, repeated)) };
-                Multiplied {
-                    left,
-                    right,
-                    bands,
-                    sizes: [rows, depth, cols],
-                    form,
-                    item: PhantomData,
-                }
-            },
-        )
+        // SAFETY: the duties are the same.
+        unsafe {
+            match const { Self::Source::ALGEBRA.is_nested } {
+                true => lower_apart(self, window, repeated),
+                false => lower(self, window, repeated),
+            }
+        }
     }
 
     #[inline(always)]
@@ -282,4 +247,87 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
             value
         }
     }
+}
+
+type Lowered<T, A, B> = Once<Multiplied<T, <A as Eval>::Source, <B as Eval>::Source>>;
+
+/// From this many products on, a subtree is a function of its own. A lazy `let` that is used again then
+/// adds a call to the program, and not a copy of its code.
+const APART: usize = 3;
+
+/// [`direct`], with its duties. The compiler inlines it only where it has one caller.
+#[inline]
+unsafe fn direct_apart<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>>(
+    node: &Product<R, K, C, A, B>,
+    outcome: &Outcome,
+) -> Buffer<T, R, C> {
+    // SAFETY: the duties are the same.
+    unsafe { direct(node, outcome) }
+}
+
+/// [`lower`], with its duties, compiled once for each type.
+#[inline(never)]
+unsafe fn lower_apart<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>>(
+    node: &Product<R, K, C, A, B>,
+    window: Window,
+    repeated: bool,
+) -> Lowered<T, A, B> {
+    // SAFETY: the duties are the same.
+    unsafe { lower(node, window, repeated) }
+}
+
+/// [`Eval::direct`], with its duties.
+#[inline(always)]
+unsafe fn direct<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>>(
+    node: &Product<R, K, C, A, B>,
+    outcome: &Outcome,
+) -> Buffer<T, R, C> {
+    // SAFETY: an inline product has fixed sizes, which the gate compared with the operands'.
+    unsafe {
+        if const { Product::<R, K, C, A, B>::PROFILE.chain.differs_from_written() } {
+            inline::reordered(node, outcome)
+        } else {
+            inline::product::<T, R, K, C, A, B>(&node.left, &node.right, outcome)
+        }
+    }
+}
+
+/// [`Eval::lower`], with its duties.
+#[inline(always)]
+unsafe fn lower<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>>(
+    node: &Product<R, K, C, A, B>,
+    window: Window,
+    repeated: bool,
+) -> Lowered<T, A, B> {
+    Once::new(
+        node.shape(),
+        window,
+        repeated,
+        #[inline(always)]
+        |Window { row, col, shape }| {
+            let form =
+                match (row.per_row != 0, row.per_col != 0, col.per_row != 0, col.per_col != 0) {
+                    (true, _, true, _) | (_, true, _, true) => Form::Diagonal,
+                    (_, true, _, _) | (_, _, true, _) => Form::Transposed,
+                    _ => Form::Straight,
+                };
+            let Shape { rows, cols } = match form {
+                Form::Straight => shape,
+                Form::Transposed => shape.t(),
+                Form::Diagonal => Shape::new(shape.len(), shape.len()),
+            };
+            // An empty window may start anywhere, so with no depth it shows nothing of an operand.
+            let depth = if shape.is_empty() { 0 } else { node.left.shape().cols };
+            let row = Axis::new(row.start, row.per_row | row.per_col, 0);
+            let col = Axis::new(col.start, 0, col.per_row | col.per_col);
+            let left = Window::new(row, Axis::across(0, 1), Shape::new(rows, depth));
+            let right = Window::new(Axis::down(0, 1), col, Shape::new(depth, cols));
+            let bands = [node.left.band().through(left), node.right.band().through(right)];
+            let repeated = form != Form::Diagonal;
+            // SAFETY: the gate has checked both operands.
+            let (left, right) =
+                unsafe { (node.left.lower(left, repeated), node.right.lower(right, repeated)) };
+            Multiplied { left, right, bands, sizes: [rows, depth, cols], form, item: PhantomData }
+        },
+    )
 }

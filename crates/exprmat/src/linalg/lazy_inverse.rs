@@ -1,6 +1,7 @@
 //! The solvers behind [`inv`](super::Solve::inv), which the evaluator calls.
 
 use expr_core::Band;
+use expr_eval::simd::vectorized;
 use expr_eval::{Factors, Failure, Inverter, Turn};
 use expr_storage::{Dim, Field, View, ViewMut};
 
@@ -23,7 +24,15 @@ pub enum Solvers {}
 /// Whether a temporary, or its transpose, is finite.
 #[inline(always)]
 fn is_finite<T: Field>(b: View<'_, T>) -> bool {
-    are_finite(b.as_slice().or(b.t().as_slice()).expect("a temporary has no gaps"))
+    let entries = b.as_slice().or(b.t().as_slice()).expect("a temporary has no gaps");
+    if entries.len() <= 256 {
+        are_finite(entries)
+    } else {
+        vectorized(
+            #[inline(always)]
+            |_| are_finite(entries),
+        )
+    }
 }
 
 /// Applies `solve` to `b`. An infinity or a NaN in `b` is passed on, but none may arise.

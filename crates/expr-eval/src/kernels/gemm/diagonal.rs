@@ -7,7 +7,7 @@ use super::method::padded;
 use super::nest::columns;
 use super::{Data, Gemm, Operand};
 use crate::runtime::{Arena, Context, with_stack};
-use crate::simd::opaque;
+use crate::simd::{opaque, vectorized};
 
 /// Up to this many rows, a column is too short for a loop of its own.
 const FEW_ROWS: usize = 8;
@@ -54,6 +54,10 @@ pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context
                     let right = right.from(rows.start, depth.start);
                     let a = columns(&left, shape, room_for(&left), left_tile, cx);
                     let b = columns(&right, shape, room_for(&right), right_tile, cx);
+                    if T::KIND.class().is_float() && left.band.is_dense() && right.band.is_dense() {
+                        add_products([a, b], shape, out);
+                        continue;
+                    }
                     for k in 0..shape.cols {
                         let terms = left.band.t().reach(k..k + 1, 0..shape.rows);
                         let (a, b) = (a.at(0, k), b.at(0, k));
@@ -70,6 +74,29 @@ pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context
             }
         }
     });
+}
+
+/// Adds the sum of each row of the entrywise product of `a` and `b` to the adjacent entries at `out`.
+/// Both must have adjacent rows and be valid to read over `shape`, and `out` must be initialised.
+#[inline(always)]
+unsafe fn add_products<T: Scalar>([a, b]: [Strided<T>; 2], shape: Shape, out: *mut T) {
+    vectorized(
+        #[inline(always)]
+        // SAFETY: each index is inside `shape`, and `out` is apart from the operands.
+        |_| unsafe {
+            let out = core::slice::from_raw_parts_mut(out, shape.rows);
+            let term = |i: usize, k: usize| *a.at(0, k).add(i) * *b.at(0, k).add(i);
+            for k in (0..shape.cols & !3).step_by(4) {
+                for (i, sum) in out.iter_mut().enumerate() {
+                    *sum =
+                        *sum + ((term(i, k) + term(i, k + 1)) + (term(i, k + 2) + term(i, k + 3)));
+                }
+            }
+            for k in shape.cols & !3..shape.cols {
+                out.iter_mut().enumerate().for_each(|(i, sum)| *sum = *sum + term(i, k));
+            }
+        },
+    )
 }
 
 /// [`run`], with its duties, as dot products of the rows of the left operand and of the transpose of

@@ -312,7 +312,7 @@ fn is_shallow(graph: &Graph<'_>, value: Ref) -> bool {
 
 unsafe fn sum<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>, cx: Context) {
     /// The entries of a panel that stays in cache while each term passes over it.
-    const PANEL: usize = 8192;
+    const PANEL: usize = if cfg!(test) { 64 } else { 8192 };
     let add_terms = |piece: Rect| {
         let (rect, mut to) = (piece.shifted(rect.row, rect.col), to.from(piece.row, piece.col));
         for Term { scale, value } in graph[step].terms().map(|term| term.turned(step.turn)) {
@@ -324,7 +324,8 @@ unsafe fn sum<T: Scalar>(graph: &Graph<'_>, step: Ref, rect: Rect, to: Target<T>
         }
     };
     let shape = rect.shape();
-    if shape.len() <= 4 * PANEL || graph[step].args[1].is_none() || !is_shallow(graph, step) {
+    let are_shallow = || graph[step].terms().all(|term| is_shallow(graph, term.value));
+    if shape.len() <= 4 * PANEL || graph[step].args[1].is_none() || !are_shallow() {
         return add_terms(Rect::whole(shape));
     }
     let across = to.out.prefers_rows(shape);

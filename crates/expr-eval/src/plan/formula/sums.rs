@@ -2,7 +2,7 @@
 
 use super::chain::Chain;
 use super::node::{ONE, is_tame};
-use super::{Graph, Op, Ref, Term};
+use super::{Graph, Node, Op, Ref, Term, halves};
 use crate::plan::Rule;
 
 /// The most terms that are rewritten together.
@@ -53,26 +53,29 @@ impl Terms {
 impl Graph<'_> {
     /// The terms of `sum`. A sum inside it stays whole if the statement uses it elsewhere too.
     fn terms(&self, sum: Ref) -> Terms {
-        let (mut list, mut at) = (Terms { terms: [sum.into(); MOST], len: 1 }, 0);
+        let mut list = Terms { terms: [sum.into(); MOST], len: 0 };
+        self[sum].terms().for_each(|term| list.insert(list.len, term.turned(sum.turn)));
+        self.open_sums(&mut list, |node| node.uses <= 1 && node.planned.is_none());
+        list
+    }
+
+    /// Replaces each sum in `list` that `opens` allows with its terms.
+    fn open_sums(&self, list: &mut Terms, opens: impl Fn(&Node) -> bool) {
+        let mut at = 0;
         while at < list.len {
             let (Term { scale, value }, node) = (list.terms[at], &self[list.terms[at].value]);
             let parts = || {
                 let turned = node.terms().map(|term| term.turned(value.turn));
                 turned.map(|term| Term { scale: scale * term.scale, ..term })
             };
-            let is_own = value.id == sum.id || (node.uses <= 1 && node.planned.is_none());
-            let opens = matches!(node.op, Op::Sum) && is_own && list.len < MOST;
-            if opens
-                && (value.id == sum.id
-                    || parts().all(|term| is_tame(term.scale, node.scalars.class)))
-            {
+            let is_open = matches!(node.op, Op::Sum) && opens(node) && list.len < MOST;
+            if is_open && parts().all(|term| is_tame(term.scale, node.scalars.class)) {
                 list.remove(at);
                 parts().enumerate().for_each(|(k, term)| list.insert(at + k, term));
             } else {
                 at += 1;
             }
         }
-        list
     }
 
     /// The written sum of `terms`, or with `is_step` the step that adds them.
@@ -104,6 +107,11 @@ impl Graph<'_> {
                 Op::AddAdjoint => rest.insert(0, Term { scale, value: step }),
                 _ => rest.insert(rest.len, Term { scale, value: step }),
             }
+        }
+        if triangles.len > 1 {
+            // No factor may be taken out of two symmetric products, but one may be out of their triangles.
+            self.open_sums(&mut triangles, |_| true);
+            triangles.join_pairs(|first, second| self.factor_out_of_steps(first, second));
         }
         if let Some(Term { scale, value }) = self.add_up(triangles.as_slice().iter().copied(), true)
         {
@@ -183,6 +191,36 @@ impl Graph<'_> {
             self.fired(Rule::Factor);
             value.into()
         })
+    }
+
+    /// One multiplication for two that have the same factor on one side.
+    fn factor_out_of_steps(&mut self, first: Term, second: Term) -> Option<Term> {
+        let scalars = self.scalars(first.value);
+        [false, true].into_iter().find_map(|t| {
+            let ([x, common], [y, other]) =
+                (self.halves_of(first.value.t_if(t))?, self.halves_of(second.value.t_if(t))?);
+            if !self.same(common, other)
+                || self.band(x) != self.band(y)
+                || !halves(self.shape(common).cols)
+            {
+                return None;
+            }
+            self.fired(Rule::Factor);
+            let sum =
+                self.add_up([Term { value: x, ..first }, Term { value: y, ..second }], true)?;
+            Some(
+                self.add_step(&self.draft_product(Op::Multiply, [sum.value, common], scalars))
+                    .t_if(t)
+                    .into(),
+            )
+        })
+    }
+
+    /// The left and the right factor of a step, if it is one multiplication.
+    fn halves_of(&self, step: Ref) -> Option<[Ref; 2]> {
+        let Op::Multiply = self[step].op else { return None };
+        let [left, right] = [0, 1].map(|k| self[step].arg(k).turned(step.turn));
+        Some(if step.turn.t { [right, left] } else { [left, right] })
     }
 
     /// The step that gives `sum` times the step `x`, term by term.
