@@ -254,13 +254,13 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     let turns = out.prefers_rows(shape)
         && const {
             !(N::Source::PRODUCT_SUM
-                || N::Source::ALGEBRA.is_nested && planner_writes::<M, N::Source>())
+                || N::Source::ALGEBRA.is_planned() && planner_writes::<M, N::Source>())
         };
     let (whole, out) = turned(shape, out, turns);
     let cx = Context { threads: action.threads(), ..context::<N>() };
     let target = target::<M, N>((out, memory), shape.len());
 
-    if const { N::Source::ALGEBRA.is_nested && planner_writes::<M, N::Source>() } {
+    if const { N::Source::ALGEBRA.is_planned() && planner_writes::<M, N::Source>() } {
         // SAFETY: the duties are the same. Such a tree compiles none of the loops below.
         return unsafe { by_planner::<M, N, A>(&node.lower(whole, false), shape, out, action, cx) };
     }
@@ -275,7 +275,7 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
             // SAFETY: the duties are the same, and there is one band.
             return unsafe { by_planner::<M, N, A>(&source, size, out, action, cx) };
         }
-        let most = walk.as_ref().map_or(size, |walk| walk.band);
+        let most = walk.map_or(size, |walk| walk.band);
         let most = Shape::new(size.rows.min(most.rows), size.cols.min(most.cols));
         // Bands would compute the temporaries of products again.
         if const { !N::PROFILE.costly } && most != size && (band.row, band.col) == (0, 0) {

@@ -20,7 +20,7 @@ use crate::plan::formula::{Failure, Graph, Turn};
 use crate::plan::{context, runs_inline};
 use crate::runtime::Arena;
 use crate::simd::dispatch_loop;
-use crate::source::{Entries, Reader, Source};
+use crate::source::{Entries, Reader, Source, Walk};
 
 /// The longest vector of run-time size that is folded in the caller's code.
 const SHORT_VECTOR: usize = 8;
@@ -43,8 +43,13 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
             return Ok(op.empty());
         } else if const {
             F::TOTAL.is_some() && N::Source::ALGEBRA.is_linear && N::Source::ALGEBRA.has_product
+        } && let Some(sum) = total(node, shape)?
+        {
+            op.first(sum)
+        } else if const {
+            F::TOTAL.is_some() && N::Source::ALGEBRA.is_linear && N::Source::ALGEBRA.is_planned()
         } {
-            op.first(total(node, shape)?)
+            unreachable!("the planner has found the sum")
         } else if const { F::IGNORES_ZEROS && N::BANDED && !N::PROFILE.costly }
             && !node.band().is_dense()
         {
@@ -56,23 +61,29 @@ pub fn reduce<R: Dim, C: Dim, F: Reduction<N::Item>, N: Eval>(
     Ok(Some(op.finish(acc, shape.len())))
 }
 
-/// The sum of a sum of products, as a product with ones on both sides. The gate must have passed with
+/// The sum of a sum of products, as a product with ones on both sides, unless that saves too little. The gate must have passed with
 /// `shape`.
 #[inline(never)]
-unsafe fn total<N: Eval>(node: &N, shape: Shape) -> Result<N::Item, Failure> {
+unsafe fn total<N: Eval>(node: &N, shape: Shape) -> Result<Option<N::Item>, Failure> {
     let (mut sum, turn) = (MaybeUninit::<N::Item>::uninit(), Turn { t: true, conj: false });
     let to = Destination { out: Strided::columns(sum.as_mut_ptr().cast(), 1), adds: false };
     // SAFETY: the gate has passed and `node` stays borrowed. The root is one entry, which is written
     // unless there is a failure.
     unsafe {
         let source = node.lower(Window::whole(shape), true);
+        if const { !N::Source::ALGEBRA.is_planned() } {
+            let work = Walk::measure(&source, None, context::<N>()).work;
+            if !work.wants_planner(N::Source::ALGEBRA.multiplied(true, true), || false) {
+                return Ok(None);
+            }
+        }
         let express = |graph: &mut Graph<'_>| {
             let whole = source.term(graph, shape, true);
             let row = graph.column_sums(whole);
             Some((graph.column_sums(row.turned(turn)), to))
         };
         formula::run(&N::Source::ALGEBRA, &express, (None, context::<N>()), &mut |_| {})?;
-        Ok(sum.assume_init())
+        Ok(Some(sum.assume_init()))
     }
 }
 

@@ -6,22 +6,24 @@ use super::formula;
 use crate::kernels::combine::{Assign, Combine};
 use crate::plan::Plan;
 use crate::plan::formula::{Failure, Graph};
-use crate::runtime::Context;
-use crate::source::{Piece, Source, Walk};
+use crate::runtime::{Context, Home};
+use crate::source::{Measured, Piece, Source, Walk};
 
 /// Measures `source`, which must be live, unless only the planner can compute it. If the planner is to
 /// do that, it gives `None`.
 #[inline(always)]
-pub(crate) unsafe fn measure<S: Source>(source: &S, cx: Context) -> Option<Walk<'static>> {
-    if const { S::ALGEBRA.is_nested } {
+pub(crate) unsafe fn measure<S: Source>(source: &S, cx: Context) -> Option<Measured> {
+    if const { S::ALGEBRA.is_planned() } {
         return None;
     }
     // SAFETY: the duties are the same.
-    let walk = unsafe { Walk::measure(source, None, cx) };
-    if const { S::ALGEBRA.may_rewrite() } && walk.wants_planner(S::ALGEBRA) {
-        None
-    } else {
-        Some(walk)
+    unsafe {
+        let found = Walk::measure(source, None, cx);
+        // Trees of bounded sizes hold copies of their operands, which no address shows.
+        let has_twins = || cx.home == Home::Stack || Walk::has_twins(source, cx);
+        let is_planned =
+            const { S::ALGEBRA.may_rewrite() } && found.work.wants_planner(S::ALGEBRA, has_twins);
+        (!is_planned).then_some(found)
     }
 }
 
@@ -51,13 +53,12 @@ pub(crate) unsafe fn prepare<S: Source, R>(
 /// source into a destination as `M` says, and the caller has seen to it if [`planner_writes`].
 #[inline(always)]
 pub(crate) unsafe fn prepare_for<M: Combine<S::Item>, S: Source, R, const ASSIGNS: bool>(
-    (source, walk): (&S, Option<Walk<'_>>),
+    (source, walk): (&S, Option<Measured>),
     shape: Shape,
     cx: Context,
     f: impl FnOnce() -> R,
 ) -> Result<R, Failure> {
-    if const { !S::ALGEBRA.is_nested } && walk.as_ref().is_some_and(|walk| !walk.has_temporaries())
-    {
+    if const { !S::ALGEBRA.is_planned() } && walk.is_some_and(|walk| walk.bytes.is_none()) {
         return Ok(f());
     }
     let (mut f, mut result) = (Some(f), None);
@@ -65,7 +66,9 @@ pub(crate) unsafe fn prepare_for<M: Combine<S::Item>, S: Source, R, const ASSIGN
     // SAFETY: the duties are the same.
     unsafe {
         match walk {
-            Some(walk) if const { !S::ALGEBRA.is_nested } => walk.prepare(source, finish)?,
+            Some(Measured { bytes: Some(bytes), .. }) if const { !S::ALGEBRA.is_planned() } => {
+                Walk::prepare(source, bytes, cx, finish)?
+            }
             _ if const { S::ALGEBRA.may_rewrite() && !(ASSIGNS && planner_writes::<M, S>()) } => {
                 by_planner((source, M::IN_PLACE), shape, (None, cx), &mut |_| finish())?
             }
@@ -108,7 +111,7 @@ pub(crate) unsafe fn describe<M: Combine<S::Item>, S: Source>(
             by_planner((source, M::IN_PLACE), shape, (Some(plan), cx), &mut |plan| {
                 _ = plan.map(route)
             })?;
-        } else if const { !S::ALGEBRA.is_nested } {
+        } else if const { !S::ALGEBRA.is_planned() } {
             let piece = route(plan);
             Walk::describe(source, piece, plan, cx);
         }

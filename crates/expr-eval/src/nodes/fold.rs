@@ -30,14 +30,18 @@ pub struct Folded<F: expr_core::op::Op, A> {
     shape: Shape,
 }
 
+impl<F: Reduction<A::Item, Out: Entry>, A: Source> Folded<F, A> {
+    /// Sums of the lines of a product are a product with ones.
+    const IS_PRODUCT: bool = F::TOTAL.is_some() && A::ALGEBRA.is_linear && A::ALGEBRA.has_product;
+}
+
 impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     type Item = F::Out;
-    const ALGEBRA: Algebra = match Self::IS_PLANNED {
+    const ALGEBRA: Algebra = match Self::IS_PRODUCT {
         true => A::ALGEBRA.opaque().multiplied(true, true),
         false => A::ALGEBRA.opaque().folded(),
     };
-    /// Sums of the lines of a product are a product with ones.
-    const IS_PLANNED: bool = F::TOTAL.is_some() && A::ALGEBRA.is_linear && A::ALGEBRA.has_product;
+    const IS_PLANNED: bool = Self::IS_PRODUCT && Self::ALGEBRA.is_planned();
     const IS_VECTOR: bool = true;
 
     #[inline(always)]
@@ -82,8 +86,8 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     #[inline]
     unsafe fn walk(&self, walk: &mut Walk<'_>) {
         // SAFETY: the duties are the same.
-        walk.rewritten(Self::IS_PLANNED, |walk| unsafe { self.inner.walk(walk) });
-        walk.folds(self.shape.len());
+        walk.rewritten(Self::IS_PRODUCT, |walk| unsafe { self.inner.walk(walk) });
+        walk.work.folds(self.shape.len());
         walk.note(|| Note::Fold {
             lines: self.shape.cols,
             len: self.shape.rows,
@@ -94,7 +98,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
     unsafe fn term(&self, graph: &mut Graph<'_>, shape: Shape, _as_factor: bool) -> Term {
         let (across, turn) = (self.across, |t| Turn { t, conj: false });
         let lowered = if across { self.shape.t() } else { self.shape };
-        let row = if const { Self::IS_PLANNED } && graph.rewrites {
+        let row = if const { Self::IS_PRODUCT } && graph.rewrites {
             // SAFETY: the duties are the same, and the operand was lowered to that shape.
             let lines = unsafe { self.inner.term(graph, lowered, true) }.turned(turn(across));
             let (sums, key) =
@@ -118,7 +122,7 @@ impl<F: Reduction<A::Item, Out: Entry>, A: Source> Costly for Folded<F, A> {
                 (row, Band::DENSE),
                 scalars_of_entry::<F::Out>(),
             );
-            if const { !Self::IS_PLANNED } {
+            if const { !Self::IS_PRODUCT } {
                 graph.attach(row, Erased::new::<&dyn Fill<F::Out>>(self), None);
             }
             row.into()

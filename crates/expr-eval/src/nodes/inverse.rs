@@ -24,8 +24,10 @@ pub struct Inverted<D, S, A> {
 
 impl<D, S: Inverter<A::Item, D>, A: Source<Item: Scalar>> Costly for Inverted<D, S, A> {
     type Item = A::Item;
-    const ALGEBRA: Algebra =
-        A::ALGEBRA.opaque().multiplied(<A::Item as Scalar>::KIND.class().is_float(), true);
+    const ALGEBRA: Algebra = Algebra {
+        has_inverse: true,
+        ..A::ALGEBRA.opaque().multiplied(<A::Item as Scalar>::KIND.class().is_float(), true)
+    };
 
     #[inline(always)]
     fn depth(&self) -> usize {

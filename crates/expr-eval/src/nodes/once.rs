@@ -24,7 +24,7 @@ pub trait Costly {
     type Item: Entry;
     const ALGEBRA: Algebra;
     /// Whether only the planner computes it, so that it has no [`write`](Self::write).
-    const IS_PLANNED: bool = Self::ALGEBRA.is_nested;
+    const IS_PLANNED: bool = Self::ALGEBRA.is_planned();
     const PRODUCT_SUM: bool = false;
     /// Whether it is one row or one column, which `write` takes with any stride.
     const IS_VECTOR: bool = false;

@@ -118,7 +118,11 @@ impl<T: Scalar, A: Source<Item = T>, B: Source<Item = T>> Costly for Multiplied<
             return;
         }
         let [rows, depth, _] = self.sizes;
-        walk.multiplies(if self.form == Form::Diagonal { [rows, depth, 1] } else { self.sizes });
+        walk.work.multiplies(if self.form == Form::Diagonal {
+            [rows, depth, 1]
+        } else {
+            self.sizes
+        });
         if self.form == Form::Diagonal {
             walk.note(|| Note::Diagonal { len: self.sizes[0], depth: self.sizes[1] });
         } else if walk.is_noting() {
@@ -199,7 +203,8 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
     unsafe fn lower(&self, window: Window, repeated: bool) -> Self::Source {
         // SAFETY: the duties are the same.
         unsafe {
-            match const { Self::Source::ALGEBRA.is_nested } {
+            match const { Self::Source::ALGEBRA.is_nested && Self::Source::ALGEBRA.costly >= APART }
+            {
                 true => lower_apart(self, window, repeated),
                 false => lower(self, window, repeated),
             }

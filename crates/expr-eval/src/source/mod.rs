@@ -24,8 +24,8 @@ use expr_core::Band;
 use expr_core::index_map::{Pack, Select};
 use expr_storage::{Entry, Rect, Shape, Strided};
 pub use reader::{Columns, Reader};
-pub(crate) use walk::Piece;
 pub use walk::Walk;
+pub(crate) use walk::{Measured, Piece};
 
 use crate::kernels::combine::{Assign, Combine};
 use crate::kernels::gemm::{Fill, Operand};

@@ -8,7 +8,7 @@ use expr_storage::{Entry, LayoutError, Rect, Scalar, Shape, Strided};
 
 use crate::kernels::fixed;
 use crate::kernels::gemm::{Description, Gemm};
-use crate::plan::formula::{Algebra, gram_needs_planner, halves};
+use crate::plan::formula::Work;
 use crate::plan::{Note, Part, Plan, Traversal};
 use crate::runtime::trace::Nested;
 use crate::runtime::{Arena, Context, Home, share, with_temporaries};
@@ -42,6 +42,37 @@ impl Piece {
     }
 }
 
+/// What a walk has found.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured {
+    /// The memory for the temporaries, if there are any.
+    pub bytes: Option<usize>,
+    /// See the fields of [`Walk`].
+    pub hazard: bool,
+    pub band: Shape,
+    pub work: Work,
+}
+
+/// The addresses of the leaves that are read out of step.
+#[derive(Default)]
+struct Leaves {
+    addresses: [usize; 8],
+    count: usize,
+    /// It is also set if there are too many to tell.
+    has_twins: bool,
+}
+
+impl Leaves {
+    #[inline(never)]
+    fn push(&mut self, address: usize) {
+        self.has_twins |=
+            self.count == self.addresses.len() || self.addresses[..self.count].contains(&address);
+        if !self.has_twins {
+            (self.addresses[self.count], self.count) = (address, self.count + 1);
+        }
+    }
+}
+
 /// The state of a visit.
 pub struct Walk<'a> {
     cx: Context,
@@ -52,16 +83,10 @@ pub struct Walk<'a> {
     timing: Timing,
     temporaries: usize,
     bytes: usize,
-    /// The multiplications, roughly.
-    work: usize,
-    /// The addresses of the latest leaves that are read out of step, or zeros.
-    leaves: [usize; 6],
-    /// Whether two of those may be the same.
-    has_twins: bool,
-    has_large_square: bool,
-    may_be_gram: bool,
+    pub(crate) work: Work,
+    leaves: Option<&'a mut Leaves>,
     /// Whether writing the destination could change an entry that has yet to be read.
-    pub(crate) hazard: bool,
+    hazard: bool,
     /// The largest shape whose broadcasts would all fit on the stack.
     pub(crate) band: Shape,
     /// When taking notes, how the node being visited is written, if that is known.
@@ -80,11 +105,8 @@ impl<'a> Walk<'a> {
             timing,
             temporaries: 0,
             bytes: 0,
-            work: 0,
-            leaves: [0; _],
-            has_twins: false,
-            has_large_square: false,
-            may_be_gram: false,
+            work: Work::default(),
+            leaves: None,
             hazard: false,
             band: Shape::new(usize::MAX, usize::MAX),
             piece: None,
@@ -101,15 +123,21 @@ impl<'a> Walk<'a> {
         source: &S,
         destination: Option<(Strided<()>, Shape)>,
         cx: Context,
-    ) -> Self {
+    ) -> Measured {
         let mut walk = Self { destination, ..Self::new(cx) };
         // SAFETY: the duties are the same.
         unsafe { source.walk(&mut walk) };
-        // Taking only what was found spares a copy of the whole.
         let Self { temporaries, bytes, hazard, band, work, .. } = walk;
-        let Self { has_twins, has_large_square, may_be_gram, .. } = walk;
-        let found = Self { work, has_twins, has_large_square, may_be_gram, ..Self::new(cx) };
-        Self { temporaries, bytes, hazard, band, ..found }
+        Measured { bytes: (temporaries > 0).then_some(bytes), hazard, band, work }
+    }
+
+    /// Whether an operand of a product or a fold in `source`, which must be live, may occur twice.
+    #[inline(never)]
+    pub(crate) unsafe fn has_twins<S: Source>(source: &S, cx: Context) -> bool {
+        let mut leaves = Leaves::default();
+        // SAFETY: the duties are the same.
+        unsafe { source.walk(&mut Walk { leaves: Some(&mut leaves), ..Walk::new(cx) }) };
+        leaves.has_twins
     }
 
     /// Adds the products, folds and temporaries of `source` to `plan`.
@@ -128,67 +156,31 @@ impl<'a> Walk<'a> {
         unsafe { source.walk(&mut Self { piece, plan: Some(plan), ..Self::new(cx) }) };
     }
 
-    /// Whether the source that was measured has anything to compute before it is read.
-    #[inline(always)]
-    pub(crate) fn has_temporaries(&self) -> bool {
-        self.temporaries > 0
-    }
-
-    /// Computes the temporaries of the `source` that was just measured, and calls `f` while they last.
-    /// If there is no room for them, nothing is computed.
+    /// Computes the temporaries of `source`, which take `bytes`, and calls `f` while they last. If there is
+    /// no room for them, nothing is computed.
     ///
     /// # Safety
     ///
-    /// The source must be live, and not nested. If there may be threads, its node must be `Sync`.
+    /// The source must be live, and not one that only the planner computes.
     #[inline(always)]
     pub(crate) unsafe fn prepare<S: Source>(
-        &self,
         source: &S,
+        bytes: usize,
+        cx: Context,
         f: &mut dyn FnMut(),
     ) -> Result<(), LayoutError> {
-        with_temporaries(self.bytes, self.cx.home, |arena| {
+        with_temporaries(bytes, cx.home, |arena| {
             // SAFETY: the source is live, and the arena has the room that it was measured to need.
-            unsafe { source.walk(&mut Walk { arena: Some(arena), ..Walk::new(self.cx) }) };
+            unsafe { source.walk(&mut Walk { arena: Some(arena), ..Walk::new(cx) }) };
             f()
         })
-    }
-
-    /// Whether the planner is likely to repay its time on the source that was measured. Without
-    /// nesting, every rewrite needs an operand that occurs twice.
-    #[inline(always)]
-    pub(crate) fn wants_planner(&self, algebra: Algebra) -> bool {
-        /// The fewest multiplications that repay it.
-        const WORK: usize = 1 << 15;
-        // Trees of bounded sizes hold copies of their operands, which no address shows.
-        (self.has_twins || !self.has_heap())
-            && match algebra.costly {
-                ..=1 => self.may_be_gram,
-                _ => algebra.is_exact || self.work >= WORK || self.has_large_square,
-            }
-    }
-
-    /// Records a product of these sizes.
-    #[inline(always)]
-    pub(crate) fn multiplies(&mut self, [rows, depth, cols]: [usize; 3]) {
-        self.work = self.work.saturating_add(rows.saturating_mul(cols).saturating_mul(depth));
-        self.has_large_square |= rows == cols && rows > 1 && halves(rows.max(depth));
-        self.may_be_gram |= rows == cols && gram_needs_planner(rows, depth);
-    }
-
-    /// Records a fold of this many entries, each of which takes as long as several multiplications.
-    #[inline(always)]
-    pub(crate) fn folds(&mut self, entries: usize) {
-        self.work = self.work.saturating_add(entries.saturating_mul(8));
     }
 
     /// Records where a leaf starts.
     #[inline(always)]
     pub(crate) fn reads(&mut self, address: usize) {
-        if self.timing != Timing::InStep {
-            let [.., last] = self.leaves;
-            self.has_twins |= last != 0 || self.leaves.contains(&address);
-            self.leaves =
-                core::array::from_fn(|k| if k == 0 { address } else { self.leaves[k - 1] });
+        if let Some(leaves) = self.leaves.as_mut().filter(|_| self.timing != Timing::InStep) {
+            leaves.push(address);
         }
     }
 

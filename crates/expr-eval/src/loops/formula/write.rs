@@ -137,7 +137,7 @@ pub(super) unsafe fn with_product<T: Scalar, R>(
     [left, right]: [Ref; 2],
     f: impl FnOnce(Gemm<'_, T>) -> R,
 ) -> R {
-    let (lazily, one) = ([left, right].map(|value| Lazily::new(graph, value)), T::one());
+    let (lazily, one) = ([Lazily::new(graph, left), Lazily::new(graph, right)], T::one());
     let (Shape { rows, cols: depth }, cols) = (graph.shape(left), graph.shape(right).cols);
     // SAFETY: the duties are the same.
     let (left, right) = unsafe { (lazily[0].operand(left, &one), lazily[1].operand(right, &one)) };

@@ -2,6 +2,8 @@
 
 use expr_core::Profile;
 
+use super::halves;
+
 /// The products, inverses and folds in a lowered tree.
 #[derive(Clone, Copy, Debug)]
 pub struct Algebra {
@@ -18,9 +20,9 @@ pub struct Algebra {
     /// Whether the root is a sum of scaled floats, one of which is a product, an inverse or a
     /// Kronecker product. The planner can take such a sum apart.
     pub(crate) is_linear: bool,
-    /// Whether it holds an inverse, or a product of products or of such sums. Only the planner can
-    /// compute it.
+    /// Whether it holds a product of products, or of such sums.
     pub(crate) is_nested: bool,
+    pub(crate) has_inverse: bool,
 }
 
 impl Algebra {
@@ -32,6 +34,7 @@ impl Algebra {
         is_product: false,
         is_linear: false,
         is_nested: false,
+        has_inverse: false,
     };
 
     /// A function of `self` that the planner cannot see through.
@@ -47,6 +50,7 @@ impl Algebra {
             has_product: self.has_product || other.has_product,
             is_exact: self.is_exact || other.is_exact,
             is_nested: self.is_nested || other.is_nested,
+            has_inverse: self.has_inverse || other.has_inverse,
             ..Self::LEAF
         }
     }
@@ -72,6 +76,12 @@ impl Algebra {
         }
     }
 
+    /// Whether only the planner computes it. Other trees also compile loops that compute them as written,
+    /// for sizes that do not repay a plan. Exact scalars always take the same order, to overflow alike.
+    pub(crate) const fn is_planned(self) -> bool {
+        self.has_inverse || (self.is_nested && (self.costly > 4 || self.is_exact))
+    }
+
     /// Whether the planner can take it apart when it is a factor.
     pub(crate) const fn opens(self) -> bool {
         self.is_product || self.is_linear
@@ -93,5 +103,46 @@ pub(crate) fn gram_needs_planner(side: usize, depth: usize) -> bool {
         ..=1 => false,
         2..=Profile::INLINE_SIDE => depth > Profile::INLINE_SIDE,
         _ => depth >= 48 || side.saturating_mul(side).saturating_mul(depth) >= 1 << 17,
+    }
+}
+
+/// The work in a tree as it is written, which decides whether it goes to the planner.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Work {
+    multiplications: usize,
+    /// Whether a product is square and above the inline sizes, and so may have to be exactly symmetric.
+    has_large_square: bool,
+    may_be_gram: bool,
+}
+
+impl Work {
+    /// Records a product of these sizes.
+    #[inline(always)]
+    pub fn multiplies(&mut self, [rows, depth, cols]: [usize; 3]) {
+        let count = rows.wrapping_mul(cols).saturating_mul(depth);
+        self.multiplications = self.multiplications.saturating_add(count);
+        if rows == cols && rows > 1 && halves(rows.max(depth)) {
+            (self.has_large_square, self.may_be_gram) = (true, gram_needs_planner(rows, depth));
+        }
+    }
+
+    /// Records a fold of this many entries, each of which takes as long as several multiplications.
+    #[inline(always)]
+    pub fn folds(&mut self, entries: usize) {
+        self.multiplications = self.multiplications.saturating_add(entries.saturating_mul(8));
+    }
+
+    /// Whether the planner is likely to repay its time. Without nesting, every rewrite needs an operand
+    /// that occurs twice, which `has_twins` looks for.
+    #[inline(always)]
+    pub fn wants_planner(self, algebra: Algebra, has_twins: impl FnOnce() -> bool) -> bool {
+        /// As many multiplications take about as long as a plan.
+        const PLAN: usize = 20_000;
+        let is_large = self.multiplications >= PLAN;
+        match algebra.costly {
+            _ if algebra.is_nested && is_large => true,
+            ..=1 => self.may_be_gram && has_twins(),
+            _ => (algebra.is_exact || is_large || self.has_large_square) && has_twins(),
+        }
     }
 }

@@ -76,8 +76,9 @@ impl Graph<'_> {
     /// Whether `window` shows all of `value`, as it is.
     pub(crate) fn is_all_of(&self, window: Window, value: Ref) -> bool {
         let whole = Rect::whole(self.shape(value));
-        window.shape == whole.shape()
-            && (window.shape.is_empty() || window.block_at(whole) == Some((whole, false)))
+        window == Window::block(whole)
+            || window.shape == whole.shape()
+                && (window.shape.is_empty() || window.block_at(whole) == Some((whole, false)))
     }
 
     /// Lets the planner compute a function through `fill`, a `&dyn Fill` that gives `value`.
@@ -90,6 +91,7 @@ impl Graph<'_> {
     }
 
     /// Records that `value` has structural zeros outside `band`.
+    #[inline]
     pub(crate) fn narrow(&mut self, value: Ref, band: Band) {
         if !band.is_dense() && matches!(self[value].op, Op::Function(_) | Op::Apply(..)) {
             self[value].band = if value.turn.t { band.t() } else { band }.and(self[value].band);
@@ -113,6 +115,7 @@ impl Graph<'_> {
         if term.scale == ONE { term.value } else { self.add(&self.draft_sum(term, None)) }
     }
 
+    #[inline(always)]
     pub(super) fn draft_sum(&self, first: Term, second: Option<Term>) -> Draft {
         let band = self.band(first.value);
         Draft {
@@ -126,7 +129,12 @@ impl Graph<'_> {
     }
 
     /// `term` times a scalar.
+    #[inline]
     pub(crate) fn scaled(&mut self, term: Term, by: Scale) -> Term {
+        if by == ONE && term.scale == ONE { term } else { self.rescaled(term, by) }
+    }
+
+    fn rescaled(&mut self, term: Term, by: Scale) -> Term {
         match term.scale * by {
             scale if is_tame(scale, self.scalars(term.value).class) => Term { scale, ..term },
             _ => Term { scale: by, value: self.value_of(term) },
@@ -153,6 +161,7 @@ impl Graph<'_> {
         self.add(&self.draft_product(Op::Product, [left, right], scalars))
     }
 
+    #[inline(always)]
     pub(super) fn draft_product(&self, op: Op, args: [Ref; 2], scalars: &'static Scalars) -> Draft {
         let shape = Shape::new(self.shape(args[0]).rows, self.shape(args[1]).cols);
         let band = band_of_product(self.band(args[0]), self.band(args[1]));

@@ -2,7 +2,7 @@
 
 use expr_core::order::MAX_FACTORS;
 
-use super::{Graph, Ref, Turn};
+use super::{Graph, Ref, Turn, halves};
 
 /// A product in the formula as written: factors `first..split` times factors `split..end`.
 #[derive(Clone, Copy, Default)]
@@ -54,21 +54,36 @@ impl Graph<'_> {
         chain
     }
 
+    /// The left and the right factor of a product or a multiplication.
+    #[inline]
+    pub(super) fn sides(&self, value: Ref) -> [Ref; 2] {
+        let side = |k: usize| self[value].arg(k ^ usize::from(value.turn.t)).turned(value.turn);
+        [side(0), side(1)]
+    }
+
+    /// Whether a product inside a chain is small, and is formed whatever the order. Nothing is then
+    /// gained by taking it apart.
+    #[inline]
+    fn is_settled(&self, value: Ref) -> bool {
+        let node = &self[value];
+        (node.is_needed || node.planned.is_some())
+            && !halves(node.shape.rows.max(node.shape.cols))
+            && !halves(self.shape(node.arg(0)).cols)
+            && self.is_rewritten(value)
+    }
+
     fn collect(&self, value: Ref, opens: bool, chain: &mut Chain) {
         if !opens || self.factors(value) == 1 {
             chain.factors[chain.len] = value;
             chain.len += 1;
             return;
         }
-        let [mut left, mut right] = [0, 1].map(|k| self[value].arg(k).turned(value.turn));
-        if value.turn.t {
-            (left, right) = (right, left);
-        }
+        let [left, right] = self.sides(value);
         let (joins, first) = (self.factors(left) + self.factors(right) <= MAX_FACTORS, chain.len);
-        self.collect(left, joins, chain);
+        self.collect(left, joins && self.factors(left) > 1 && !self.is_settled(left), chain);
         let split = chain.len;
-        self.collect(right, joins, chain);
-        let [first, split, end] = [first, split, chain.len].map(|place| place as u8);
+        self.collect(right, joins && self.factors(right) > 1 && !self.is_settled(right), chain);
+        let [first, split, end] = [first as u8, split as u8, chain.len as u8];
         chain.written[chain.products] = Written { first, split, end, value };
         chain.products += 1;
     }

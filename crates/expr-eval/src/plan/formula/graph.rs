@@ -52,6 +52,8 @@ pub(crate) struct Binding {
 /// A formula as written, and the steps that compute it.
 pub struct Graph<'a> {
     nodes: &'a mut [MaybeUninit<Node>],
+    /// For each node, a number that it shares with all that are equal to it in any turn.
+    tags: &'a mut [MaybeUninit<u32>],
     len: usize,
     bindings: &'a mut [MaybeUninit<Binding>],
     bound: usize,
@@ -77,7 +79,8 @@ pub struct Graph<'a> {
 impl<'a> Graph<'a> {
     /// The memory for a graph with this room.
     pub(crate) fn bytes(nodes: usize, bindings: usize) -> usize {
-        Arena::bytes_for::<Node>(nodes).saturating_add(Arena::bytes_for::<Binding>(bindings))
+        let each = Arena::bytes_for::<Node>(nodes) + Arena::bytes_for::<u32>(nodes);
+        each.saturating_add(Arena::bytes_for::<Binding>(bindings))
     }
 
     /// An empty graph. Trees of `bounded` sizes may hold copies of their operands.
@@ -91,13 +94,18 @@ impl<'a> Graph<'a> {
         bounded: bool,
         plan: Option<&'a mut Plan>,
     ) -> Self {
-        // SAFETY: both are fresh memory of those lengths.
-        let (nodes, bindings) = unsafe {
-            let nodes = core::slice::from_raw_parts_mut(arena.take(nodes), nodes);
-            (nodes, core::slice::from_raw_parts_mut(arena.take(bindings), bindings))
+        use core::slice::from_raw_parts_mut;
+        // SAFETY: each is fresh memory of that length.
+        let (nodes, tags, bindings) = unsafe {
+            (
+                from_raw_parts_mut(arena.take(nodes), nodes),
+                from_raw_parts_mut(arena.take(nodes), nodes),
+                from_raw_parts_mut(arena.take(bindings), bindings),
+            )
         };
         Self {
             nodes,
+            tags,
             len: 0,
             bindings,
             bound: 0,
@@ -124,13 +132,20 @@ impl<'a> Graph<'a> {
         unsafe { core::slice::from_raw_parts(self.nodes.as_ptr().cast(), self.len) }
     }
 
-    /// Room for one more node, which the caller must write. If there is none, the graph is full.
     #[inline]
-    pub(super) fn push(&mut self, node: impl FnOnce(Ref) -> Node) -> Ref {
+    pub(super) fn tags(&self) -> &[u32] {
+        // SAFETY: `push` has written the first `len`.
+        unsafe { core::slice::from_raw_parts(self.tags.as_ptr().cast(), self.len) }
+    }
+
+    /// Adds a node. If there is no room, the graph is full.
+    #[inline(always)]
+    pub(super) fn push(&mut self, tag: u32, node: impl FnOnce(Ref) -> Node) -> Ref {
         match (self.nodes.get_mut(self.len), u16::try_from(self.len)) {
             (Some(slot), Ok(id)) => {
                 let value = Ref { id, ..Ref::default() };
                 slot.write(node(value));
+                self.tags[self.len].write(tag);
                 self.len += 1;
                 value
             }

@@ -29,17 +29,48 @@ impl Draft {
     }
 }
 
+impl Draft {
+    /// A number that is the same for equal nodes, in any turn, and differs for most others.
+    #[inline(always)]
+    fn tag(&self) -> u32 {
+        let kind = match self.op {
+            Op::Stored { is_value: true, .. } => 0,
+            Op::Stored { entries, .. } => (entries.ptr.addr() as u32) << 3,
+            Op::Sum => 1,
+            Op::Product => 2,
+            Op::Multiply => 3,
+            _ => 4,
+        };
+        let of = |arg: Option<Ref>| arg.map_or(0, |arg| u32::from(arg.id) + 1);
+        let (a, b) = (of(self.args[0]), of(self.args[1]));
+        kind ^ (a.min(b) << 3) ^ (a.max(b) << 17)
+    }
+}
+
 impl Graph<'_> {
     /// The node of the formula as written that `draft` describes.
+    #[inline(always)]
     pub(super) fn add(&mut self, draft: &Draft) -> Ref {
-        let is_shared = self.rewrites || matches!(draft.op, Op::Factor(_));
-        for (id, node) in self.nodes().iter().enumerate().filter(|_| is_shared) {
-            if discriminant(&node.op) == discriminant(&draft.op)
-                && let Some(turn) = self.turn_that_matches(node, draft)
-            {
-                return Ref { id: id as u16, turn };
-            }
+        let tag = draft.tag();
+        match self.tags().iter().position(|&other| other == tag) {
+            Some(first) => self.find(first, draft).unwrap_or_else(|| self.insert(tag, draft)),
+            None => self.insert(tag, draft),
         }
+    }
+
+    /// The node that equals `draft`, among those with the same tag as node `first`.
+    fn find(&self, first: usize, draft: &Draft) -> Option<Ref> {
+        if !self.rewrites && !matches!(draft.op, Op::Factor(_)) {
+            return None;
+        }
+        let (nodes, tags) = (self.nodes(), self.tags());
+        (first..tags.len()).filter(|&id| tags[id] == tags[first]).find_map(|id| {
+            Some(Ref { id: id as u16, turn: self.turn_that_matches(&nodes[id], draft)? })
+        })
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, tag: u32, draft: &Draft) -> Ref {
         let Draft { op, args, scales, shape, band, scalars } = *draft;
         let (mut factors, mut is_operator) = (0, false);
         for arg in args.into_iter().flatten() {
@@ -49,34 +80,42 @@ impl Graph<'_> {
                 self[arg].uses = self[arg].uses.saturating_add(1);
             }
         }
+        let end = |k: usize| args[k].map(|arg| self[arg].ends[k ^ usize::from(arg.turn.t)]);
+        let ends = if let Op::Product = op { end(0).zip(end(1)) } else { None };
         let is_leaf = matches!(op, Op::Stored { .. } | Op::Function(_) | Op::Ones | Op::Pick(_));
-        self.push(|own| Node {
-            op,
-            args,
-            scales,
-            shape,
-            band,
-            scalars,
-            factors: if factors <= MAX_FACTORS { factors as u8 } else { 2 },
-            is_operator: match op {
-                Op::Sum => is_operator,
-                _ => matches!(op, Op::Product | Op::Inverse(_) | Op::Kronecker(_)),
+        self.push(
+            tag,
+            #[inline(always)]
+            |own| Node {
+                op,
+                args,
+                scales,
+                shape,
+                band,
+                scalars,
+                factors: if factors <= MAX_FACTORS { factors as u8 } else { 2 },
+                ends: ends.map_or([own.id; 2], Into::into),
+                is_operator: match op {
+                    Op::Sum => is_operator,
+                    _ => matches!(op, Op::Product | Op::Inverse(_) | Op::Kronecker(_)),
+                },
+                uses: 0,
+                is_needed: false,
+                is_self_adjoint: None,
+                cost: None,
+                planned: is_leaf.then_some(own),
+                reads: 0,
+                is_scheduled: false,
+                kept: None,
+                next: None,
+                memory: Strided::new(core::ptr::null_mut(), 0, 0),
+                factored: Cell::new(Erased::NONE),
             },
-            uses: 0,
-            is_needed: false,
-            is_self_adjoint: None,
-            cost: None,
-            planned: is_leaf.then_some(own),
-            reads: 0,
-            is_scheduled: false,
-            kept: None,
-            next: None,
-            memory: Strided::new(core::ptr::null_mut(), 0, 0),
-            factored: Cell::new(Erased::NONE),
-        })
+        )
     }
 
     /// The step that `draft` describes. Its arguments must be steps.
+    #[inline(always)]
     pub(super) fn add_step(&mut self, draft: &Draft) -> Ref {
         let step = self.add(draft);
         self[step].planned = Some(step.own());
@@ -104,9 +143,11 @@ impl Graph<'_> {
                     && a == b.turned(self[a].scalars.adjoint()))
     }
 
-    /// How to turn `node`, which has the same kind of operation, to get `draft`.
+    /// How to turn `node` to get `draft`.
+    #[inline(always)]
     fn turn_that_matches(&self, node: &Node, draft: &Draft) -> Option<Turn> {
-        if node.shape.len() != draft.shape.len() || node.scalars.id != draft.scalars.id {
+        if discriminant(&node.op) != discriminant(&draft.op) || node.scalars.id != draft.scalars.id
+        {
             return None;
         }
         node.scalars.turns().iter().copied().find(|&turn| {
@@ -115,12 +156,14 @@ impl Graph<'_> {
         })
     }
 
+    #[inline(always)]
     fn matches(&self, node: &Node, turn: Turn, draft: &Draft) -> bool {
         let has_args = |args: [Option<Ref>; 2], turn: Turn| {
-            args.into_iter().zip(draft.args).all(|pair| match pair {
+            let same = |k: usize| match (args[k], draft.args[k]) {
                 (Some(a), Some(b)) => self.same(a.turned(turn), b),
                 (a, b) => a == b,
-            })
+            };
+            same(0) && same(1)
         };
         let (plain, [first, second]) = (Turn::default(), node.args);
         let as_it_is = || turn == plain && has_args(node.args, plain);
@@ -136,8 +179,9 @@ impl Graph<'_> {
             }
             (Op::Ones, _) => true,
             (Op::Sum, _) => {
-                let scales = node.scales.map(|scale| if turn.conj { scale.conj() } else { scale });
-                scales == draft.scales && has_args(node.args, turn)
+                let scale =
+                    |k: usize| if turn.conj { node.scales[k].conj() } else { node.scales[k] };
+                [scale(0), scale(1)] == draft.scales && has_args(node.args, turn)
             }
             (Op::Product | Op::Multiply, _) if turn.t => {
                 node.scalars.is_float() && has_args([second, first], turn)

@@ -20,7 +20,7 @@ mod sums;
 mod symmetry;
 
 pub use algebra::Algebra;
-pub(crate) use algebra::gram_needs_planner;
+pub(crate) use algebra::{Work, gram_needs_planner};
 pub use graph::Graph;
 pub(crate) use graph::{Binding, Bound, Deferred};
 pub(crate) use inverter::{Erased, Scalars, WithFactors};

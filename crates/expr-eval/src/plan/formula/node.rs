@@ -189,6 +189,8 @@ pub struct Node {
 
     /// How many factors it gives to a chain.
     pub(super) factors: u8,
+    /// The first and the last factor of a product, however long, and else the node itself twice.
+    pub(super) ends: [u16; 2],
     /// Whether it can be applied to an operand without being formed.
     pub(super) is_operator: bool,
     /// How many nodes of the formula as written use it.

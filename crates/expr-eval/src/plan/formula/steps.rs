@@ -107,6 +107,16 @@ impl Graph<'_> {
         for &factor in chain.factors() {
             self.factored(factor);
         }
+        if let &[left, right] = chain.factors()
+            && left.id != right.id
+            && !self.is_operator(left)
+            && !self.is_operator(right)
+        {
+            let args = [self.plan(left), self.plan(right)];
+            let step = self.add_step(&self.draft_product(Op::Multiply, args, self.scalars(own)));
+            self.remember_run(&[left, right], step);
+            return step;
+        }
         let (order, len) = (self.order(&chain), chain.factors().len());
         let mut ordered = Ordered {
             chain: &chain,

@@ -124,7 +124,8 @@ impl Graph<'_> {
     /// One term for two that are the same value, or a value and its adjoint.
     fn merged(&mut self, first: Term, second: Term) -> Option<Term> {
         let (a, b, scalars) = (first.value, second.value, self.scalars(first.value));
-        if self[a].is_plain() || self[b].is_plain() {
+        let ends = |value: Ref| self[value].ends[0].min(self[value].ends[1]);
+        if self[a].is_plain() || self[b].is_plain() || ends(a) != ends(b) {
             return None;
         }
         let (left, right) = (self.chain(a), self.chain(b));
@@ -157,7 +158,8 @@ impl Graph<'_> {
                 && self[value].uses <= 1
                 && self[value].planned.is_none()
         };
-        if !is_free(a) || !is_free(b) {
+        if !is_free(a) || !is_free(b) || !self[a].ends.iter().any(|end| self[b].ends.contains(end))
+        {
             return None;
         }
         let chains: [Chain; 2] = [a, b].map(|value| self.chain(value));
@@ -218,9 +220,7 @@ impl Graph<'_> {
 
     /// The left and the right factor of a step, if it is one multiplication.
     fn halves_of(&self, step: Ref) -> Option<[Ref; 2]> {
-        let Op::Multiply = self[step].op else { return None };
-        let [left, right] = [0, 1].map(|k| self[step].arg(k).turned(step.turn));
-        Some(if step.turn.t { [right, left] } else { [left, right] })
+        matches!(self[step].op, Op::Multiply).then(|| self.sides(step))
     }
 
     /// The step that gives `sum` times the step `x`, term by term.
