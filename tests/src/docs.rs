@@ -12,6 +12,7 @@ pages! {
     accuracy: "docs/accuracy.md",
     architecture: "docs/architecture.md",
     files: "docs/files.md",
+    formulas: "docs/formulas.md",
     geometry: "docs/geometry.md",
     guide: "docs/guide.md",
     #[cfg(feature = "interop")]

@@ -90,7 +90,9 @@ void formula_lanes(const Job& job, Lanes& lanes) {
         matrix([v = vec(0), a = in(1), m](M& out) { out = (M::Identity(m, m) - 2.0 * v * v.transpose()) * a; });
     } else if (job.is("kronecker")) {
         vector([d = in(0), v = vec(1), n](V& out) {
-            out = (kroneckerProduct(M::Identity(n, n), d) + kroneckerProduct(d, M::Identity(n, n))) * v;
+            // Without `eval`, Eigen computes each entry of the sum again for every use, and takes minutes.
+            const M i = M::Identity(n, n);
+            out = (kroneckerProduct(i, d).eval() + kroneckerProduct(d, i).eval()) * v;
         });
     } else if (job.is("shared-product")) {
         matrix([a = in(0), b = in(1)](M& out) { out = a * b + (a * b).transpose(); });

@@ -1,6 +1,7 @@
 //! The eigenvalues and eigenvectors of a symmetric or Hermitian matrix.
 
 use expr_core::{ShapeError, Wording};
+use expr_eval::symmetric::mirror;
 use expr_storage::{Dim, Dyn, Field, View};
 
 use super::survey::{self, TINY, may_condense};
@@ -10,7 +11,7 @@ use crate::linalg::support::error::DECOMPOSE;
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{computed, mirror_lower, zeros};
 use crate::linalg::support::sizes::{SMALL, home, is_small};
-use crate::linalg::support::views::{conjugate, mirror};
+use crate::linalg::support::views::conjugate;
 use crate::linalg::{Cholesky, Triangle};
 use crate::{Error, Matrix, U1};
 

@@ -75,7 +75,7 @@ impl<T: Field, D: Dim> Found<'_, T, D> {
                     }
                 });
             }
-            Structure::Blocks(widths, _) => {
+            Structure::Blocks(widths) => {
                 BlockFactors::lend(a, widths, home, &mut |lu| accept(Method::Blocks(lu)));
             }
             Structure::Definite => {

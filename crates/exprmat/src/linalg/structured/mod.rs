@@ -3,15 +3,11 @@
 //! `survey` scans the entries and chooses. `methods` factors, and `guard` sends whatever is nearly
 //! singular on to LU. So no structured method ever reports an error: LU alone decides those.
 
-// Not every build uses every entry point.
-#![allow(dead_code, unused_imports)]
-
 mod blocks;
 mod guard;
 mod methods;
 mod survey;
 mod sweep;
-mod symmetry;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 mod zeros;
@@ -20,8 +16,8 @@ use expr_core::Band;
 use expr_storage::{Dim, Field, View, ViewMut};
 
 use self::methods::Found;
+pub(crate) use self::survey::is_scanned;
 use self::survey::{Structure, UNSCANNED};
-pub(crate) use self::survey::{Survey, is_scanned, survey, survey_for};
 use super::cholesky::Cholesky;
 use super::lu::{Lu, with_lu};
 use super::support::error::SOLVE;

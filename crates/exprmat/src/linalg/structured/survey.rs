@@ -2,10 +2,10 @@
 
 use expr_core::Band;
 use expr_eval::blocks::Factor;
-use expr_storage::{Dim, Dyn, Field, View};
+use expr_eval::symmetric::is_self_adjoint;
+use expr_storage::{Dim, Field, View};
 use num_traits::Zero;
 
-use super::symmetry::is_self_adjoint;
 use super::zeros::{find_band, find_blocks};
 use crate::linalg::support::widths::Widths;
 use crate::linalg::triangular::Triangle;
@@ -36,18 +36,11 @@ pub(super) enum Structure {
     Diagonal,
     Triangle(Triangle),
     Banded(Widths),
-    Blocks(Widths, Tally),
+    Blocks(Widths),
     /// Self-adjoint, with a positive diagonal.
     Definite,
     /// Self-adjoint, and known not to be definite.
     Indefinite,
-}
-
-/// The sums of the squares and of the cubes of the sides of some blocks.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Tally {
-    squares: f64,
-    cubes: f64,
 }
 
 impl Structure {
@@ -88,14 +81,10 @@ impl Structure {
                 && may_split(widths)
                 && (below + above > 16 || !is_narrow(widths))
             {
-                let sides = find_blocks(lines, found).map(|rows| rows.len() as f64);
-                let tally = sides.fold(Tally { squares: 0.0, cubes: 0.0 }, |sum, side| Tally {
-                    squares: sum.squares + side * side,
-                    cubes: sum.cubes + side * side * side,
-                });
+                let work: f64 = find_blocks(lines, found).map(|rows| cube(rows.len())).sum();
                 let rival = if is_narrow(widths) { 3.0 * band_work(widths) } else { cube(n) / 2.0 };
-                if tally.cubes <= rival {
-                    return Self::Blocks(widths, tally);
+                if work <= rival {
+                    return Self::Blocks(widths);
                 }
             }
             if is_triangle(widths) || is_narrow(widths) {
@@ -114,19 +103,6 @@ impl Structure {
     /// What a self-adjoint matrix of side `n` that is not definite counts as.
     pub fn indefinite(n: usize) -> Self {
         if n >= LDLT_FROM { Self::Indefinite } else { Self::General }
-    }
-
-    /// The name of the method.
-    pub fn method(self) -> &'static str {
-        match self {
-            Self::General => "LU",
-            Self::Diagonal => "division",
-            Self::Triangle(_) => "substitution",
-            Self::Banded(_) => "banded LU",
-            Self::Blocks(..) => "LU of each block",
-            Self::Definite => "Cholesky",
-            Self::Indefinite => "LDLT",
-        }
     }
 }
 
@@ -151,41 +127,4 @@ fn band_work(widths: Widths) -> f64 {
 
 fn cube(n: usize) -> f64 {
     n as f64 * n as f64 * n as f64
-}
-
-/// The method that would be tried first for a matrix, and its work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Survey {
-    /// Such as "LU", "Cholesky" or "banded LU".
-    pub method: &'static str,
-    /// The multiplications and divisions to factor.
-    pub to_factor: u64,
-    /// Those to solve for one right side.
-    pub per_right_side: u64,
-}
-
-/// What [`with_factors`](super::with_factors) would try for a dynamic side.
-pub(crate) fn survey<T: Field>(a: View<'_, T>, band: Band) -> Survey {
-    survey_for::<T, Dyn>(a, band)
-}
-
-/// What it would try for a side of `D`, which may be too small to be [scanned](is_scanned).
-pub(crate) fn survey_for<T: Field, D: Dim>(a: View<'_, T>, band: Band) -> Survey {
-    let n = a.shape().rows;
-    let structure = match Structure::declared(band) {
-        Some(declared) => declared,
-        None if const { is_scanned::<T, D>() } && n > UNSCANNED => Structure::find(a, band),
-        None => Structure::General,
-    };
-    let (side, square) = (n as f64, n as f64 * n as f64);
-    let (to_factor, per_right_side) = match structure {
-        Structure::General => (cube(n) / 3.0, square),
-        Structure::Diagonal => (0.0, side),
-        Structure::Triangle(_) => (0.0, (square + side) / 2.0),
-        Structure::Banded(widths) => (band_work(widths), side * widths.with_fill().height() as f64),
-        Structure::Blocks(_, tally) => (tally.cubes / 3.0, tally.squares),
-        Structure::Definite | Structure::Indefinite => (cube(n) / 6.0, square),
-    };
-    let method = structure.method();
-    Survey { method, to_factor: to_factor as u64, per_right_side: per_right_side as u64 }
 }

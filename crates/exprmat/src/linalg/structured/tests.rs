@@ -8,7 +8,8 @@ use num_complex::Complex;
 use num_traits::{Float, ToPrimitive};
 
 use super::survey::Structure;
-use super::{Factors, Op, survey, with_factors};
+use super::zeros::find_blocks;
+use super::{Factors, Op, with_factors};
 use crate::linalg::support::scalars::{real, scattered};
 use crate::{DMatrix, Matrix};
 
@@ -98,9 +99,22 @@ fn assert_product<T: Field>(
     }
 }
 
+/// The method that would be tried first.
+fn method_for<T: Field>(a: View<'_, T>, band: Band) -> &'static str {
+    match Structure::declared(band).unwrap_or_else(|| Structure::find(a, band)) {
+        Structure::General => "LU",
+        Structure::Diagonal => "division",
+        Structure::Triangle(_) => "substitution",
+        Structure::Banded(_) => "banded LU",
+        Structure::Blocks(_) => "LU of each block",
+        Structure::Definite => "Cholesky",
+        Structure::Indefinite => "LDLT",
+    }
+}
+
 fn check_factors<T: Field>(a: &DMatrix<T>, view: View<'_, T>, band: Band, method: &str) {
     let (n, mut calls) = (a.nrows(), 0);
-    assert_eq!(survey(view, band).method, method);
+    assert_eq!(method_for(view, band), method);
     let outcome = with_factors::<T, Dyn>(view, band, &mut |factors| {
         calls += 1;
         assert_eq!(matches!(factors.0, Factors::General(_)), method == "LU", "{method}");
@@ -170,8 +184,12 @@ fn a_known_band_is_used_at_any_size() {
 #[test]
 fn one_stray_entry_defeats_a_structure() {
     let places = [0, 1, 7, 8, 13, 14, 31, 32, 33, 57, 58, 66, 67, N - 2, N - 1];
+    let structure_and_blocks = |a: View<'_, f64>| match Structure::find(a, Band::DENSE) {
+        found @ Structure::Blocks(widths) => (found, find_blocks(a, widths).count()),
+        found => (found, 1),
+    };
     for (method, a) in samples::<f64>().into_iter().skip(1) {
-        let found = Structure::find(a.buffer.view(), Band::DENSE);
+        let (found, blocks) = structure_and_blocks(a.buffer.view());
         for (i, j) in places.into_iter().flat_map(|i| places.map(|j| (i, j))) {
             let is_stray = match found {
                 Structure::Definite => i != j,
@@ -185,7 +203,7 @@ fn one_stray_entry_defeats_a_structure() {
                 a[(i, j)] = if (i + j) % 2 == 0 { 1e-300 } else { f64::NAN };
                 let transposed = DMatrix::from_fn(N, N, |i, j| a[(j, i)]);
                 for view in [a.buffer.view(), transposed.buffer.view().t()] {
-                    assert_ne!(Structure::find(view, Band::DENSE), found, "{method} at {i}, {j}");
+                    assert_ne!(structure_and_blocks(view), (found, blocks), "{method} at {i}, {j}");
                 }
             }
         }
@@ -199,7 +217,7 @@ fn only_the_adjoint_makes_complex_entries_self_adjoint() {
     let mut tilted = a.clone();
     tilted[(40, 40)].im = 1e-30;
     for a in [symmetric, tilted] {
-        assert_eq!(survey(a.buffer.view(), Band::DENSE).method, "LU");
+        assert_eq!(method_for(a.buffer.view(), Band::DENSE), "LU");
     }
 }
 
@@ -213,6 +231,5 @@ fn an_indefinite_matrix_has_factors_too() {
     assert_product((N, N), [&|i, j| a[(i, j)], &|i, j| inverse[(i, j)], &identity], "LDLT");
 
     let large = self_adjoint::<f64>(700, 0.0);
-    let found = survey(large.buffer.view(), Band::DENSE);
-    assert_eq!((found.method, found.to_factor), ("LDLT", 700 * 700 * 700 / 6));
+    assert_eq!(method_for(large.buffer.view(), Band::DENSE), "LDLT");
 }

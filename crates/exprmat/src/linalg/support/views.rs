@@ -1,10 +1,9 @@
-//! Filling, conjugating and mirroring a view, in any layout.
+//! Filling, conjugating and quartering a view, in any layout.
 
-use expr_eval::blocks::{Factor, copy};
+use expr_eval::blocks::copy;
 use expr_storage::{Field, View, ViewMut};
 
 use super::blocks::{entry, split_at_row};
-use super::sizes::halve;
 
 /// Sets every entry to zero.
 #[inline(never)]
@@ -41,22 +40,4 @@ pub fn quarters<T>(all: ViewMut<'_, T>, half: usize) -> [ViewMut<'_, T>; 4] {
     let (left, right) = all.split_at_col(half);
     let ((first, below), (beside, second)) = (split_at_row(left, half), split_at_row(right, half));
     [first, beside, below, second]
-}
-
-/// Copies the lower triangle of the square `a` to the upper, so that it is exactly self-adjoint.
-pub fn mirror<T: Field>(mut a: ViewMut<'_, T>) {
-    /// Up to this side, a transposing copy does not repay its call.
-    const BY_ENTRIES: usize = 16;
-    let n = a.shape().rows;
-    if n > BY_ENTRIES {
-        let [first, beside, below, second] = quarters(a, halve(n));
-        copy_adjoint(below.view(), beside);
-        return [first, second].into_iter().for_each(mirror);
-    }
-    for j in 0..n {
-        for i in 0..j {
-            *entry(&mut a, i, j) = Factor::plain(a.view()).at(j, i).conjugate();
-        }
-        *entry(&mut a, j, j) = entry(&mut a, j, j).made_real();
-    }
 }

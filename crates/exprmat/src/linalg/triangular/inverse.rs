@@ -5,13 +5,14 @@
 
 use expr_eval::blocks::{Factor, subtract_product};
 use expr_eval::memory::Home;
+use expr_eval::symmetric::mirror;
 use expr_storage::{Field, Shape, View, ViewMut};
 
 use super::Triangle;
 use super::substitution::System;
 use crate::linalg::support::blocks::{block, part, subtract_lower_product};
 use crate::linalg::support::sizes::halve;
-use crate::linalg::support::views::{clear, copy_adjoint, mirror, quarters, write_identity};
+use crate::linalg::support::views::{clear, copy_adjoint, quarters, write_identity};
 
 /// Up to this side, the zeros that could be skipped do not repay a split.
 const WHOLE: usize = 32;
