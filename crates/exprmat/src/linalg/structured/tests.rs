@@ -185,11 +185,11 @@ fn a_known_band_is_used_at_any_size() {
 fn one_stray_entry_defeats_a_structure() {
     let places = [0, 1, 7, 8, 13, 14, 31, 32, 33, 57, 58, 66, 67, N - 2, N - 1];
     let structure_and_blocks = |a: View<'_, f64>| match Structure::find(a, Band::DENSE) {
-        found @ Structure::Blocks(widths) => (found, find_blocks(a, widths).count()),
-        found => (found, 1),
+        found @ Structure::Blocks(widths) => (found, find_blocks(a, widths).collect()),
+        found => (found, std::vec::Vec::new()),
     };
     for (method, a) in samples::<f64>().into_iter().skip(1) {
-        let (found, blocks) = structure_and_blocks(a.buffer.view());
+        let before @ (found, _) = &structure_and_blocks(a.buffer.view());
         for (i, j) in places.into_iter().flat_map(|i| places.map(|j| (i, j))) {
             let is_stray = match found {
                 Structure::Definite => i != j,
@@ -203,7 +203,7 @@ fn one_stray_entry_defeats_a_structure() {
                 a[(i, j)] = if (i + j) % 2 == 0 { 1e-300 } else { f64::NAN };
                 let transposed = DMatrix::from_fn(N, N, |i, j| a[(j, i)]);
                 for view in [a.buffer.view(), transposed.buffer.view().t()] {
-                    assert_ne!(structure_and_blocks(view), (found, blocks), "{method} at {i}, {j}");
+                    assert_ne!(&structure_and_blocks(view), before, "{method} at {i}, {j}");
                 }
             }
         }
