@@ -57,12 +57,19 @@ fn all<const N: usize>(groups: [Vec<Maker>; N]) -> Vec<Maker> {
 pub fn for_threshold(name: &str) -> Vec<Maker> {
     match name {
         "contiguous_bits" => all([sums(&[8, 20, 32, 45, 100, 300]), stencils(&[40, 250])]),
-        "avoids_aliasing" => all([sums(&[20, 32, 64, 96]), stencils(&[64, 128])]),
+        "reverses_lines" => stencils(&[32, 64, 128, 256]),
+        "reverses_runs" => sums(&[20, 32, 64, 96]),
+        "spreads_streams" => all([
+            products(&[[120, 120, 1], [300, 300, 1], [900, 900, 1], [3000, 30, 1], [30, 3000, 1]]),
+            squares(&[120, 300, 900], |c, a, b| c.assign(a.t() * b.col(0))),
+            squares(&[120, 300, 900], |c, a, _| c.assign(a.colwise().sum())),
+        ]),
         // Streaming a result that the cache would have held costs whoever reads it next.
         "streaming_percent" => squares(&[600, 800, 1100, 1500, 2100], |c, a, b| {
             c.assign(a + b * 2.0);
             black_box(c.sum());
         }),
+        "streaming_places" => sums(&[1800, 2100]),
         "strided_percent" => transposes(&[130, 190, 250, 310, 430, 570, 710]),
         "even_squares_percent" => transposes(&[24, 40, 72, 104, 136, 200, 280]),
         "ragged_squares_percent" => transposes(&[21, 35, 50, 75, 110, 150, 230]),

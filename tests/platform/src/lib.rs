@@ -49,5 +49,6 @@ fn check_real<T: exprmat::Real>() {
     products::run_time_sizes::<T>();
     products::fixed::<T, 3>();
     products::fixed::<T, 4>();
+    products::fixed::<T, 8>();
     solvers::fixed::<T>();
 }

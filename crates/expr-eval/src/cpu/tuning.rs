@@ -67,12 +67,16 @@ table! {
 
     /// The widest vectors, in bits, for built-in entrywise arithmetic on adjacent entries.
     contiguous_bits: [256, 512, 256, 256, 256], from [256, 512];
-    /// 1 if a contiguous loop runs backwards where its loads would otherwise wait for its own
+    /// 1 if a loop over columns runs backwards where its loads would otherwise wait for its own
     /// stores, because they have the same address within a page.
-    avoids_aliasing: [1, 1, 1, 0, 0], from [0, 1];
+    reverses_lines: [1, 1, 1, 0, 0], from [0, 1];
+    /// The same for one long run. Its groups still ascend, which misleads the prefetcher of Zen 5.
+    reverses_runs: [1, 0, 1, 0, 0], from [0, 1];
     /// The percentage of the last cache that a result must fill to be written with streaming
     /// stores. With a transposed operand it is half of this.
     streaming_percent: [33, 33, 33, 33, 33], from [0, 16, 33, 66, 130];
+    /// The places that such a loop reads at once in each operand.
+    streaming_places: [2, 1, 2, 2, 2], from [1, 2];
     /// The percentage of the first cache that one column of transposed operands may take, counted in
     /// whole cache lines, for the strided loop to read them in place.
     strided_percent: [75, 75, 75, 75, 75], from [25, 50, 75, 150];
@@ -80,7 +84,7 @@ table! {
     /// second cache, if its sides are multiples of them.
     even_squares_percent: [33, 33, 130, 33, 33], from [0, 8, 33, 130];
     /// The same for other sides, as a percentage of the first cache.
-    ragged_squares_percent: [33, 33, 0, 33, 33], from [0, 33, 130, 520, 2000];
+    ragged_squares_percent: [33, 520, 0, 33, 33], from [0, 33, 130, 520, 2000];
     /// The percentage of the second cache that a column of squares may read before they are taken
     /// in patches of whole cache lines instead.
     patch_percent: [12, 12, 12, 12, 12], from [3, 12, 50];
@@ -90,10 +94,13 @@ table! {
     unaligned_bits: [256, 512, 256, 256, 256], from [256, 512];
     /// The columns that a large matrix-vector product reads at once.
     matvec_columns: [16, 4, 6, 6, 6], from [4, 6, 8, 16];
+    /// 1 if such a product, and a sum of each column, never reads neighbouring lines at once. Each line
+    /// then continues a long stream, which Zen 5 reads from its second cache nearly twice as fast.
+    spreads_streams: [0, 1, 0, 0, 0], from [0, 1];
     /// The KiB of a left operand that a product reads in place, however often, and does not pack.
-    in_place_kib: [48, 48, 48, 48, 48], from [16, 32, 48, 96, 192];
+    in_place_kib: [48, 192, 48, 48, 48], from [16, 32, 48, 96, 192];
     /// The depth from which a product with very few rows is computed as dot products.
-    flat_depth: [128, 128, 32, 128, 128], from [32, 64, 128, 256];
+    flat_depth: [128, 32, 32, 128, 128], from [32, 64, 128, 256];
     /// The percentage of the first cache for a panel of the right operand, which sets the depth of
     /// a block.
     panel_percent: [50, 50, 50, 50, 50], from [25, 37, 50, 75];

@@ -9,7 +9,7 @@ use expr_storage::{Entry, Shape, Strided};
 
 use super::combine::Combine;
 use super::copy::is_number;
-use crate::cpu::Level;
+use crate::cpu::{Level, Tuning};
 use crate::runtime::LINE;
 use crate::simd::{Fence, Isa, Kernel, Vector, lanes, lanes_fit, run_wide};
 
@@ -42,6 +42,9 @@ pub(crate) unsafe fn write<I: Isa, T: Entry>(
     struct Line(#[allow(dead_code)] [u8; LINE]);
 
     let line = const { lanes::<T>(LINE) };
+    // Some cores fetch faster from two places at once. A short column is too short for that, or
+    // for the CPU's own prefetcher.
+    let halves = cols == 1 && Tuning::current().streaming_places == 2;
     for j in 0..cols {
         let column = out.at(0, j);
         // An entry that is less aligned than it is long may never reach the start of a line.
@@ -57,9 +60,7 @@ pub(crate) unsafe fn write<I: Isa, T: Entry>(
                 i = if i + 1 == head { end } else { i + 1 };
             }
             for k in 0..lines {
-                // A core fetches faster from two places at once. A short column is too short
-                // for that, or for the CPU's own prefetcher.
-                let i = if cols == 1 { k / 2 + k % 2 * lines.div_ceil(2) } else { k } * line + head;
+                let i = if halves { k / 2 + k % 2 * lines.div_ceil(2) } else { k } * line + head;
                 if cols > 1 {
                     prefetch(i, j + 2);
                 }

@@ -119,6 +119,17 @@ pub type Widest = Avx2;
 #[cfg(not(all(target_arch = "x86_64", target_feature = "avx2", target_feature = "fma")))]
 pub type Widest = Baseline;
 
+/// The widest vectors of the build, AVX-512 included.
+#[cfg(all(target_feature = "avx512dq", target_feature = "avx512bw", target_feature = "avx512vl"))]
+pub type Fullest = Avx512;
+/// The widest vectors of the build, AVX-512 included.
+#[cfg(not(all(
+    target_feature = "avx512dq",
+    target_feature = "avx512bw",
+    target_feature = "avx512vl"
+)))]
+pub type Fullest = Widest;
+
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod native {
     pub type F32 = crate::simd::arch::x86::F32x4<FMA>;

@@ -17,7 +17,7 @@ pub use bits::Bits;
 pub use dispatch::{Kernel, dispatch, dispatch_loop, enter_apart, run_wide};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use isa::{Avx2, Avx512};
-pub use isa::{Baseline, Isa, Portable512, Routine, Scalar, Widest};
+pub use isa::{Baseline, Fullest, Isa, Portable512, Routine, Scalar, Widest};
 pub use vector::{Lane, Vector};
 pub(crate) use vector::{lanes, lanes_fit};
 pub use vectorized::{Arithmetic, vectorized};

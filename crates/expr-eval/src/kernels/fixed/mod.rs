@@ -1,5 +1,6 @@
 //! Picks the kernel for a product whose three sizes the compiler knows.
 
+mod abreast;
 mod registers;
 
 use expr_core::Band;

@@ -8,9 +8,9 @@ use core::marker::PhantomData;
 use expr_storage::{Shape, Strided};
 use num_traits::Zero;
 
-use super::Sizes;
+use super::{Sizes, abreast};
 use crate::cpu::{Level, SimdLevel};
-use crate::simd::{Baseline, Isa, Lane, Vector, Widest};
+use crate::simd::{Baseline, Fullest, Isa, Lane, Vector, Widest};
 
 /// The most vectors in a column.
 const HEIGHT: usize = 8;
@@ -44,7 +44,9 @@ macro_rules! unrolled {
 pub(super) unsafe fn multiply<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out: *mut L) {
     // SAFETY: the build has both vectors, and the duties are the same.
     unsafe {
-        if const {
+        if const { abreast::suits::<L, S>() } {
+            abreast::multiply::<L::Vector<Fullest>, S>(a, b, out)
+        } else if const {
             Widest::BYTES > Baseline::BYTES
                 && (S::ROWS * size_of::<L>()).is_multiple_of(Widest::BYTES)
         } {

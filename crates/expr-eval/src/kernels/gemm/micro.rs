@@ -13,6 +13,7 @@ use core::marker::PhantomData;
 use expr_storage::Strided;
 
 use super::block::Block;
+use crate::cpu::Turns;
 use crate::cpu::cache::{prefetch, prefetch_far};
 use crate::runtime::LINE;
 use crate::runtime::trace::{Ran, record};
@@ -233,17 +234,18 @@ impl<T: Lane, const GROUP: usize> Routine for Columns<T, GROUP> {
         // SAFETY: each group lies inside the depth, and the short vector holds the last rows.
         unsafe {
             // The rows after the last whole vector stay in a register.
-            let (mut tail, mut k) = (T::Vector::<I>::splat(T::zero()), 0);
-            while k + GROUP <= block.depth {
-                add_columns::<_, GROUP>(block, k, &mut tail);
-                k += GROUP;
+            let mut tail = T::Vector::<I>::splat(T::zero());
+            let turns = Turns::new(block.depth, block.rows * size_of::<T>(), GROUP);
+            for turn in 0..turns.count {
+                add_columns::<_, GROUP>(block, (turn * turns.step, turns.apart), &mut tail);
             }
+            let mut k = turns.count * GROUP;
             while const { GROUP > 6 } && k + 4 <= block.depth {
-                add_columns::<_, 4>(block, k, &mut tail);
+                add_columns::<_, 4>(block, (k, 1), &mut tail);
                 k += 4;
             }
             while k < block.depth {
-                add_columns::<_, 1>(block, k, &mut tail);
+                add_columns::<_, 1>(block, (k, 1), &mut tail);
                 k += 1;
             }
             if short > 0 {
@@ -257,21 +259,23 @@ impl<T: Lane, const GROUP: usize> Routine for Columns<T, GROUP> {
     }
 }
 
-/// Adds `GROUP` columns from `k` on to `out`, and their last short vector to `tail`.
+/// Adds `GROUP` columns that lie `apart`, from `k` on, to `out`, and their last short vector to `tail`.
+/// The call for column 0 must come first.
 #[inline(always)]
 unsafe fn add_columns<V: Vector, const GROUP: usize>(
     block: &Block<V::Lane>,
-    k: usize,
+    (k, apart): (usize, usize),
     tail: &mut V,
 ) {
     let (whole, short) = (block.rows & !(V::LANES - 1), block.rows % V::LANES);
-    let (left, stride, out) = (block.left.at(0, k), block.left.col_stride, block.out.ptr);
+    let (left, stride, out) =
+        (block.left.at(0, k), block.left.col_stride.wrapping_mul(apart as isize), block.out.ptr);
     // SAFETY: the caller vouches for the columns, and each vector lies inside the rows.
     unsafe {
         let alpha = V::splat(block.alpha);
         let mut factors = [alpha; GROUP];
         for j in 0..GROUP {
-            factors[j] = V::splat(*block.right.at(k + j, 0));
+            factors[j] = V::splat(*block.right.at(k + j * apart, 0));
         }
         let mut i = 0;
         while i < whole {
@@ -323,14 +327,17 @@ where
     T: Lane,
     V: Vector<Lane = T>,
 {
-    let (down, across, depth) = (block.left.row_stride, block.right.col_stride, block.depth);
+    let (across, depth) = (block.right.col_stride, block.depth);
+    let turns = Turns::new(block.rows, depth * size_of::<T>(), ROWS);
+    let apart = |stride: isize| stride.wrapping_mul(turns.apart as isize);
+    let down = apart(block.left.row_stride);
     // SAFETY: each load covers entries from `k` up to `depth` at most, in a row or column of the
     // tile.
     unsafe {
-        for tile in 0..block.rows / ROWS {
+        for turn in 0..turns.count {
             for panel in 0..block.cols / COLS {
                 let (left, right) =
-                    (block.left.at(tile * ROWS, 0), block.right.at(0, panel * COLS));
+                    (block.left.at(turn * turns.step, 0), block.right.at(0, panel * COLS));
                 let mut chains = [[[V::splat(T::zero()); ROWS]; COLS]; CHAINS];
                 let (mut rows, step) = (Row::<T, ROWS>::new(left, down), CHAINS * V::LANES);
                 let mut k = 0;
@@ -368,7 +375,8 @@ where
                     rows.advance(n as isize);
                     k += n;
                 }
-                let out = block.out.from(tile * ROWS, panel * COLS);
+                let out = block.out.from(turn * turns.step, panel * COLS);
+                let out = Strided { row_stride: apart(out.row_stride), ..out };
                 for j in 0..COLS {
                     let mut values = [T::zero(); ROWS];
                     for i in 0..ROWS {

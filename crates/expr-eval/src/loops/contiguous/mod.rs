@@ -65,6 +65,10 @@ struct Run<M, R: Reader> {
     combine: PhantomData<M>,
 }
 
+/// Room for four cache lines of entries, each of at most 16 bytes.
+#[repr(align(16))]
+struct Group(#[allow(dead_code)] [u8; 4 * LINE]);
+
 /// Combines a whole column into a slice.
 ///
 /// The `&mut` tells LLVM that the destination overlaps no operand, which spares it checks at run
@@ -89,7 +93,7 @@ impl<R: Reader> WriteSlice for R {
 impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
     /// Whether entries may be written twice, and in any order.
     const OVERLAPS: bool = R::REPEATABLE && !M::READS && !M::IN_PLACE && lanes_fit::<R::Item>();
-    /// Whether a group of entries fits in [`write_rows`](Self::write_rows)'s buffer.
+    /// Whether a group of entries fits in a [`Group`].
     const HAS_GROUPS: bool = matches!(size_of::<R::Item>(), 1 | 2 | 4 | 8 | 16);
 
     /// The next column, or with `usize::MAX` the one before.
@@ -109,34 +113,55 @@ impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
         }
     }
 
-    /// [`write_rows`](Self::write_rows), with a pointer of its own for each operand.
+    /// Reads `len` entries from row `start` into `values`, which must have room for them.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write_group(&self, start: usize, len: usize) {
-        // SAFETY: the duties are the same.
-        unsafe { self.down(start).write_rows(0, len) }
+    unsafe fn read_rows(&self, start: usize, len: usize, values: *mut R::Item) {
+        let mut k = 0;
+        while k < len {
+            // SAFETY: the row is in the column, and there is room for it.
+            unsafe { values.add(k).write(self.reader.read(start + k, 0)) };
+            k += 1;
+        }
     }
 
-    /// Writes `len` entries from row `start`, which take at most four cache lines. They are all
-    /// read first, so LLVM need not prove that `out` is apart from the operands.
+    /// Combines `len` initialised `values` into the rows from `start`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn put_rows(&self, start: usize, len: usize, values: *const R::Item) {
+        let mut k = 0;
+        while k < len {
+            // SAFETY: the row is in the column, and has a value.
+            unsafe { put::<M, _>(self.out.add(start + k), *values.add(k)) };
+            k += 1;
+        }
+    }
+
+    /// Writes `len` entries from row `start`, which fit in a [`Group`]. They are all read first, so
+    /// LLVM need not prove that `out` is apart from the operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn write_rows(&self, start: usize, len: usize) {
-        #[repr(align(16))]
-        struct Buffer(#[allow(dead_code)] [u8; 4 * LINE]);
-
-        let mut values = MaybeUninit::<Buffer>::uninit();
-        let (values, mut k) = (values.as_mut_ptr().cast::<R::Item>(), 0);
-        // SAFETY: groups are of entries of at most 16 bytes, so the buffer is aligned for them. It
-        // holds `len` of them, and each is written before it is read.
+        let mut values = MaybeUninit::<Group>::uninit();
+        // SAFETY: the group holds the entries, and each is written before it is read.
         unsafe {
-            while k < len {
-                values.add(k).write(self.reader.read(start + k, 0));
-                k += 1;
-            }
-            k = 0;
-            while k < len {
-                put::<M, _>(self.out.add(start + k), *values.add(k));
-                k += 1;
-            }
+            self.read_rows(start, len, values.as_mut_ptr().cast());
+            self.put_rows(start, len, values.as_ptr().cast());
+        }
+    }
+
+    /// [`write_rows`](Self::write_rows) for the first `len` rows, which is a multiple of four.
+    ///
+    /// They are read in quarters. LLVM would find one loop over a long tree too large to unroll, and
+    /// its values would then pass through the stack.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write_quarters(&self, len: usize) {
+        let mut values = MaybeUninit::<Group>::uninit();
+        let (values, quarter) = (values.as_mut_ptr().cast::<R::Item>(), len / 4);
+        // SAFETY: the group holds the entries, and each is written before it is read.
+        unsafe {
+            self.read_rows(0, quarter, values);
+            self.read_rows(quarter, quarter, values.add(quarter));
+            self.read_rows(2 * quarter, quarter, values.add(2 * quarter));
+            self.read_rows(3 * quarter, quarter, values.add(3 * quarter));
+            self.put_rows(0, len, values);
         }
     }
 
@@ -185,12 +210,12 @@ impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
                 // LLVM unrolls no more than 32 entries.
                 let group = (4 * I::BYTES / size_of::<R::Item>().max(1)).min(32);
                 while len - at >= group {
-                    self.write_group(at, group);
+                    self.down(at).write_quarters(group);
                     at = opaque(at + group);
                 }
                 let vector = (group / 4).max(1);
                 while len - at >= vector {
-                    self.write_group(at, vector);
+                    self.down(at).write_rows(0, vector);
                     at = opaque(at + vector);
                 }
             }
@@ -198,16 +223,14 @@ impl<M: Combine<R::Item>, R: Reader> Run<M, R> {
         }
     }
 
-    /// Whether the column is quicker to write from its end.
+    /// Whether the column is quicker to write from its end, if the `knob` of the tuning allows that.
     ///
     /// An x86 core holds a load back if a store just before it has the same place in its page.
     /// Matrices that were allocated one after another often lie so, and going forwards then takes
     /// half as long again.
     #[inline(always)]
-    fn runs_backwards(&self) -> bool {
-        cfg!(target_arch = "x86_64")
-            && self.reader.trailing(self.out.addr()) > 0
-            && Tuning::current().avoids_aliasing != 0
+    fn runs_backwards(&self, knob: usize) -> bool {
+        cfg!(target_arch = "x86_64") && knob != 0 && self.reader.trailing(self.out.addr()) > 0
     }
 }
 
@@ -287,13 +310,13 @@ impl<M: Combine<R::Item>, R: Reader> Kernel for LongLinear<'_, M, R> {
             unsafe { run.write_rows(at.min(len - vector), vector) };
             (at, end) = (end, opaque(end + vector));
         }
-        let (mut run, step) = match run.runs_backwards() {
+        let (mut run, step) = match run.runs_backwards(Tuning::current().reverses_runs) {
             true => (run.down(head + (groups - 1) * group), group.wrapping_neg()),
             false => (run.down(head), group),
         };
         for _ in 0..groups {
             // SAFETY: `run` steps through the whole groups from `head`.
-            unsafe { run.write_rows(0, group) };
+            unsafe { run.write_quarters(group) };
             run = run.down(step);
         }
     }
@@ -342,7 +365,8 @@ impl<M: Combine<R::Item>, R: Reader> Lines<M, R> {
         let (line, vector) = const { (lanes::<R::Item>(LINE), lanes::<R::Item>(I::BYTES)) };
         // Aligning may take one more vector, which a short column does not repay.
         let mask = if rows >= 6 * vector { vector - 1 } else { 0 };
-        let backwards = const { !is_rare::<I>() } && self.first.runs_backwards();
+        let backwards = const { !is_rare::<I>() }
+            && self.first.runs_backwards(Tuning::current().reverses_lines);
         // Going backwards, `sign` is minus one, and all that follows wraps.
         let (enter, leave, first, sign) = if backwards {
             (rows - vector, 0, cols - 1, usize::MAX)

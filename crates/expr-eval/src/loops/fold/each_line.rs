@@ -12,6 +12,7 @@ use expr_storage::{Rect, Shape, Strided};
 use super::in_place::{self, BLOCK, SHORT, fold_segment};
 use super::lanes::{Lanes, merge_lanes, sum_class, terms};
 use super::run::{fold_columns, fold_run, longest_run, most_steps};
+use crate::cpu::Turns;
 use crate::kernels::segments::Segment;
 use crate::plan::{Demand, Tiling};
 use crate::runtime::{Arena, Context, with_stack};
@@ -189,6 +190,7 @@ impl<F: Reduction<R::Item>, R: Reader, const ACROSS: bool> Kernel for FoldLines<
                 let (this, mut done) = (Self { range: start..end, ..self }, 0);
                 if const { I::BYTES >= 32 && F::REORDER && sum_class::<R::Item, F>().is_real_float() }
                     && end - start >= Lanes::<F::Acc>::NARROW
+                    && !Turns::shun_neighbours(strip.len, (end - start) * size_of::<R::Item>())
                 {
                     // Their lanes fill eight vectors.
                     done = if const { I::BYTES > 32 } {
