@@ -6,6 +6,7 @@ mod naive;
 mod random;
 mod refusals;
 mod rules;
+mod short;
 mod symmetry;
 
 use exprmat::num_traits::{NumCast, ToPrimitive};

@@ -11,11 +11,12 @@ use crate::kernels::combine::Combine;
 use crate::loops::formula::{self, Destination};
 use crate::loops::prepare::planner_writes;
 use crate::loops::run::{by_pieces, choose_and_run};
-use crate::loops::{contiguous, plain, prepare};
+use crate::loops::{contiguous, plain, prepare, short};
 use crate::nodes::{Eval, inline};
 use crate::plan::formula::{Failure, Graph, Term};
 use crate::plan::{
-    Loop, Note, Part, Plan, Route, Target, calls_kernels, context, runs_inline, shortest_run,
+    Loop, Note, Part, Plan, Route, ShortSum, Target, calls_kernels, context, runs_inline,
+    shortest_run,
 };
 use crate::runtime::trace::{Ran, record};
 use crate::runtime::{Arena, Context, is_parallel, is_worth_sharing, share};
@@ -138,6 +139,11 @@ pub(super) unsafe fn pass<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval, A: Actio
             {
                 return Ok(());
             }
+            if const { N::Source::ALGEBRA.may_be_short() && !M::IN_PLACE }
+                && as_short_sum::<M, N, A>(&node, shape, out, &mut action)
+            {
+                return Ok(());
+            }
             in_general::<M, N, A>(&node, shape, (out, memory), action)
         } else {
             if !as_one_run::<M, N, A>(&node, shape, (out, memory), &mut action) {
@@ -196,6 +202,26 @@ unsafe fn as_one_run<M: Combine<N::Item>, N: Eval, A: Action<N>>(
         }
     }
     true
+}
+
+/// Computes a short sum of small products term by term, and returns whether the tree was one. The
+/// duties are those of [`pass`].
+#[inline(always)]
+unsafe fn as_short_sum<M: Combine<N::Item>, N: Eval, A: Action<N>>(
+    node: &N,
+    shape: Shape,
+    out: Strided<N::Item>,
+    action: &mut A,
+) -> bool {
+    let mut sum = ShortSum::new();
+    let sign = M::alpha().and_then(formula::scale_of);
+    if sign.and_then(|sign| node.list_terms(sign.re, &mut sum)).is_none() {
+        return false;
+    }
+    let (plan, home) = ((!A::RUNS).then(|| action.plan()), context::<N>().home);
+    let to = &mut short::Destination { shape, out: out.cast(), adds: M::READS, home, plan };
+    // SAFETY: the gate has matched the shapes, and `out` is apart from operands that nothing writes.
+    unsafe { short::write::<N::Item>(&sum, to) }
 }
 
 /// Keeps the rarer routes of a cheap source, which has nothing to prepare, out of the caller's code.

@@ -9,6 +9,7 @@ pub(crate) mod plain;
 pub(crate) mod prepare;
 pub(crate) mod run;
 pub(crate) mod runs;
+pub(crate) mod short;
 pub(crate) mod staged;
 mod streaming;
 pub(crate) mod strided;

@@ -7,6 +7,7 @@ use super::Lowering;
 use super::inline::{self, Outcome};
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Direct;
+use crate::plan::ShortSum;
 use crate::source::{Entries, Source};
 
 /// A node that can be computed.
@@ -72,6 +73,20 @@ pub trait Eval: Node + Sized {
         _add: bool,
     ) -> Option<Direct<Self::Item>> {
         None
+    }
+
+    /// Adds `scale` times this node to `sum`, if it is a short sum of products of operands in memory,
+    /// all of its own entry type. `check` must have passed.
+    #[inline(always)]
+    fn list_terms(&self, scale: f64, sum: &mut ShortSum) -> Option<()> {
+        sum.open(scale)?;
+        self.list_factors(sum)
+    }
+
+    /// The same for a product, by which it multiplies the last term of `sum`.
+    #[inline(always)]
+    fn list_factors(&self, sum: &mut ShortSum) -> Option<()> {
+        sum.times(self.as_factor()?.cast(), self.shape().cols)
     }
 
     /// The inline form. Products, inverses and folds are computed by this call. If an inverse

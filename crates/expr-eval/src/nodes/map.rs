@@ -18,7 +18,7 @@ use crate::kernels::square::{Square, group};
 use crate::loops::formula::{Apply, scalars_of_entry, scale_of};
 use crate::loops::run::fill;
 use crate::plan::formula::{self, Algebra, Erased, Function, Graph, Ref, Term, Turn};
-use crate::plan::{Demand, Pattern, Root};
+use crate::plan::{Demand, Pattern, Root, ShortSum};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
 use crate::source::{Entries, Reader, Source, Walk, assert_same, plain_operand, same, whole_term};
@@ -259,10 +259,32 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Entries> Apply<T> for Mapped<T, F,
     }
 }
 
+/// The real number that `op` multiplies by, if that may be moved across a product.
+#[inline(always)]
+fn real_factor<T: Entry, U: Entry, F: Unary<U, Out = T>>(op: &F) -> Option<f64> {
+    if const { !matches!(F::ROLE, Role::Times | Role::Identity) } {
+        return None;
+    }
+    assert_same::<U, T>();
+    let scale = scale_of(op.factor().filter(|&factor| is_moderate(factor))?)?;
+    (scale.im == 0.0).then_some(scale.re)
+}
+
 impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
     type Direct = Mapped<T, F, A::Direct>;
     type Source = Mapped<T, F, A::Source>;
     remap_by_node!();
+
+    #[inline(always)]
+    fn list_terms(&self, scale: f64, sum: &mut ShortSum) -> Option<()> {
+        self.inner.list_terms(scale * real_factor::<_, A::Item, F>(&self.op)?, sum)
+    }
+
+    #[inline(always)]
+    fn list_factors(&self, sum: &mut ShortSum) -> Option<()> {
+        sum.scale(real_factor::<_, A::Item, F>(&self.op)?);
+        self.inner.list_factors(sum)
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {

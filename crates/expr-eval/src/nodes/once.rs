@@ -206,7 +206,11 @@ impl<S: Costly> Source for Once<S> {
         // a fresh temporary.
         unsafe {
             // A fold asks its operand for pieces of its own choosing.
-            let piece = if self.repeated { Some(Piece::columns(self.shape)) } else { walk.piece };
+            let piece = match self.repeated {
+                _ if !walk.is_noting() => None,
+                true => Some(Piece::columns(self.shape)),
+                false => walk.piece,
+            };
             let inner = |walk: &mut Walk<'_>| {
                 walk.within(piece.filter(|_| S::ALGEBRA.is_product), |walk| self.inner.walk(walk))
             };

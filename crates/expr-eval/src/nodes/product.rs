@@ -11,8 +11,8 @@ use super::inline::{self, Outcome};
 use super::once::{Costly, Once};
 use crate::kernels::gemm::{Direct, Gemm, Operand};
 use crate::loops::formula::scalars_of_scalar;
-use crate::plan::Note;
 use crate::plan::formula::{Algebra, Graph, Term, Turn, gram_needs_planner};
+use crate::plan::{Note, ShortSum};
 use crate::runtime::Context;
 use crate::source::{Piece, Source, Walk};
 
@@ -185,6 +185,12 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
         let (left, right) = (Operand::stored(left), Operand::stored(right));
         let alpha = alpha.unwrap_or_else(T::one);
         Gemm { rows, depth, cols, left, right, alpha }.direct(out, add)
+    }
+
+    #[inline(always)]
+    fn list_factors(&self, sum: &mut ShortSum) -> Option<()> {
+        self.left.list_factors(sum)?;
+        self.right.list_factors(sum)
     }
 
     #[inline(always)]

@@ -16,10 +16,10 @@ use crate::kernels::square::{Square, group};
 use crate::loops::formula::scalars_of_entry;
 use crate::loops::run::fill;
 use crate::plan::formula::{Algebra, Function, Graph, Ref, Role, Term};
-use crate::plan::{Demand, Pattern, Root};
+use crate::plan::{Demand, Pattern, Root, ShortSum};
 use crate::runtime::{Arena, Context};
 use crate::simd::Isa;
-use crate::source::{Entries, Reader, Source, Walk, same, whole_term};
+use crate::source::{Entries, Reader, Source, Walk, assert_same, same, whole_term};
 
 /// A function over two sets of entries, sources or readers.
 pub struct Zipped<T, F: Op, A, B> {
@@ -221,6 +221,16 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for 
     type Direct = Zipped<T, F, A::Direct, B::Direct>;
     type Source = Zipped<T, F, A::Source, B::Source>;
     remap_by_node!();
+
+    #[inline(always)]
+    fn list_terms(&self, scale: f64, sum: &mut ShortSum) -> Option<()> {
+        if const { F::SIGN == 0 } {
+            return None;
+        }
+        assert_same::<(A::Item, B::Item), (T, T)>();
+        self.left.list_terms(scale, sum)?;
+        self.right.list_terms(scale * f64::from(F::SIGN), sum)
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn direct(&self, outcome: &Outcome) -> Self::Direct {

@@ -10,6 +10,7 @@ mod note;
 mod pattern;
 mod report;
 mod route;
+mod short;
 mod tiling;
 
 pub use facts::Root;
@@ -18,4 +19,6 @@ pub(crate) use note::{Note, Part, Rule};
 pub use pattern::Pattern;
 pub use report::{Plan, Traversal};
 pub(crate) use route::{FEW, Loop, Route, TINY, is_linear, shortest_run};
+pub use short::ShortSum;
+pub(crate) use short::{INNER_BYTES, ShortTerm};
 pub use tiling::{Demand, Tiling};

@@ -208,9 +208,12 @@ impl<'a> Walk<'a> {
     /// Visits nodes that are written in another piece than their parent.
     #[inline(always)]
     pub(crate) fn within(&mut self, piece: Option<Piece>, f: impl FnOnce(&mut Self)) {
-        let outer = core::mem::replace(&mut self.piece, piece);
+        // Only notes need it, and copying it would make a run wait on its own stores.
+        let outer = self.is_noting().then(|| core::mem::replace(&mut self.piece, piece));
         f(self);
-        self.piece = outer;
+        if let Some(outer) = outer {
+            self.piece = outer;
+        }
     }
 
     /// Whether temporaries of any size can be had.

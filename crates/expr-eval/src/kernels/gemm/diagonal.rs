@@ -1,8 +1,9 @@
 //! The diagonal of a square product, without the rest of it.
 
-use expr_storage::{Scalar, Shape, Strided};
+use expr_storage::{Class, Scalar, Shape, Strided};
 
 use super::block::{Reach, pieces};
+use super::crossed::{self, Crossed};
 use super::method::padded;
 use super::nest::columns;
 use super::{Data, Gemm, Operand};
@@ -23,10 +24,26 @@ pub(super) unsafe fn run<T: Scalar>(gemm: &Gemm<'_, T>, out: *mut T, cx: Context
     if let (Data::Stored(a), Data::Stored(b)) = (left.data, right.data)
         && left.band.is_dense()
         && right.band.is_dense()
-        && (gemm.rows <= FEW_ROWS || (a.row_stride != 1 && b.row_stride != 1))
     {
-        // SAFETY: the duties are the same.
-        return unsafe { by_dots(gemm, [a, b], out) };
+        let (columns, rows) = if a.row_stride == 1 { (a, b) } else { (b, a) };
+        // SAFETY: the duties are the same, and the class tells the two real floats apart.
+        unsafe {
+            if const { T::KIND.class().is_real_float() }
+                && (columns.row_stride, rows.col_stride) == (1, 1)
+                && gemm.rows >= FEW_ROWS
+                && gemm.depth > 0
+            {
+                let shape = Shape::new(gemm.rows, gemm.depth);
+                let job = Crossed { columns, rows, shape, alpha: gemm.alpha, out };
+                let job = &raw const job;
+                return match T::KIND.class() {
+                    Class::F32 => crossed::run_f32(&*job.cast(), cx.level),
+                    _ => crossed::run_f64(&*job.cast(), cx.level),
+                };
+            } else if gemm.rows <= FEW_ROWS || columns.row_stride != 1 {
+                return by_dots(gemm, [a, b], out);
+            }
+        }
     }
     let entries = (cx.tile_bytes as usize / 2 - 128) / size.max(1);
     let height = gemm.rows.min(64).min(entries / 4).max(1);

@@ -4,6 +4,7 @@
 //! the micro-kernels through `float` and `table`. Other scalars use the plain loops in `exact`.
 
 mod block;
+mod crossed;
 mod diagonal;
 mod exact;
 mod float;

@@ -82,6 +82,11 @@ impl Algebra {
         self.has_inverse || (self.is_nested && (self.costly > 4 || self.is_exact))
     }
 
+    /// Whether it is small and plain enough that it may be a [`ShortSum`](crate::plan::ShortSum).
+    pub(crate) const fn may_be_short(self) -> bool {
+        self.is_linear && self.has_product && !self.is_planned() && self.size <= 16
+    }
+
     /// Whether the planner can take it apart when it is a factor.
     pub(crate) const fn opens(self) -> bool {
         self.is_product || self.is_linear
@@ -137,7 +142,7 @@ impl Work {
     #[inline(always)]
     pub fn wants_planner(self, algebra: Algebra, has_twins: impl FnOnce() -> bool) -> bool {
         /// As many multiplications take about as long as a plan.
-        const PLAN: usize = 20_000;
+        const PLAN: usize = 40_000;
         let is_large = self.multiplications >= PLAN;
         match algebra.costly {
             _ if algebra.is_nested && is_large => true,
