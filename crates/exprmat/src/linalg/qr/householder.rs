@@ -20,7 +20,7 @@ pub(in crate::linalg) enum Direction {
 }
 
 /// The columns of the next panel of a matrix of `cols` columns, or `None` if panels do not pay.
-fn panel_width<T: Field>(rows: usize, cols: usize) -> Option<usize> {
+pub(super) fn panel_width<T: Field>(rows: usize, cols: usize) -> Option<usize> {
     // Single reflectors have a vector kernel only for real floats.
     let few = if T::KIND.class().is_real_float() { 64 * 64 } else { 32 * 32 };
     match rows.min(cols) {
@@ -38,12 +38,7 @@ fn with_room<T: Field>(
     home: Home,
     f: &mut dyn FnMut(&mut [T]),
 ) -> Result<(), LayoutError> {
-    try_with_slice(
-        Panel::<T>::form_len(rows, width) + Panel::<T>::room_len(width, cols),
-        T::zero(),
-        home,
-        f,
-    )
+    try_with_slice(Panel::<T>::working_len(rows, width, cols), T::zero(), home, f)
 }
 
 /// Replaces `a` with `R` and the tails of its reflectors, which get an entry of `taus` each. It stops

@@ -34,12 +34,18 @@ fn head_rows(rows: usize, width: usize) -> usize {
 }
 
 impl<'a, T: Field> Panel<'a, T> {
-    /// The entries that hold the form of any panel of up to `rows` by `width`.
+    /// The entries that hold the form of a panel of `rows` by at most `width`.
     pub fn form_len(rows: usize, width: usize) -> usize {
-        width * (rows.min(COPIED).max(width) + width)
+        width * (head_rows(rows, width) + width)
     }
 
-    /// The working memory to [`reflect`](Self::reflect) so many columns.
+    /// The entries to hold the form of any panel up to that size, and to [`reflect`](Self::reflect)
+    /// so many columns.
+    pub fn working_len(rows: usize, width: usize, cols: usize) -> usize {
+        Self::form_len(rows.min(COPIED).max(width), width) + Self::room_len(width, cols)
+    }
+
+    /// The entries for the reflecting alone.
     pub fn room_len(width: usize, cols: usize) -> usize {
         2 * width * cols.min(STRETCH)
     }

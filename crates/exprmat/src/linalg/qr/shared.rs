@@ -7,7 +7,7 @@ use expr_eval::memory::Home;
 use expr_eval::threads::pipeline;
 use expr_storage::{Field, LayoutError};
 
-use super::householder::{Direction, factor_in};
+use super::householder::{Direction, factor_in, panel_width};
 use super::panel::Panel;
 use crate::{MatrixMut, Parts, PartsMut};
 
@@ -27,20 +27,24 @@ pub(super) fn factor_shared<T: Field>(
     width: usize,
 ) -> Result<(), LayoutError> {
     let ((rows, cols), home) = (a.shape(), Home::Heap);
-    let form_len = Panel::<T>::form_len(rows, width);
-    // A block keeps its form for the later ones, and needs another while it is factored.
-    let each = 2 * form_len + Panel::<T>::room_len(width, width);
-    let mut rest = Some(a);
-    try_with_slice(each * cols.div_ceil(width), T::zero(), home, &mut |memory| {
+    let form_len = |top| Panel::<T>::form_len(rows.saturating_sub(top), width);
+    // A block is itself factored in narrower panels.
+    let inner = panel_width::<T>(rows, width).unwrap_or(0);
+    let room_len =
+        Panel::<T>::working_len(rows, inner, width).max(Panel::<T>::room_len(width, width));
+    let (tops, mut rest) = ((0..cols).step_by(width), Some(a));
+    let len = tops.clone().map(|top| form_len(top) + room_len).sum();
+    try_with_slice(len, T::zero(), home, &mut |mut memory| {
         let mut blocks = Vec::new();
-        for (k, memory) in memory.chunks_exact_mut(each).enumerate() {
+        for top in tops.clone() {
             let all = rest.take().expect("each block has columns");
             let own = width.min(all.ncols());
             let (columns, later) = all.into_split_at_col(own);
             rest = Some(later);
             let taus = taus.split_off_mut(..own.min(taus.len())).expect("there are so many");
-            let (form, room) = memory.split_at_mut(form_len);
-            blocks.push(Block { top: k * width, columns, taus, form, room });
+            let own = memory.split_off_mut(..form_len(top) + room_len).expect("there is room");
+            let (form, room) = own.split_at_mut(form_len(top));
+            blocks.push(Block { top, columns, taus, form, room });
         }
         pipeline(
             &mut blocks,
