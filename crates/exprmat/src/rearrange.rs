@@ -17,7 +17,7 @@ use crate::{Error, Expr, IntoExpr, Lazy, U1};
 entrywise!(RealPart: [Field] -> T::Real, |x| x.real_part());
 entrywise!(ImagPart: [Field] -> T::Real, |x| x.imag_part());
 
-type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
+pub(crate) type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
 type Transposed<E> = <NodeOf<E> as Eval>::Remapped<Transpose>;
 type Plus<A, B> = <A as DimAdd<B>>::Out;
 type Times<A, B> = <A as DimMul<B>>::Out;

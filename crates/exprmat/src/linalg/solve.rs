@@ -24,7 +24,7 @@ use super::triangular::substitution::System;
 use super::triangular::{Triangle, diagonal};
 use crate::error::OrPanic;
 use crate::lazy::{Shaped, node};
-use crate::reduce::RealOf;
+use crate::rearrange::RealOf;
 use crate::{Error, ErrorKind, Expr, IntoExpr, Lazy, Matrix, PartsMut};
 
 const DETERMINANT: &str = "take the determinant of";
@@ -254,7 +254,7 @@ pub trait Solve: Expr<Scalar: Field> {
     /// through. Panics if the operand is not square. See
     /// [`try_log_determinant`](Self::try_log_determinant).
     #[track_caller]
-    fn log_determinant(self) -> (Self::Scalar, RealOf<Self::Scalar>)
+    fn log_determinant(self) -> (Self::Scalar, RealOf<Self>)
     where
         Self::Rows: SameDim<Self::Cols>,
     {
@@ -262,7 +262,7 @@ pub trait Solve: Expr<Scalar: Field> {
     }
 
     /// [`log_determinant`](Self::log_determinant), with an error in place of a panic.
-    fn try_log_determinant(self) -> Result<(Self::Scalar, RealOf<Self::Scalar>), Error>
+    fn try_log_determinant(self) -> Result<(Self::Scalar, RealOf<Self>), Error>
     where
         Self::Rows: SameDim<Self::Cols>,
     {
@@ -276,7 +276,7 @@ pub trait Solve: Expr<Scalar: Field> {
     ///
     /// It may fall short, but seldom by more than a factor of 3. It is infinite for a singular
     /// matrix, and 1 for an empty one.
-    fn condition_estimate(self) -> Result<RealOf<Self::Scalar>, Error>
+    fn condition_estimate(self) -> Result<RealOf<Self>, Error>
     where
         Self::Rows: SameDim<Self::Cols>,
     {
