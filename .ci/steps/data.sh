@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # The ignored tests: those that read reference files, and those that talk to NumPy and SciPy.
+# Those named `long_run` repeat the short seeded suites on millions of matrices, and are run by hand.
 source "$(dirname "$0")/../common.sh"
 
 export PYTHON=${PYTHON:-python3}
@@ -15,7 +16,7 @@ fi
 # `--workspace` picks the features that the step `test` did, so nothing is built again.
 if find_data; then
     targets=$(test_targets '."required-features" == null')
-    show cargo test --workspace $targets -- --ignored
+    show cargo test --workspace $targets -- --ignored --skip long_run
 else
     echo "there is no $EXPRMAT_DATA, so the tests that read it are skipped"
     show cargo test --workspace --test=io -- --ignored python::

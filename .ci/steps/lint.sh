@@ -6,7 +6,7 @@ for manifest in Cargo.toml benches/peers/Cargo.toml benches/peers/ours/Cargo.tom
     show cargo fmt --manifest-path "$manifest" --all --check
 done
 use_old_rust
-show cargo clippy --workspace --all-targets --all-features -- -D warnings
+show cargo clippy --workspace --all-targets --all-features --keep-going -- -D warnings
 # The peers' own lanes are left out, as they need the peers.
 show cargo clippy --manifest-path benches/peers/Cargo.toml --package driver --package harness \
     --all-targets -- -D warnings

@@ -13,7 +13,7 @@ fn integers_are_not_factored_or_distributed() {
     let (zero, most) = (DMatrix::<i32>::zeros(n, n), DMatrix::filled(n, n, i32::MAX));
     let (one, twos) = (DMatrix::from_fn(n, n, |i, j| i32::from(i == j)), DMatrix::filled(n, 1, 2));
     // In a debug build, each would overflow and panic if it were rewritten.
-    assert_eq!((&zero * &most + &zero * &most.t()).eval(), zero);
+    assert_eq!((&zero * &most + &zero * most.t()).eval(), zero);
     assert_eq!(((&most - &one * &most) * &twos).eval(), DMatrix::zeros(n, 1));
     assert_eq!((&zero * &most).sum(), 0);
     assert_eq!((&zero * &most + &zero * &one).explain().products(), 2);

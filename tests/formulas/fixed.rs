@@ -71,6 +71,7 @@ fn copies_of_one_operand_are_found_by_value() {
 }
 
 #[test]
+#[allow(clippy::op_ref, reason = "an operand by value is copied many times")]
 fn bounded_sizes_allocate_nothing() {
     let rng = &mut Rng::with_seed(4);
     let (x, y) = (noise::<f64>(rng, 30, 20), noise::<f64>(rng, 30, 1));

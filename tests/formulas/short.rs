@@ -108,3 +108,12 @@ fn one_pass_over_a_matrix_takes_each_line_once() {
     at_every_level(|_| shapes());
     at_widest_level(|| tunings().into_iter().for_each(|tuning| with_tuning(tuning, shapes)));
 }
+
+#[test]
+fn scalars_whose_product_overflows_stay_on_their_operands() {
+    let (a, s) = (DMatrix::filled(3, 3, 0.5_f32.powi(72)), 4096.0);
+    let one = &a * s * s * s * s * s * s;
+    assert_eq!((one * one).eval(), DMatrix::filled(3, 3, 3.0));
+    assert_eq!((one * one + one).eval(), DMatrix::filled(3, 3, 4.0));
+    assert_eq!((one * one * one).eval(), DMatrix::filled(3, 3, 9.0));
+}

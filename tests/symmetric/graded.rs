@@ -68,7 +68,7 @@ fn small_values_keep_their_digits() {
 
 #[test]
 #[ignore = "long"]
-fn at_large_sizes() {
+fn long_run_at_large_sizes() {
     for n in [100, 300] {
         check::<f64>(n, 100);
         check::<C32>(n, 20);

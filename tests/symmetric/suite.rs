@@ -114,14 +114,14 @@ fn long_run<T: Field>() {
 
 #[test]
 #[ignore = "long"]
-fn long_real() {
+fn long_run_of_real_matrices() {
     long_run::<f32>();
     long_run::<f64>();
 }
 
 #[test]
 #[ignore = "long"]
-fn long_complex() {
+fn long_run_of_complex_matrices() {
     long_run::<C32>();
     long_run::<C64>();
 }
@@ -133,7 +133,7 @@ fn sign<T: Field>(pattern: u64, k: usize) -> T {
 
 #[test]
 #[ignore = "long"]
-fn every_symmetric_pattern_of_signs() {
+fn long_run_of_symmetric_sign_patterns() {
     fn check<T: Field>(pattern: u64) {
         let place = |i: usize, j: usize| i.max(j) * (i.max(j) + 1) / 2 + i.min(j);
         let a = DMatrix::<T>::from_fn(4, 4, |i, j| sign(pattern, place(i, j)));
@@ -150,7 +150,7 @@ fn every_symmetric_pattern_of_signs() {
 
 #[test]
 #[ignore = "long"]
-fn general_patterns_of_signs() {
+fn long_run_of_general_sign_patterns() {
     // The step has no factor of three, so every digit takes every value.
     for pattern in (0..3u64.pow(16)).step_by(11) {
         let what = format!("pattern {pattern}");

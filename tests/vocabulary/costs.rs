@@ -171,7 +171,10 @@ fn a_deciding_entry_is_found_in_any_place() {
             stored.view_mut()[index] = 1.0;
             let (a, zeros) = (stored.view(), zeros.view());
             assert!(a.array().gt(0.0).any() && !a.array().lt(1.0).all());
-            assert!(a != zeros && zeros != a && (a.rows(1..) == zeros.rows(1..)) == (i == 0));
+            assert_eq!(
+                [a == zeros, zeros == a, a.rows(1..) == zeros.rows(1..)],
+                [false, false, i == 0]
+            );
             stored.view_mut()[index] = 0.0;
         }
     }
@@ -181,6 +184,6 @@ fn a_deciding_entry_is_found_in_any_place() {
 fn a_comparison_stops_at_the_first_difference() {
     let a = DMatrix::filled(200, 200, Counted(1));
     let rows = Matrix::<_, Dyn, Dyn, RowMajor>::filled(200, 200, Counted(2));
-    assert_eq!(operations(|| assert!(a != rows && rows != a && a.t() != rows)), 3);
+    assert_eq!(operations(|| assert_eq!([a == rows, rows == a, a.t() == rows], [false; 3])), 3);
     assert_eq!(operations(|| assert!(a.rows(1..) != rows.t().rows(1..))), 1);
 }

@@ -11,11 +11,11 @@ use crate::plan::{Note, Plan};
 
 /// The call that is to be explained, with the strides and the shape of its destination.
 pub enum Statement<T> {
-    /// [`evaluate`](crate::evaluate), with the strides of the new buffer.
+    /// [`evaluate`](super::evaluate::evaluate), with the strides of the new buffer.
     Evaluate(Strided<T>),
-    /// [`assign`](crate::assign).
+    /// [`assign`](super::assign::assign).
     Assign(Strided<T>, Shape),
-    /// [`update`](crate::update).
+    /// [`update`](super::update::update).
     Update(Strided<T>, Shape),
 }
 

@@ -59,7 +59,7 @@ unsafe fn by_terms<T: Real>(
     to: &mut Destination<'_>,
     cast: impl Fn(f64) -> T,
 ) -> bool {
-    if !sum.suits(to.shape, size_of::<T>(), to.home == Home::Stack) {
+    if !sum.suits::<T>(to.shape, to.home == Home::Stack) {
         return false;
     }
     let cx = Context { threads: false, ..Context::new(to.home) };

@@ -4,8 +4,9 @@
 //! terms here instead, and each becomes one or two calls of a kernel.
 
 use expr_core::Profile;
-use expr_storage::{Shape, Strided};
+use expr_storage::{Real, Shape, Strided};
 
+use super::formula::is_tame;
 use crate::runtime::TILE_BYTES;
 
 /// The most terms in a sum, and the most factors in a term.
@@ -86,10 +87,10 @@ impl ShortSum {
         Some(())
     }
 
-    /// Whether to compute the sum, of `shape` and with entries of `size` bytes, term by term. With
-    /// `holds_copies`, operands at different addresses may be the same.
+    /// Whether to compute the sum, of `shape`, term by term. With `holds_copies`, operands at
+    /// different addresses may be the same.
     #[inline(always)]
-    pub(crate) fn suits(&self, shape: Shape, size: usize, holds_copies: bool) -> bool {
+    pub(crate) fn suits<T: Real>(&self, shape: Shape, holds_copies: bool) -> bool {
         let terms = self.terms();
         let sides = || terms.iter().flat_map(|term| term.cols).chain([shape.rows]);
         let longest = sides().fold(0, usize::max);
@@ -105,7 +106,10 @@ impl ShortSum {
                 2 => (shape.len() * term.cols[0], Shape::new(0, 0)),
                 _ => term.chain(shape.rows, term.runs_from_right(shape.rows)),
             };
-            if count > MOST_WORK || inner.len() * size > INNER_BYTES {
+            if count > MOST_WORK
+                || inner.len() * size_of::<T>() > INNER_BYTES
+                || !is_tame(term.scale.into(), T::KIND.class())
+            {
                 return false;
             }
             work += count;

@@ -11,7 +11,7 @@ use crate::simd::{Baseline, Fullest, Isa, Vector};
 pub(super) const fn suits<L, S: Sizes>() -> bool {
     let column = S::ROWS * size_of::<L>();
     column >= Baseline::BYTES
-        && column < Fullest::BYTES
+        && Fullest::BYTES / column > 1
         && Fullest::BYTES.is_multiple_of(column)
         && (S::COLS * column).is_multiple_of(Fullest::BYTES)
         && S::DEPTH == S::ROWS

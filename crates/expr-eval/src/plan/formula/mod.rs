@@ -25,6 +25,6 @@ pub use graph::Graph;
 pub(crate) use graph::{Binding, Bound, Deferred};
 pub(crate) use inverter::{Erased, Scalars, WithFactors};
 pub use inverter::{Factors, Failure, Inverter, Turn};
-pub(crate) use node::{Function, Node, Op, Role, Scale};
+pub(crate) use node::{Function, Node, Op, Role, Scale, is_tame};
 pub use node::{Ref, Term};
 pub(crate) use symmetry::halves;

@@ -45,7 +45,8 @@ pub(crate) type Scale = Complex<f64>;
 pub(super) const ONE: Scale = Scale::new(1.0, 0.0);
 
 /// Whether several scalars may be applied as this one, with no risk that it overflows or vanishes.
-pub(super) fn is_tame(scale: Scale, class: Class) -> bool {
+#[inline]
+pub(crate) fn is_tame(scale: Scale, class: Class) -> bool {
     let bound = if matches!(class, Class::F32 | Class::C32) { 1e11 } else { 1e60 };
     (1.0 / bound..=bound).contains(&scale.l1_norm())
 }
