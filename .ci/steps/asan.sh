@@ -7,4 +7,4 @@ targets=${*:-"--lib $(test_targets '.name | test("compile") | not')"}
 packages=$(published)
 export RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address
 show cargo test $packages --package exprmat-tests --features exprmat-tests/interop $targets \
-    --target x86_64-unknown-linux-gnu -- --quiet
+    --target x86_64-unknown-linux-gnu --no-fail-fast -- --quiet

@@ -10,7 +10,8 @@ trap 'rm -rf "$scratch"' EXIT
 # Cargo takes a packaged version never to change, so an old build of one must not be found.
 export CARGO_TARGET_DIR=$scratch/target
 
-show cargo package --allow-dirty $packages
+# The first new project below builds the packages, so cargo need not.
+show cargo package --allow-dirty --no-verify $packages
 mkdir "$scratch/crates"
 patches=
 for archive in "$CARGO_TARGET_DIR"/package/*.crate; do

@@ -1,12 +1,16 @@
 //! Formulas computed as written, in `Complex<f64>`, beside the bound of the manual.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Mutex;
 
 use exprmat::Field;
 use exprmat::num_traits::{Float, ToPrimitive};
 use exprmat::prelude::*;
 
 use crate::{C64, widen};
+
+/// Keeps the leaks of [`Naive`] reachable, so that a sanitizer does not report them.
+static KEPT: Mutex<Vec<&[(C64, f64)]>> = Mutex::new(Vec::new());
 
 /// A value, and for each entry the formula over the moduli of its operands. It leaks its entries, so
 /// that it is `Copy` as a lazy expression is.
@@ -26,7 +30,9 @@ impl Naive {
         from: &[Self],
         f: impl Fn(usize, usize) -> (C64, f64),
     ) -> Self {
-        let entries = (0..rows * cols).map(|k| f(k % rows, k / rows)).collect::<Vec<_>>().leak();
+        let entries = (0..rows * cols).map(|k| f(k % rows, k / rows)).collect::<Vec<_>>();
+        let entries = &*entries.leak();
+        KEPT.lock().unwrap().push(entries);
         let longest = from.iter().map(|m| m.longest).fold(rows.max(cols), usize::max);
         Self { rows, cols, entries, longest }
     }

@@ -75,6 +75,25 @@ fn with_capacity<T>(capacity: usize) -> Option<Vec<T>> {
     }
 }
 
+/// Gives back the spare capacity of `vec`, if the allocator can. One that shrinks a block by moving it
+/// may have no memory to, and `Vec::shrink_to_fit` would then abort.
+#[cfg(feature = "alloc")]
+pub fn shrink_if_possible<T>(vec: &mut Vec<T>) {
+    let (len, size) = (vec.len(), size_of_val(vec.as_slice()));
+    let Ok(layout) = Layout::array::<T>(vec.capacity()) else { return };
+    if size == 0 || size == layout.size() {
+        return;
+    }
+    // SAFETY: the block is from the global allocator with `layout`, and `size` is smaller but not zero.
+    // A failure leaves it as it was. After a success the old `Vec` is overwritten without a drop.
+    unsafe {
+        let first = alloc::alloc::realloc(vec.as_mut_ptr().cast(), layout, size);
+        if !first.is_null() {
+            core::ptr::write(vec, Vec::from_raw_parts(first.cast(), len, len));
+        }
+    }
+}
+
 #[cfg(not(feature = "alloc"))]
 impl<T: Entry> Heap<T> {
     fn allocate(shape: Shape) -> Result<Self, LayoutError> {

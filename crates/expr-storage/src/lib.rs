@@ -42,6 +42,8 @@ pub use dim::{Bounded, Const, Dim, Dyn, Fixed, Len, Length, SameDim, SameLen, Up
 pub use dim_arithmetic::{DimAdd, DimMul, DimTriangle};
 pub use error::LayoutError;
 pub use field::{Absolute, Field, Real};
+#[cfg(feature = "alloc")]
+pub use heap::shrink_if_possible;
 pub use iter::{Iter, IterMut};
 pub use order::{ColMajor, Order, RowMajor};
 pub use pages::prefer_huge_pages;

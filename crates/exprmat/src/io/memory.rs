@@ -71,7 +71,7 @@ pub(super) struct Dense<T> {
 impl<T: Element> Dense<T> {
     /// The entries in the order asked for.
     pub fn into_order(mut self, row_major: bool) -> Result<Vec<T>> {
-        self.values.shrink_to_fit();
+        expr_storage::shrink_if_possible(&mut self.values);
         if self.row_major == row_major || self.rows <= 1 || self.cols <= 1 {
             return Ok(self.values);
         }
