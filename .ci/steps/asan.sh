@@ -5,6 +5,7 @@ source "$(dirname "$0")/../common.sh"
 # Left out: tests of compile errors, which run none of our code.
 targets=${*:-"--lib $(test_targets '.name | test("compile") | not')"}
 packages=$(published)
-export RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address
+# Forced inlining changes no access, and its copies take a third of the build.
+export RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Zsanitizer=address -Zinline-llvm=no"
 show cargo test $packages --package exprmat-tests --features exprmat-tests/interop $targets \
     --target x86_64-unknown-linux-gnu --no-fail-fast -- --quiet
