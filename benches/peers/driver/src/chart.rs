@@ -5,7 +5,7 @@ use std::fmt::Write;
 use harness::{Spectral, Work};
 
 use crate::Result;
-use crate::rows::{Contest, Row};
+use crate::rows::Contest;
 use crate::score::Score;
 
 const WIDTH: f64 = 860.0;
@@ -14,8 +14,8 @@ const RIGHT: f64 = WIDTH - 110.0;
 const TOP: f64 = 84.0;
 const PITCH: f64 = 22.0;
 
-fn label(row: &Row) -> String {
-    let formula = match row.case.work {
+fn label(work: Work, contest: Contest) -> String {
+    let formula = match work {
         Work::Axpy => "a + b * 2.0",
         Work::Sum5 => "a + b + c + d + e",
         Work::AddT => "a + b.t()",
@@ -45,7 +45,7 @@ fn label(row: &Row) -> String {
         Work::Spectral(Spectral::General { .. }) => "general eigenvalues",
         Work::Spectral(Spectral::Expm) => "matrix exponential",
     };
-    match row.contest {
+    match contest {
         Contest::Stock => format!("{formula} (both stock)"),
         Contest::Native => format!("{formula} (both native)"),
         _ => formula.to_owned(),
@@ -65,7 +65,8 @@ fn line((x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) -> String {
 pub fn draw(scores: &[Score], machine: &str) -> Result<String> {
     let mut groups: Vec<(String, Vec<f64>)> = Vec::new();
     for score in scores.iter().filter(|score| !score.row.contest.is_against_ourselves()) {
-        let (Some(ratio), label) = (score.ratio(), label(&score.row)) else { continue };
+        let (Some(ratio), Some(case)) = (score.ratio(), score.row.case) else { continue };
+        let label = label(case.work, score.row.contest);
         match groups.iter_mut().find(|group| group.0 == label) {
             Some(group) => group.1.push(ratio),
             None => groups.push((label, vec![ratio])),

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use crate::demand::{Demand, demand};
-use crate::rows::Row;
+use crate::heat::Heat;
 
 pub struct Limits {
     /// `f64` operations a second. The `f32` rate is twice this.
@@ -23,10 +23,12 @@ pub struct Bandwidth {
 }
 
 impl Limits {
-    pub fn measure(rows: &[Row]) -> Self {
+    pub fn measure(rows: &[Heat]) -> Self {
         let mut flops = 0.0;
         let seconds = fastest(1000, || flops = arch::fma(100_000));
-        let wanted = rows.iter().any(|row| matches!(demand(&row.case), Some(Demand::Bytes { .. })));
+        let wanted = rows
+            .iter()
+            .any(|row| matches!(row.case.as_ref().and_then(demand), Some(Demand::Bytes { .. })));
         Self { flops: flops / seconds, bandwidth: wanted.then(bandwidth) }
     }
 }

@@ -3,6 +3,7 @@
 mod chart;
 mod demand;
 mod goals;
+mod heat;
 mod limits;
 mod options;
 mod race;
@@ -13,6 +14,7 @@ mod workers;
 
 use std::process::ExitCode;
 
+use crate::heat::Heat;
 use crate::limits::Limits;
 use crate::options::Options;
 use crate::workers::Workers;
@@ -28,15 +30,23 @@ fn main() -> ExitCode {
 
 fn run() -> Result<ExitCode> {
     let options = Options::parse()?;
-    let rows = rows::select(&options)?;
+    let rows: Vec<Heat> = match &options.suite {
+        Some(dir) => {
+            workers::suite_rows(dir)?.into_iter().filter(|row| options.selects(&row.name)).collect()
+        }
+        None => rows::select(&options)?.iter().map(Heat::from).collect(),
+    };
+    if rows.is_empty() {
+        return Err("no case matches the filters and sizes; --list names the cases".into());
+    }
     if options.list {
-        rows.iter().for_each(|row| println!("{}", row.name()));
+        rows.iter().for_each(|row| println!("{}", row.name));
         return Ok(ExitCode::SUCCESS);
     }
 
     let mut workers = Workers::start(&options, &rows)?;
     let limits = Limits::measure(&rows);
-    report::header(&workers, &limits);
+    report::header(&workers, &limits, options.suite.is_some());
     let every_row = !options.sweep || options.verbose;
     if every_row {
         report::table_head();
@@ -59,8 +69,8 @@ fn run() -> Result<ExitCode> {
                 }
                 scores.extend(new);
             }
-            Ok(None) => absent.push(row.case.work.name()),
-            Err(error) => failures.push(format!("{}: {error}", row.name())),
+            Ok(None) => absent.push(row.name.split('/').take(1).collect()),
+            Err(error) => failures.push(format!("{}: {error}", row.name)),
         }
     }
     if options.sweep {

@@ -14,6 +14,8 @@ pub struct Options {
     pub peers: PathBuf,
     /// The target directory of our worker, unless the peers race alone.
     pub ours: Option<PathBuf>,
+    /// The target directory of a suite, whose rows then take the place of the dense ones.
+    pub suite: Option<PathBuf>,
     pub filters: Vec<String>,
     pub sizes: Vec<Size>,
     pub rounds: Option<NonZeroUsize>,
@@ -31,6 +33,7 @@ impl Options {
             match arg {
                 Long("peers") => options.peers = parser.value()?.into(),
                 Long("ours") => options.ours = Some(parser.value()?.into()),
+                Long("suite") => options.suite = Some(parser.value()?.into()),
                 Long("sizes") => {
                     for size in parser.value()?.string()?.split(',') {
                         options.sizes.push(size.parse()?);

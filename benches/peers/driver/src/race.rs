@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use crate::Result;
+use crate::heat::Heat;
 use crate::options::Options;
-use crate::rows::Row;
 use crate::workers::{Checked, Worker, Workers};
 
 const MIN_ROUNDS: usize = 5;
@@ -50,12 +50,12 @@ struct Entrant {
 }
 
 /// The timings of every lane, or `None` if our worker was built without this row.
-pub fn race(row: &Row, workers: &mut Workers, options: &Options) -> Result<Option<Vec<Timing>>> {
+pub fn race(row: &Heat, workers: &mut Workers, options: &Options) -> Result<Option<Vec<Timing>>> {
     let (sample_seconds, budget) = match options.sweep {
         true => (0.0005, Duration::from_millis(80)),
         false => (0.002, Duration::from_millis(600)),
     };
-    let count = row.case.count() as f64;
+    let count = row.count as f64;
     let (our_role, peer_role) = row.contest.roles();
     let (mut entrants, mut timings) = (Vec::new(), Vec::new());
     for (index, worker) in workers.0.iter_mut().enumerate() {
@@ -74,7 +74,7 @@ pub fn race(row: &Row, workers: &mut Workers, options: &Options) -> Result<Optio
                 _ => Side::Rival,
             };
             // A small case's first run can be slow only because its code had to be loaded.
-            let large = row.case.size.m.max(row.case.size.n) >= 200;
+            let large = row.case.is_some_and(|case| case.size.m.max(case.size.n) >= 200);
             let seconds = if large && seconds > SLOW { seconds } else { estimate(worker, lane)? };
             let runs = (sample_seconds / seconds).ceil() as u64;
             // A very slow lane's estimate may be all the time it deserves.

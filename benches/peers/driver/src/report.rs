@@ -1,8 +1,8 @@
 //! Prints the results as Markdown, padded so that they also read well in a terminal.
 
+use crate::heat::Heat;
 use crate::limits::Limits;
 use crate::race::{Side, Timing};
-use crate::rows::Row;
 use crate::score::{Figures, Score, Verdict};
 use crate::workers::{Role, Workers};
 
@@ -41,7 +41,7 @@ fn locked_version(name: &str) -> String {
     format!("{name} {}", after.split('"').next().unwrap_or_default())
 }
 
-pub fn header(workers: &Workers, limits: &Limits) {
+pub fn header(workers: &Workers, limits: &Limits, is_suite: bool) {
     println!("- CPU: {}", machine(workers));
     let peak = limits.flops / 1e9;
     println!("- Peak of one core: {peak:.1} GFLOP/s in f64, {:.1} in f32", peak * 2.0);
@@ -50,8 +50,10 @@ pub fn header(workers: &Workers, limits: &Limits) {
         println!("- Memory: {read:.1} GB/s reading, {triad:.1} GB/s with two reads to each write");
     }
     if let Some(cpp) = workers.0.iter().find(|worker| is_peer(worker.role)) {
-        let crates = ["faer", "nalgebra", "ndarray", "glam"].map(locked_version).join(", ");
-        println!("- Peers: {}, {crates}", cpp.about);
+        let crates = if is_suite { &[][..] } else { &["faer", "nalgebra", "ndarray", "glam"] };
+        let crates: String =
+            crates.iter().map(|name| format!(", {}", locked_version(name))).collect();
+        println!("- Peers: {}{crates}", cpp.about);
     }
 }
 
@@ -116,11 +118,11 @@ pub fn score(score: &Score) {
 }
 
 /// Lists each peer's lane under its row, fastest first.
-pub fn lanes(row: &Row, timings: &[Timing], limits: &Limits) {
+pub fn lanes(row: &Heat, timings: &[Timing], limits: &Limits) {
     let mut peers: Vec<_> = timings.iter().filter(|timing| timing.side != Side::Ours).collect();
     peers.sort_by(|a, b| a.min().total_cmp(&b.min()));
     for timing in peers {
-        let lane = Figures::new(&row.case, timing, limits);
+        let lane = Figures::new(row.case.as_ref(), timing, limits);
         let mut cells = COLUMNS.map(|_| String::new());
         (cells[3], cells[8]) = (times(&lane), lane.memory.map_or_else(|| rates([&lane]), bytes));
         (cells[0], cells[2]) = (format!("  ({} samples)", timing.samples.len()), lane.name);
@@ -139,7 +141,7 @@ pub fn worst(scores: &[Score]) {
     }
 }
 
-pub fn summary(scores: &[Score], mut absent: Vec<&str>) {
+pub fn summary(scores: &[Score], mut absent: Vec<String>) {
     let logs: Vec<f64> = scores.iter().filter_map(Score::ratio).map(f64::ln).collect();
     if !logs.is_empty() {
         let counts = Verdict::ALL.map(|verdict| {

@@ -1,6 +1,6 @@
 //! What is raced, and between which builds.
 
-use harness::{Case, Form, Formula, Size, Spectral, Work};
+use harness::{Case, Form, Size, Spectral, Work};
 
 use crate::Result;
 use crate::goals::{self, DYNAMIC, FIXED, FIXED_SOLVERS, Group};
@@ -70,19 +70,8 @@ impl Row {
         }
     }
 
-    pub fn is_plain_product(&self) -> bool {
-        self.case.work == Work::Formula(Formula::Product)
-    }
-
     fn is_against_expert(&self) -> bool {
         matches!(self.case.work, Work::Formula(formula) if goals::is_against_expert(formula))
-    }
-
-    /// A formula's row judges how it is rewritten. So where our plain product is behind the
-    /// expert's, by `product_ratio`, its First is that much lower.
-    pub fn allowing_for(self, product_ratio: f64) -> Self {
-        let scale = if self.is_against_expert() { product_ratio.min(1.0) } else { 1.0 };
-        Self { first: self.first * scale, ..self }
     }
 }
 
@@ -195,9 +184,6 @@ pub fn select(options: &Options) -> Result<Vec<Row>> {
             return Err(format!("{case}: a solver needs a square size").into());
         }
     }
-    if rows.is_empty() {
-        return Err("no case matches the filters and sizes; --list names the cases".into());
-    }
     Ok(rows)
 }
 
@@ -213,6 +199,7 @@ fn a_slow_plain_product_lowers_first_for_the_experts_rows_alone() {
     let filters = ["gls", "cholesky-inverse", "reflection", "svd/8"].map(String::from).to_vec();
     let rows =
         select(&Options { filters, ours: Some("ours".into()), ..Options::default() }).unwrap();
+    let rows: Vec<_> = rows.iter().map(crate::heat::Heat::from).collect();
     let firsts = |ratio| rows.iter().map(|row| row.allowing_for(ratio).first).collect::<Vec<_>>();
     assert!(rows[1].is_plain_product());
     assert_eq!(firsts(1.3), [1.0 / 1.2, 0.92, 0.95, 1.0 / 1.2, 0.7]);

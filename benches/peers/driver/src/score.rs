@@ -3,9 +3,9 @@
 use harness::{Case, Precision};
 
 use crate::demand::{Demand, demand};
+use crate::heat::Heat;
 use crate::limits::Limits;
 use crate::race::{Side, Timing};
-use crate::rows::Row;
 
 /// How fast a lane went, and what share of one core's limit that is.
 #[derive(Clone, Copy)]
@@ -26,15 +26,16 @@ pub struct Figures {
 }
 
 impl Figures {
-    pub fn new(case: &Case, timing: &Timing, limits: &Limits) -> Self {
+    pub fn new(case: Option<&Case>, timing: &Timing, limits: &Limits) -> Self {
         let min = timing.min();
         let rate = |amount: f64, unit, limit: f64| Rate {
             giga: amount / min / 1e9,
             unit,
             share: amount / min / limit,
         };
-        let lanes = if case.precision == Precision::F32 { 2.0 } else { 1.0 };
-        let rate = match (demand(case), limits.bandwidth) {
+        let lanes =
+            if case.is_some_and(|case| case.precision == Precision::F32) { 2.0 } else { 1.0 };
+        let rate = match (case.and_then(demand), limits.bandwidth) {
             (Some(Demand::Flops(flops)), _) => Some(rate(flops, "GFLOP/s", limits.flops * lanes)),
             (Some(Demand::Bytes { bytes, writes }), Some(limit)) => {
                 Some(rate(bytes, "GB/s", if writes { limit.triad } else { limit.read }))
@@ -75,7 +76,7 @@ impl Verdict {
 
 /// One line of the table: one of our lanes against the best peer.
 pub struct Score {
-    pub row: Row,
+    pub row: Heat,
     pub name: String,
     pub ours: Option<Figures>,
     pub peer: Figures,
@@ -110,13 +111,13 @@ impl Score {
 }
 
 /// A score for each of our lanes, or the best peer alone if we did not race.
-pub fn scores(row: &Row, timings: &[Timing], limits: &Limits) -> Vec<Score> {
-    let figures = |timing| Figures::new(&row.case, timing, limits);
+pub fn scores(row: &Heat, timings: &[Timing], limits: &Limits) -> Vec<Score> {
+    let figures = |timing| Figures::new(row.case.as_ref(), timing, limits);
     let on = |side| timings.iter().filter(move |timing| timing.side == side);
     let (ours, mut peers): (Vec<_>, Vec<_>) = (on(Side::Ours).collect(), on(Side::Rival).collect());
     peers.sort_by(|a, b| a.min().total_cmp(&b.min()));
     let score = |name, ours| Score {
-        row: *row,
+        row: row.clone(),
         name,
         ours,
         peer: figures(peers[0]),
@@ -124,10 +125,10 @@ pub fn scores(row: &Row, timings: &[Timing], limits: &Limits) -> Vec<Score> {
         sized_peer: peers.iter().copied().find(|peer| peer.memory.is_some()).map(figures),
     };
     match ours[..] {
-        [] => vec![score(row.name(), None)],
-        [only] => vec![score(row.name(), Some(figures(only)))],
+        [] => vec![score(row.name.clone(), None)],
+        [only] => vec![score(row.name.clone(), Some(figures(only)))],
         _ => (ours.iter())
-            .map(|lane| score(format!("{}, {}", row.name(), lane.name), Some(figures(lane))))
+            .map(|lane| score(format!("{}, {}", row.name, lane.name), Some(figures(lane))))
             .collect(),
     }
 }

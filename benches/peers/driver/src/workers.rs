@@ -4,9 +4,12 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
+use harness::SuiteRow;
+
 use crate::Result;
+use crate::heat::Heat;
 use crate::options::Options;
-use crate::rows::{Contest, Row};
+use crate::rows::Contest;
 
 /// Which side a worker is on, and how it was built.
 #[derive(Clone, Copy, PartialEq)]
@@ -102,12 +105,12 @@ impl Worker {
     }
 
     /// Has the worker build and check its lanes for a row.
-    pub fn prepare(&mut self, row: &Row) -> Result<Vec<Checked>> {
+    pub fn prepare(&mut self, row: &Heat) -> Result<Vec<Checked>> {
         // A worker that crashed on one row should not cost the rest of the table.
         if self.child.try_wait()?.is_some() {
             *self = Self::start(self.role, &self.path)?;
         }
-        let reply = self.ask(&format!("case {}", row.case))?;
+        let reply = self.ask(&format!("case {}", row.request))?;
         match reply.strip_prefix("lanes") {
             Some(list) => list.split('\t').skip(1).map(Checked::parse).collect(),
             None => Err(reply.into()),
@@ -127,11 +130,18 @@ impl Drop for Worker {
     }
 }
 
+/// The rows of the suite that was built in `dir`.
+pub fn suite_rows(dir: &Path) -> Result<Vec<Heat>> {
+    let reply = Worker::start(Role::OursStock, &dir.join("stock/release/ours"))?.ask("rows")?;
+    let row = |line| SuiteRow::from_line(line).ok_or(format!("`{line}` does not describe a row"));
+    reply.split('\t').map(|line| Ok(row(line)?.into())).collect()
+}
+
 pub struct Workers(pub Vec<Worker>);
 
 impl Workers {
     /// Starts the workers that the rows need. All but the parallel ones share the driver's core.
-    pub fn start(options: &Options, rows: &[Row]) -> Result<Self> {
+    pub fn start(options: &Options, rows: &[Heat]) -> Result<Self> {
         let mut programs = Vec::new();
         if let Some(dir) = &options.ours {
             let ours = |build: &str| dir.join(build).join("release/our-lanes");
@@ -145,6 +155,13 @@ impl Workers {
         }
         for name in ["cpp-lanes-stock", "rust-lanes-stock"] {
             programs.push((Role::PeerStock, options.peers.join(name)));
+        }
+        if let Some(dir) = &options.suite {
+            programs = vec![
+                (Role::OursStock, dir.join("stock/release/ours")),
+                (Role::PeerStock, dir.join("stock/release/peers")),
+                (Role::PeerNative, dir.join("native/release/peers")),
+            ];
         }
         programs.retain(|&(role, _)| {
             rows.iter().map(|row| row.contest.roles()).any(|(a, b)| a == role || b == Some(role))

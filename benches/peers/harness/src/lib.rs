@@ -10,7 +10,9 @@ pub mod fixed;
 mod formula;
 mod inputs;
 mod lane;
+mod python;
 mod spectral;
+mod suite;
 mod worker;
 
 pub use case::{Case, Form, Precision, Size, Work};
@@ -18,7 +20,9 @@ pub use data::Data;
 pub use formula::{Formula, SHIFT, Structure};
 pub use inputs::Job;
 pub use lane::{Float, Lane, Output, widen};
+pub use python::python_lane;
 pub use spectral::{Spectral, unpack_eigen};
+pub use suite::{Suite, SuiteRow, close, serve_suite};
 pub use worker::serve;
 
 /// The diffusion rate of [`Work::Stencil`].
