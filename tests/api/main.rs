@@ -2,4 +2,5 @@
 
 mod generic;
 mod long_sums;
+mod released;
 mod spellings;

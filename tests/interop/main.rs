@@ -3,6 +3,7 @@
 mod containers;
 mod layouts;
 mod rotations;
+mod small_values;
 mod with_approx;
 mod with_bytemuck;
 mod with_mint;

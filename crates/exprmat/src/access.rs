@@ -1,9 +1,9 @@
-//! Indexing, iterating and comparing entries that are in memory.
+//! Indexing, iterating and hashing entries that are in memory.
 
 use core::hash::{Hash, Hasher};
 use core::ops::{Index, IndexMut};
 
-use expr_eval::{Eval, equal};
+use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Iter, IterMut, Order, Shape, View, ViewMut};
 
 use crate::error::OrPanic;
@@ -51,19 +51,6 @@ macro_rules! readable {
         }
 
         impl<$($generics)*> Eq for $type where T: Eq {}
-
-        readable!(@equal [$($generics)*] $type, [O2: Order] Matrix<T, R2, C2, O2>);
-        readable!(@equal [$($generics)*] $type, [] MatrixRef<'_, T, R2, C2>);
-        readable!(@equal [$($generics)*] $type, [] MatrixMut<'_, T, R2, C2>);
-    };
-    (@equal [$($generics:tt)*] $type:ty, [$($more:tt)*] $other:ty) => {
-        /// Compares the shapes and the entries, whatever the layouts.
-        impl<$($generics)*, R2: Dim, C2: Dim, $($more)*> PartialEq<$other> for $type where T: PartialEq {
-            #[inline]
-            fn eq(&self, other: &$other) -> bool {
-                equal(self.view().node, other.view().node)
-            }
-        }
     };
 }
 

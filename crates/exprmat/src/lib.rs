@@ -22,6 +22,7 @@
 //! | Memory that you already have | [`MatrixRef`], [`MatrixMut`] |
 //! | Expressions, and passing them to functions | [`Expr`], [`Lazy`], [`IntoExpr`] |
 //! | Solving, inverting, factorising and eigenvalues | [`linalg`] |
+//! | Small vectors and matrices that need no `eval()` | [`small`] |
 //! | Band matrices | [`sparse`] |
 //! | Rotations, transforms and cameras | [`geometry`] |
 //! | CSV, Matrix Market and `.npy` files | [`io`] |
@@ -40,7 +41,7 @@
 //! | `c = &a + &b` | `c.assign(&a + &b)`, `let c = (&a + &b).eval()`, or `c = (&a + &b).into()` |
 //! | `v.view()` of a vector, for a `MatrixRef<'_, f64>` | `v.into_dyn()` |
 //! | `c.assign(&c * &a)`, `c *= &a` | `c.update(\|c\| c * &a)` |
-//! | `&a + &b == c`, `(&a + &b)[(0, 1)]`, `(&a + &b).iter()` | The same, with `(&a + &b).eval()` |
+//! | `(&a + &b)[(0, 1)]`, `(&a + &b).iter()` | The same, with `(&a + &b).eval()` |
 //! | `let s: f64 = v.t() * &v` | `(v.t() * &v).to_scalar()` |
 //! | `a.exp()`, `&a + 1.0`, `a > 0.0` | `a.array().exp()`, `a.array() + 1.0`, `a.array().gt(0.0)` |
 //! | `c.col(0).assign(&v)` | `c.col_mut(0).assign(&v)` |
@@ -102,6 +103,7 @@ mod print;
 mod rearrange;
 mod reduce;
 mod scatter;
+pub mod small;
 #[cfg(feature = "alloc")]
 pub mod sparse;
 mod structure;

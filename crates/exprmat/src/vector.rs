@@ -1,6 +1,7 @@
 //! What only rows and columns can do.
 
 use expr_core::Node;
+use expr_core::reduction::Norm;
 use expr_storage::{Bounded, Const, Dim, Dyn, Field, Length, SameDim, Scalar, Shape};
 use num_traits::{Float, Zero};
 
@@ -147,42 +148,98 @@ pub trait Vectors: Expr {
 
     /// The operand over its [`norm`](Reduce::norm). It is an error if that is zero, or if an entry
     /// is not finite.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn normalize(self) -> Result<Matrix<Self::Scalar, Self::Rows, Self::Cols>, Error>
     where
         Self::Scalar: Field,
     {
-        let mut unit = self.try_eval()?;
-        let mut norm = unit.norm();
-        if !norm.is_normal() {
-            norm = rescale(&mut unit)?;
-        }
-        divide(&mut unit, norm);
-        Ok(unit)
+        to_unit(self.try_eval()?).map_err(Error::from)
+    }
+
+    /// [`normalize`](Self::normalize), with zeros for an operand that is zero or not finite. Panics
+    /// if run-time sizes disagree.
+    #[inline(always)]
+    #[track_caller]
+    fn normalize_or_zero(self) -> Matrix<Self::Scalar, Self::Rows, Self::Cols>
+    where
+        Self::Scalar: Field,
+    {
+        let vector = self.eval();
+        let (rows, cols) = vector.shape();
+        to_unit(vector).unwrap_or_else(|_| Matrix::from_shape_fn(rows, cols, |_, _| Zero::zero()))
     }
 }
 
 impl<E: Expr> Vectors for E {}
+
+/// Why a vector has no direction.
+#[derive(Clone, Copy)]
+pub(crate) enum NoDirection {
+    Zero,
+    NotFinite,
+}
+
+impl NoDirection {
+    #[inline(always)]
+    pub(crate) fn kind(self) -> ErrorKind {
+        match self {
+            Self::Zero => ErrorKind::Degenerate,
+            Self::NotFinite => ErrorKind::NonFinite,
+        }
+    }
+}
+
+impl From<NoDirection> for Error {
+    #[cold]
+    fn from(cause: NoDirection) -> Self {
+        let message = match cause {
+            NoDirection::Zero => "cannot normalize a zero vector",
+            NoDirection::NotFinite => "cannot normalize a vector with an infinite or NaN entry",
+        };
+        Self::plain(cause.kind(), message)
+    }
+}
+
+/// `vector` over its norm.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn to_unit<T: Field, R: Dim, C: Dim>(
+    mut vector: Matrix<T, R, C>,
+) -> Result<Matrix<T, R, C>, NoDirection> {
+    let sum = vector.norm_squared();
+    let norm = if Norm::can_trust(sum) {
+        sum.sqrt()
+    } else {
+        // The slow path gets a copy. With the address of `vector`, it would keep that in memory.
+        let mut copy = vector;
+        let norm = rescale(&mut copy)?;
+        vector = copy;
+        norm
+    };
+    divide(&mut vector, norm);
+    Ok(vector)
+}
 
 #[inline(always)]
 fn divide<T: Field, R: Dim, C: Dim>(vector: &mut Matrix<T, R, C>, by: T::Real) {
     vector.update(|vector| map(vector, expr_core::op::OverReal(by)));
 }
 
-/// Brings a vector whose norm is too small or too large for its type near to unit length, and
-/// returns its new norm.
+/// The norm of a vector whose sum of squares is out of range. If the norm is too, it first brings the
+/// vector near to unit length.
 #[cold]
-fn rescale<T: Field, R: Dim, C: Dim>(vector: &mut Matrix<T, R, C>) -> Result<T::Real, Error> {
+#[inline(never)]
+fn rescale<T: Field, R: Dim, C: Dim>(vector: &mut Matrix<T, R, C>) -> Result<T::Real, NoDirection> {
     if !vector.iter().all(|entry| entry.has_finite_parts()) {
-        return Err(Error::plain(
-            ErrorKind::NonFinite,
-            "cannot normalize a vector with an infinite or NaN entry",
-        ));
+        return Err(NoDirection::NotFinite);
     }
     let size = |entry: &T| entry.real_part().abs().max(entry.imag_part().abs());
     let largest = vector.iter().map(size).fold(Zero::zero(), Float::max);
     if largest == Zero::zero() {
-        return Err(Error::plain(ErrorKind::Degenerate, "cannot normalize a zero vector"));
+        return Err(NoDirection::Zero);
+    }
+    let norm = vector.norm();
+    if norm.is_normal() {
+        return Ok(norm);
     }
     divide(vector, largest);
     Ok(vector.norm())

@@ -10,7 +10,7 @@ use expr_core::node::{Generate, Map, Zip};
 use expr_core::op::{self, Constant};
 use expr_eval::Eval;
 use expr_storage::{Dim, Entry, Real, SameDim, Scalar, Shape};
-pub(crate) use functions::entrywise;
+pub(crate) use functions::{Abs, entrywise};
 use num_complex::Complex;
 use scaling::{ByEntry, ByRealPart, ByScalar, Scaling};
 

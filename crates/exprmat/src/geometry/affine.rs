@@ -68,6 +68,18 @@ impl<T: Real, const N: usize> Affine<T, N> {
         self.translation
     }
 
+    /// Replaces the linear map, and keeps the translation.
+    #[inline]
+    pub fn set_linear(&mut self, linear: SMatrix<T, N, N>) {
+        self.linear = linear;
+    }
+
+    /// Replaces the translation, and keeps the linear map.
+    #[inline]
+    pub fn set_translation(&mut self, translation: SVector<T, N>) {
+        self.translation = translation;
+    }
+
     /// Maps and translates a position.
     #[inline]
     pub fn transform_point(self, point: SVector<T, N>) -> SVector<T, N> {

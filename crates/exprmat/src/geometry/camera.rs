@@ -3,7 +3,7 @@
 use core::f64::consts::PI;
 
 use super::{Affine3, checks, number};
-use crate::{Error, Expr, Matrix3, Matrix4, Real, Reduce, Vector3, Vector4, Vectors};
+use crate::{Error, Expr, Matrix3, Matrix4, Real, Reduce, Vector3, Vectors};
 
 /// The depths that a projection gives the near and the far plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -148,9 +148,7 @@ fn in_range<T: Real>(matrix: Matrix4<T>) -> Result<Matrix4<T>, Error> {
 /// Nothing is clipped: a point level with the eye of a perspective camera gives infinities or NaN.
 #[inline]
 pub fn project_point<T: Real>(matrix: Matrix4<T>, point: Vector3<T>) -> Vector3<T> {
-    let [x, y, z] = point.into();
-    let [x, y, z, w] = (matrix * Vector4::new(x, y, z, T::one())).eval().into();
-    Vector3::new(x / w, y / w, z / w)
+    matrix.transform_point(point)
 }
 
 impl<T: crate::Entry> Matrix4<T> {

@@ -1,7 +1,8 @@
 //! Refuses input that has no direction, or is not a rotation.
 
 use super::number;
-use crate::{Error, ErrorKind, Real, SMatrix, SVector, Vectors};
+use crate::vector::to_unit;
+use crate::{Error, ErrorKind, Real, SMatrix, SVector};
 
 /// An error that says `message`, unless every value is finite.
 #[inline]
@@ -17,12 +18,12 @@ pub(super) fn require(holds: bool, message: &'static str) -> Result<(), Error> {
 }
 
 /// `vector` at unit length. If it is zero or not finite, an error that says `message`.
-#[inline]
+#[inline(always)]
 pub(super) fn direction<T: Real, const N: usize>(
     vector: SVector<T, N>,
     message: &'static str,
 ) -> Result<SVector<T, N>, Error> {
-    vector.normalize().map_err(|error| Error::plain(error.kind(), message))
+    to_unit(vector).map_err(|cause| Error::plain(cause.kind(), message))
 }
 
 /// The two ends of a rotation, at unit length.

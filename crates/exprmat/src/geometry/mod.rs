@@ -10,6 +10,7 @@
 //! | Rotate and then translate | [`Rigid3`], [`Rigid2`] |
 //! | Also scale, shear or mirror | [`Affine3`], [`Affine2`] |
 //! | Make a camera | [`look_at`], [`perspective`], [`orthographic`], [`project_point`] |
+//! | Make a left-handed camera | [`look_at_lh`], [`perspective_lh`], [`orthographic_lh`] |
 //! | Hand a 4x4 to a graphics API | [`as_cols_array`](crate::Matrix::as_cols_array) |
 //!
 //! ```
@@ -25,8 +26,12 @@
 
 mod affine;
 mod camera;
+mod cast;
 mod checks;
 mod euler;
+mod homogeneous;
+mod left_handed;
+mod print;
 mod quaternion;
 #[cfg(feature = "serde")]
 mod restore;
@@ -36,6 +41,7 @@ mod rotation2;
 
 pub use affine::{Affine, Affine2, Affine3};
 pub use camera::{DepthRange, look_at, orthographic, perspective, project_point};
+pub use left_handed::{look_at_lh, orthographic_lh, perspective_lh};
 pub use quaternion::UnitQuaternion;
 pub use rigid::{Rigid, Rigid2, Rigid3};
 pub use rotation::Rotation;

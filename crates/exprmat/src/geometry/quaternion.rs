@@ -122,12 +122,36 @@ impl<T: Real> UnitQuaternion<T> {
     }
 }
 
+macro_rules! components {
+    ($($name:ident $unit:literal),*) => {$(
+        #[doc = concat!("The coefficient of `", $unit, "`.")]
+        #[inline(always)]
+        pub fn $name(self) -> T {
+            self.$name
+        }
+    )*};
+}
+
 /// # Reading and combining
 impl<T: Real> UnitQuaternion<T> {
     /// The components. The scalar part `w` comes last.
     #[inline]
     pub fn to_xyzw(self) -> [T; 4] {
         [self.x, self.y, self.z, self.w]
+    }
+
+    components!(x "i", y "j", z "k");
+
+    /// The scalar part.
+    #[inline(always)]
+    pub fn w(self) -> T {
+        self.w
+    }
+
+    /// The vector part: `x`, `y` and `z`.
+    #[inline(always)]
+    pub fn vector(self) -> Vector3<T> {
+        Vector3::new(self.x, self.y, self.z)
     }
 
     /// The matrix that applies this rotation to a column. For many vectors, it is the faster form.
@@ -175,6 +199,13 @@ impl<T: Real> UnitQuaternion<T> {
         Self { x: -self.x, y: -self.y, z: -self.z, w: self.w }
     }
 
+    /// The quaternion with its vector part negated, which is the [`inverse`](Self::inverse).
+    #[inline]
+    #[must_use]
+    pub fn conjugate(self) -> Self {
+        self.inverse()
+    }
+
     /// Turns at a steady rate, the short way round, from `self` at `t = 0` to `other` at `t = 1`.
     /// Other values of `t` go on along the same arc.
     #[must_use]
@@ -182,11 +213,6 @@ impl<T: Real> UnitQuaternion<T> {
         self * Self::from_rotation_vector(
             ((self.inverse() * other).to_rotation_vector() * t).eval(),
         )
-    }
-
-    #[inline(always)]
-    fn vector(self) -> Vector3<T> {
-        Vector3::new(self.x, self.y, self.z)
     }
 
     #[inline]

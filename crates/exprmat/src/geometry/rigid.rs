@@ -69,6 +69,18 @@ impl<T: Real, R: Rotation<T, N>, const N: usize> Rigid<T, R, N> {
         self.translation
     }
 
+    /// Replaces the rotation, and keeps the translation.
+    #[inline]
+    pub fn set_rotation(&mut self, rotation: R) {
+        self.rotation = rotation;
+    }
+
+    /// Replaces the translation, and keeps the rotation.
+    #[inline]
+    pub fn set_translation(&mut self, translation: SVector<T, N>) {
+        self.translation = translation;
+    }
+
     /// Rotates and translates a position.
     #[inline]
     pub fn transform_point(self, point: SVector<T, N>) -> SVector<T, N> {

@@ -3,7 +3,7 @@
 use core::ops::{Mul, MulAssign};
 
 use super::{Rotation2, UnitQuaternion, number};
-use crate::{Const, Error, IntoExpr, Real, SMatrix, SVector, SameDim, U1};
+use crate::{Const, Error, Expr, IntoExpr, Matrix, Real, SMatrix, SVector, SameDim, U1};
 
 /// A rotation of `N` dimensions: [`Rotation2`] or [`UnitQuaternion`]. It is sealed.
 pub trait Rotation<T: Real, const N: usize>: sealed::Turn<T, N> {}
@@ -42,6 +42,17 @@ macro_rules! rotations {
             fn to_matrix(self) -> SMatrix<T, $size, $size> { self.to_matrix() }
             #[inline]
             fn from_matrix(matrix: SMatrix<T, $size, $size>) -> Result<Self, Error> { Self::from_matrix(matrix) }
+        }
+
+        impl<T: Real> $type<T> {
+            /// Rotates each column of any operand, such as a cloud of points. Panics if a run-time
+            /// size is wrong.
+            #[inline]
+            #[track_caller]
+            pub fn rotate_cols<E: IntoExpr<Scalar = T>>(self, columns: E) -> Matrix<T, Const<$size>, E::Cols>
+            where Const<$size>: SameDim<E::Rows> {
+                (self.to_matrix() * columns.into_expr()).eval()
+            }
         }
 
         /// The identity.

@@ -21,8 +21,8 @@ use crate::{Error, Matrix2, Real, Vector2};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rotation2<T> {
-    cos: T,
-    sin: T,
+    pub(super) cos: T,
+    pub(super) sin: T,
 }
 
 impl<T: Real> Rotation2<T> {

@@ -4,7 +4,8 @@
 
 use expr_storage::{Dim, Entry, Order, Real, View};
 
-use crate::geometry::UnitQuaternion;
+use crate::geometry::{Affine, Rigid, Rigid2, Rigid3, Rotation, Rotation2, UnitQuaternion};
+use crate::small::Mat;
 use crate::{Matrix, MatrixMut, MatrixRef};
 
 /// A matrix or a view, of any dimensions and layout.
@@ -21,20 +22,49 @@ fn all_entries<T>(
     left.shape() == right.shape() && left.into_iter().zip(right).all(|(a, b)| close(a, b))
 }
 
+/// A small value, a rotation or a transform, which is compared with its own type.
+pub trait Components<T> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool;
+}
+
+impl<T: Entry, const R: usize, const C: usize> Components<T> for Mat<T, R, C> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool {
+        all_entries(&self.0, &other.0, close)
+    }
+}
+
 /// A quaternion and its negative are the same rotation.
-fn all_up_to_sign<T: Real>(
-    left: &UnitQuaternion<T>,
-    right: &UnitQuaternion<T>,
-    close: impl Fn(&T, &T) -> bool,
-) -> bool {
-    let (left, right) = (left.to_xyzw(), right.to_xyzw());
-    let matches = |right: [T; 4]| left.iter().zip(&right).all(|(a, b)| close(a, b));
-    matches(right) || matches(right.map(|component| -component))
+impl<T: Real> Components<T> for UnitQuaternion<T> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool {
+        let (left, right) = (self.to_xyzw(), other.to_xyzw());
+        let matches = |right: [T; 4]| left.iter().zip(&right).all(|(a, b)| close(a, b));
+        matches(right) || matches(right.map(|component| -component))
+    }
+}
+
+impl<T: Real> Components<T> for Rotation2<T> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool {
+        all_entries(&self.to_matrix(), &other.to_matrix(), close)
+    }
+}
+
+impl<T: Real, R: Rotation<T, N> + Components<T>, const N: usize> Components<T> for Rigid<T, R, N> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool {
+        self.rotation().all_close(&other.rotation(), &close)
+            && all_entries(&self.translation(), &other.translation(), &close)
+    }
+}
+
+impl<T: Real, const N: usize> Components<T> for Affine<T, N> {
+    fn all_close(&self, other: &Self, close: impl Fn(&T, &T) -> bool) -> bool {
+        all_entries(&self.linear(), &other.linear(), &close)
+            && all_entries(&self.translation(), &other.translation(), &close)
+    }
 }
 
 /// Stamps out the three traits of both versions, where `$all` pairs up the components.
 macro_rules! compared {
-    ($generics:tt $type:ty, $rhs:ty, $all:ident) => {
+    ($generics:tt $type:ty, $rhs:ty, $all:path) => {
         compared!(@version approx $generics $type, $rhs, $all, {});
         compared!(@version approx07 $generics $type, $rhs, $all, {
             fn default_relative_epsilon() -> T::Epsilon {
@@ -42,7 +72,7 @@ macro_rules! compared {
             }
         });
     };
-    (@version $approx:ident [$($generics:tt)*] $type:ty, $rhs:ty, $all:ident, {$($relative:item)?}) => {
+    (@version $approx:ident [$($generics:tt)*] $type:ty, $rhs:ty, $all:path, {$($relative:item)?}) => {
         impl<$($generics)*> ::$approx::AbsDiffEq<$rhs> for $type
         where
             T: ::$approx::AbsDiffEq<Epsilon: Clone>,
@@ -106,4 +136,9 @@ macro_rules! in_memory {
 in_memory!(Matrix<T, R, C, O>, O);
 in_memory!(MatrixRef<'_, T, R, C>);
 in_memory!(MatrixMut<'_, T, R, C>);
-compared!([T: Real] UnitQuaternion<T>, Self, all_up_to_sign);
+compared!([T: Entry, const R: usize, const C: usize] Mat<T, R, C>, Self, Components::all_close);
+compared!([T: Real] UnitQuaternion<T>, Self, Components::all_close);
+compared!([T: Real] Rotation2<T>, Self, Components::all_close);
+compared!([T: Real] Rigid2<T>, Self, Components::all_close);
+compared!([T: Real] Rigid3<T>, Self, Components::all_close);
+compared!([T: Real, const N: usize] Affine<T, N>, Self, Components::all_close);

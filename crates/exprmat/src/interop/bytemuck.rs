@@ -6,6 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use expr_storage::{Entry, Fixed, Length, Order};
 
 use crate::Matrix;
+use crate::small::Mat;
 
 // SAFETY: a fixed matrix is its entries and nothing else, and each may be zero bytes.
 unsafe impl<T: Entry + Zeroable, R: Length, C: Length, O: Order> Zeroable
@@ -20,3 +21,9 @@ unsafe impl<T: Entry + Pod, R: Length, C: Length, O: Order> Pod for Matrix<T, Fi
     Self: Copy
 {
 }
+
+// SAFETY: `Mat` is transparent over a fixed matrix, which is `Zeroable`.
+unsafe impl<T: Entry + Zeroable, const R: usize, const C: usize> Zeroable for Mat<T, R, C> {}
+
+// SAFETY: `Mat` is transparent over a fixed matrix, which is `Pod`.
+unsafe impl<T: Entry + Pod, const R: usize, const C: usize> Pod for Mat<T, R, C> {}

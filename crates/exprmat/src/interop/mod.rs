@@ -15,4 +15,4 @@ mod rand;
 #[cfg(feature = "serde")]
 mod serde;
 #[cfg(feature = "serde")]
-mod serde_rotation;
+mod serde_geometry;

@@ -12,6 +12,7 @@ use expr_storage::{Dim, Entry, LayoutError, Order, Shape, View};
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::ser::{Serialize, SerializeSeq, SerializeStruct, Serializer};
 
+use crate::small::Mat;
 use crate::{Matrix, MatrixMut, MatrixRef};
 
 const NAME: &str = "Matrix";
@@ -36,6 +37,22 @@ impl<T: Entry + Serialize, R: Dim, C: Dim> Serialize for MatrixMut<'_, T, R, C> 
 impl<T: Entry + Serialize, R: Dim, C: Dim, O: Order> Serialize for Matrix<T, R, C, O> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.view().serialize(serializer)
+    }
+}
+
+impl<T: Entry + Serialize, const R: usize, const C: usize> Serialize for Mat<T, R, C> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+/// It is an error unless the stored shape is `R` by `C`.
+impl<'de, T, const R: usize, const C: usize> Deserialize<'de> for Mat<T, R, C>
+where
+    T: Entry + Deserialize<'de>,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Matrix::deserialize(deserializer).map(Self)
     }
 }
 

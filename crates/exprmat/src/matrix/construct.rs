@@ -1,11 +1,14 @@
 //! Making a matrix.
 
+use core::borrow::Borrow;
+
 use expr_storage::{
     Bounded, Buffer, Dim, Dyn, Entry, Fixed, Length, Order, SameDim, Scalar, Shape, Vacant,
 };
+use num_traits::{ConstOne, ConstZero};
 
 use super::Matrix;
-use super::aliases::{SMatrix, SRowVector, SVector};
+use super::aliases::{SMatrix, SVector};
 use crate::error::OrPanic;
 use crate::{Error, Expr, IntoExpr, MatrixRef};
 
@@ -163,26 +166,59 @@ impl<T: Entry, const R: usize, const C: usize> SMatrix<T, R, C> {
     pub fn from_cols(cols: [[T; R]; C]) -> Self {
         Self::from_fn(|i, j| cols[j][i])
     }
+
+    /// The matrix with these column vectors. For a run-time size, see
+    /// [`from_col_slices`](Self::from_col_slices).
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// assert_eq!(Matrix2::from_columns([vector![1, 2], vector![3, 4]]), matrix![1, 3; 2, 4]);
+    /// ```
+    #[inline(always)]
+    pub fn from_columns(columns: impl Borrow<[SVector<T, R>; C]>) -> Self {
+        Self::from_fn(|i, j| columns.borrow()[j][(i, 0)])
+    }
 }
 
-macro_rules! from_components {
-    ($($len:literal: $($name:ident)*),*) => {$(
-        impl<T: Entry> SVector<T, $len> {
-            /// The column with these entries.
-            #[inline(always)]
-            pub const fn new($($name: T),*) -> Self {
-                Self::from_rows([$([$name]),*])
-            }
-        }
+/// # Constants
+impl<T: Entry + ConstZero + ConstOne, const R: usize, const C: usize> SMatrix<T, R, C> {
+    /// Every entry is zero.
+    pub const ZERO: Self = Self::from_rows([[T::ZERO; C]; R]);
 
-        impl<T: Entry> SRowVector<T, $len> {
-            /// The row with these entries.
+    /// Ones on the diagonal, and zeros elsewhere.
+    pub const IDENTITY: Self = {
+        let (mut rows, mut k) = ([[T::ZERO; C]; R], 0);
+        while k < R && k < C {
+            rows[k][k] = T::ONE;
+            k += 1;
+        }
+        Self::from_rows(rows)
+    };
+}
+
+/// Stamps out `new` for each size that has one, on a type with a `const fn from_rows`.
+macro_rules! for_each_new {
+    ($type:ident) => {
+        for_each_new!($type "column": 2 1 [x] [y], 3 1 [x] [y] [z], 4 1 [x] [y] [z] [w]);
+        for_each_new!($type "column": 6 1 [a] [b] [c] [d] [e] [f]);
+        for_each_new!($type "row": 1 2 [x y], 1 3 [x y z], 1 4 [x y z w]);
+        for_each_new!($type "matrix, row by row,":
+            2 2 [m00 m01] [m10 m11],
+            3 3 [m00 m01 m02] [m10 m11 m12] [m20 m21 m22],
+            4 4 [m00 m01 m02 m03] [m10 m11 m12 m13] [m20 m21 m22 m23] [m30 m31 m32 m33]
+        );
+    };
+    ($type:ident $what:literal: $($rows:literal $cols:literal $([$($name:ident)*])*),*) => {$(
+        impl<T: Entry> $type<T, $rows, $cols> {
+            #[doc = concat!("Makes the ", $what, " from its entries.")]
             #[inline(always)]
-            pub const fn new($($name: T),*) -> Self {
-                Self::from_rows([[$($name),*]])
+            #[allow(clippy::too_many_arguments)]
+            pub const fn new($($($name: T),*),*) -> Self {
+                Self::from_rows([$([$($name),*]),*])
             }
         }
     )*};
 }
+pub(crate) use for_each_new;
 
-from_components!(2: x y, 3: x y z, 4: x y z w);
+for_each_new!(SMatrix);

@@ -45,26 +45,49 @@ impl<T: Entry, R: Dim, C: Dim, O: Order> Matrix<T, R, C, O> {
     /// # Ok::<(), exprmat::Error>(())
     /// ```
     pub fn from_row_slices(rows: &[impl AsRef<[T]>]) -> Result<Self, Error> {
-        let mut lengths = rows.iter().map(|row| row.as_ref().len()).enumerate();
-        let cols = lengths.next().map_or(C::FIXED.unwrap_or(0), |(_, len)| len);
-        if let Some((row, len)) = lengths.find(|&(_, len)| len != cols) {
-            return Err(Ragged { row, len, cols }.into());
-        }
+        let cols = common_len(rows, false)?.unwrap_or(C::FIXED.unwrap_or(0));
         Self::try_from_shape_fn(rows.len(), cols, |i, j| rows[i].as_ref()[j])
+    }
+
+    /// Copies columns that are vectors, slices, arrays or `Vec`s. It is an error if their lengths
+    /// differ, or if `R` and `C` do not allow the shape.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let points = vec![vector![1, 2], vector![3, 4], vector![5, 6]];
+    /// assert_eq!(DMatrix::from_col_slices(&points)?, matrix![1, 3, 5; 2, 4, 6]);
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    pub fn from_col_slices(cols: &[impl AsRef<[T]>]) -> Result<Self, Error> {
+        let rows = common_len(cols, true)?.unwrap_or(R::FIXED.unwrap_or(0));
+        Self::try_from_shape_fn(rows, cols.len(), |i, j| cols[j].as_ref()[i])
     }
 }
 
-/// A row of `len` entries, where the first has `cols`.
+/// The length of each row or column, if there is one.
+fn common_len<T>(lines: &[impl AsRef<[T]>], are_columns: bool) -> Result<Option<usize>, Ragged> {
+    let mut lengths = lines.iter().map(|line| line.as_ref().len()).enumerate();
+    let Some((_, first)) = lengths.next() else { return Ok(None) };
+    match lengths.find(|&(_, len)| len != first) {
+        Some((index, len)) => Err(Ragged { are_columns, index, len, first }),
+        None => Ok(Some(first)),
+    }
+}
+
+/// A row or a column of `len` entries, where the first has `first`.
 pub(crate) struct Ragged {
-    row: usize,
+    are_columns: bool,
+    index: usize,
     len: usize,
-    cols: usize,
+    first: usize,
 }
 
 impl fmt::Display for Ragged {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { row, len, cols } = self;
-        write!(f, "rows must be of one length: row 0 has {cols} entries, and row {row} has {len}")
+        let Self { are_columns, index, len, first } = self;
+        let line = if *are_columns { "column" } else { "row" };
+        write!(f, "{line}s must be of one length: ")?;
+        write!(f, "{line} 0 has {first} entries, and {line} {index} has {len}")
     }
 }
 

@@ -3,9 +3,14 @@
 pub mod aliases;
 mod construct;
 mod convert;
+mod coordinates;
+mod equal;
+mod iterators;
 mod resize;
+mod short;
 
 pub use construct::RunTimeDim;
+pub(crate) use construct::for_each_new;
 pub(crate) use convert::Ragged;
 use expr_storage::{Buffer, ColMajor, Dim, Entry, Order, Shape};
 
