@@ -12,6 +12,7 @@ use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{Both, node, zip};
+use crate::matrix::{is_tiny, tiny_norm};
 use crate::{Colwise, Error, Expr, IntoExpr, Lazy, Matrix, Parts, Rowwise, U1};
 
 pub(crate) type RealOf<T> = <T as Field>::Real;
@@ -128,7 +129,11 @@ pub trait Reduce: Expr {
         /// The Euclidean norm, which for a matrix is the Frobenius norm. Nothing overflows or
         /// underflows on the way: if the plain sum of squares does, the entries are read again.
         norm try_norm [] (self) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
-            norm::<Self::Rows, Self::Cols, _>(&node(self))
+            if const { is_tiny::<Self::Rows, Self::Cols>() } {
+                Ok(tiny_norm(self.try_eval()?))
+            } else {
+                norm::<Self::Rows, Self::Cols, _>(&node(self))
+            }
         }
 
         /// The `p`-th root of the sum of the absolute values to the power `p`, with no overflow on

@@ -209,10 +209,9 @@ pub(crate) fn to_unit<T: Field, R: Dim, C: Dim>(
     let norm = if Norm::can_trust(sum) {
         sum.sqrt()
     } else {
-        // The slow path gets a copy. With the address of `vector`, it would keep that in memory.
-        let mut copy = vector;
+        let mut copy = vector.detached();
         let norm = rescale(&mut copy)?;
-        vector = copy;
+        vector = copy.detached();
         norm
     };
     divide(&mut vector, norm);

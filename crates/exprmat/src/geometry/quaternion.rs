@@ -47,6 +47,7 @@ impl<T: Real> UnitQuaternion<T> {
 
     /// The right-handed rotation by `radians` about `axis`, which may have any length. It is an
     /// error if the axis is zero, or if anything is not finite.
+    #[inline]
     pub fn from_axis_angle(axis: Vector3<T>, radians: T) -> Result<Self, Error> {
         let axis =
             checks::direction(axis, "cannot rotate about an axis that is zero or not finite")?;
@@ -57,6 +58,7 @@ impl<T: Real> UnitQuaternion<T> {
 
     /// The rotation about `vector` by its length, such as an angular velocity times a time step.
     /// Zero gives the identity, and a vector that is not finite gives NaN.
+    #[inline]
     pub fn from_rotation_vector(vector: Vector3<T>) -> Self {
         let half = (vector * number::<T>(0.5)).eval();
         let angle = half.norm();

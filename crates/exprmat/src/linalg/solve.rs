@@ -221,7 +221,7 @@ pub trait Solve: Expr<Scalar: Field> {
     ///
     /// For a singular matrix it is small, but rounding may keep it from zero. Panics if the operand
     /// is not square. See [`try_determinant`](Self::try_determinant).
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     fn determinant(self) -> Self::Scalar
     where
@@ -242,6 +242,11 @@ pub trait Solve: Expr<Scalar: Field> {
             #[inline(always)]
             |a| match closed_form::determinant::<_, Side<Self>>(a) {
                 Some(determinant) => Ok(determinant),
+                // A copy lets the caller keep the matrix in registers.
+                None if const { is_small::<Side<Self>>() } => {
+                    let copy = Square::<_, Side<Self>>::copy_of(a, false)?;
+                    Ok(small_determinant::<_, Side<Self>>(copy.view()))
+                }
                 None => Ok(factor_any::<_, Side<Self>>(a)?.determinant()),
             },
         )
@@ -372,6 +377,12 @@ fn factor_any<T: Field, D: Dim>(a: View<'_, T>) -> Result<Lu<T, D>, Error> {
     let mut lu = Lu::unfactored(a)?;
     lu.eliminate(a);
     Ok(lu)
+}
+
+/// The determinant by pivots, at a size that needs no allocation.
+#[inline(never)]
+fn small_determinant<T: Field, D: Dim>(a: View<'_, T>) -> T {
+    factor_any::<T, D>(a).or_panic().determinant()
 }
 
 const CONDITION: &str = "estimate the condition of";

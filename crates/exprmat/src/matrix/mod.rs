@@ -8,11 +8,13 @@ mod equal;
 mod iterators;
 mod resize;
 mod short;
+mod tiny;
 
 pub use construct::RunTimeDim;
 pub(crate) use construct::for_each_new;
 pub(crate) use convert::Ragged;
 use expr_storage::{Buffer, ColMajor, Dim, Entry, Order, Shape};
+pub(crate) use tiny::{is_tiny, tiny_norm};
 
 use crate::{Lazy, MatrixMut, MatrixRef};
 
