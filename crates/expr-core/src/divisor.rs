@@ -108,6 +108,12 @@ impl<T: Scalar + Div<Output = T>> Quotient<T> {
         if_integer!(T, |Int| cast::<T, Int>(divisor).map(|divisor| with(divisor.multiplier())));
         with(0)
     }
+
+    /// What it divides by.
+    #[inline(always)]
+    pub fn divisor(&self) -> T {
+        self.plain.0
+    }
 }
 
 impl<T: Entry> Plain for Quotient<T> {

@@ -29,6 +29,8 @@ enum Repr {
     Range(RangeError),
     Solve(SolveError),
     Plain(ErrorKind, &'static str),
+    #[cfg(feature = "alloc")]
+    Lengths(usize, usize),
     #[cfg(feature = "std")]
     File(crate::io::Problem),
 }
@@ -82,6 +84,8 @@ impl Error {
             Repr::Range(_) => ErrorKind::OutOfRange,
             Repr::Solve(error) => error.kind(),
             Repr::Plain(kind, _) => *kind,
+            #[cfg(feature = "alloc")]
+            Repr::Lengths(..) => ErrorKind::Shape,
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.kind(),
         }
@@ -90,6 +94,12 @@ impl Error {
     /// The index of the pivot at which a factorisation failed, if that is the cause.
     pub fn pivot(&self) -> Option<usize> {
         if let Repr::Solve(error) = self.0 { error.pivot() } else { None }
+    }
+
+    /// Two batches whose lengths differ.
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn batch_lengths(a: usize, b: usize) -> Self {
+        Self(Repr::Lengths(a, b))
     }
 
     /// An error of a square solve, as the evaluator passes it on.
@@ -117,6 +127,10 @@ impl fmt::Display for Error {
             Repr::Range(error) => error.fmt(f),
             Repr::Solve(error) => error.fmt(f),
             Repr::Plain(_, message) => f.write_str(message),
+            #[cfg(feature = "alloc")]
+            Repr::Lengths(a, b) => {
+                write!(f, "cannot pair {a} items with {b}: the lengths of batches must match")
+            }
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.fmt(f),
         }

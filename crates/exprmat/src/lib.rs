@@ -24,6 +24,7 @@
 //! | Solving, inverting, factorising and eigenvalues | [`linalg`] |
 //! | Small vectors and matrices that need no `eval()` | [`small`] |
 //! | Band matrices | [`sparse`] |
+//! | Many small matrices at once | [`batch`] |
 //! | Rotations, transforms and cameras | [`geometry`] |
 //! | CSV, Matrix Market and `.npy` files | [`io`] |
 //! | Fixed, bounded and run-time sizes | [`Dim`] |
@@ -82,6 +83,8 @@ extern crate std;
 mod access;
 mod array;
 mod assign;
+#[cfg(feature = "alloc")]
+pub mod batch;
 mod cast;
 mod error;
 mod expr;

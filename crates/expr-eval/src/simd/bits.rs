@@ -6,6 +6,8 @@ use super::Vector;
 pub trait Bits: Vector {
     /// `self / other`.
     fn div(self, other: Self) -> Self;
+    /// The square root, correctly rounded.
+    fn sqrt(self) -> Self;
     /// The lesser of `self` and `other`, or NaN if `self` is. `other` must not be NaN or zero.
     fn at_most(self, other: Self) -> Self;
     /// All ones where `self < other`, and zero elsewhere, NaN included.
@@ -37,6 +39,7 @@ macro_rules! register {
         [$($header:tt)*] |$a:ident, $b:ident, $n:ident|
         $($name:ident: $rule:expr),*;
         $($shift:ident: $shifted:expr),*;
+        sqrt: $sqrt:expr;
         any_sign: $any:expr
     ) => {
         #[allow(unused_unsafe, clippy::missing_transmute_annotations, clippy::useless_transmute)]
@@ -54,6 +57,13 @@ macro_rules! register {
                 // SAFETY: `self` proves the CPU, and any bits are valid in any register.
                 Self(unsafe { cast($shifted) })
             })*
+
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                let $a = self.0;
+                // SAFETY: `self` proves the CPU.
+                Self(unsafe { $sqrt })
+            }
 
             #[inline(always)]
             fn any_sign(self) -> bool {

@@ -4,18 +4,21 @@
 //! needs one impl, and each form of right operand one more.
 
 mod factor;
+mod term;
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use expr_core::node::{Map, Zip};
 use expr_core::op;
 use expr_storage::{Buffer, Dim, DimTriangle, Order, Real, SameDim, Scalar, View};
-use factor::{Divisor, Factor};
+use factor::Divisor;
+pub(crate) use factor::Factor;
 use num_complex::Complex;
+pub(crate) use term::Term;
 
 use crate::lazy::{Both, node};
 use crate::packed::Unpacked;
-use crate::{IntoExpr, Lazy, Matrix, MatrixMode, MatrixMut, Packed, U1};
+use crate::{Lazy, Matrix, MatrixMode, MatrixMut, Packed, U1};
 
 /// Holds only for an operand in matrix mode.
 #[diagnostic::on_unimplemented(
@@ -45,14 +48,14 @@ use for_each_operand;
 
 macro_rules! sum_operator {
     ($trait:ident::$name:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $r:ty, $c:ty, $node:ty, |$this:ident| $tree:expr) => {
-        impl<$($life)* T: Scalar, E: IntoExpr<Scalar = T, Mode: IsMatrix>, $($generics)*> $trait<E> for $type
+        impl<$($life)* T: Scalar, E: Term<T>, $($generics)*> $trait<E> for $type
         where $r: SameDim<E::Rows>, $c: SameDim<E::Cols> {
             type Output = Lazy<T, Both<$r, E::Rows>, Both<$c, E::Cols>, Zip<T, op::$trait, $node, E::Node>>;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, right: E) -> Self::Output {
                 let $this = self;
-                Lazy::new(Zip::new(op::$trait, $tree, node(right)))
+                Lazy::new(Zip::new(op::$trait, $tree, right.into_node()))
             }
         }
     };

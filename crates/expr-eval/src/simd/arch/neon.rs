@@ -139,6 +139,7 @@ register! {
     sub_bits: vsubq_u32(cast(a), cast(b));
     shl: vshlq_u32(cast(a), vdupq_n_s32(n as i32)),
     shr: vshlq_u32(cast(a), vdupq_n_s32(-(n as i32)));
+    sqrt: vsqrtq_f32(a);
     any_sign: vmaxvq_u32(cast(vcltzq_s32(cast(a)))) != 0
 }
 
@@ -154,5 +155,6 @@ register! {
     sub_bits: vsubq_u64(cast(a), cast(b));
     shl: vshlq_u64(cast(a), vdupq_n_s64(n as i64)),
     shr: vshlq_u64(cast(a), vdupq_n_s64(-(n as i64)));
+    sqrt: vsqrtq_f64(a);
     any_sign: vmaxvq_u32(cast(vcltzq_s64(cast(a)))) != 0
 }

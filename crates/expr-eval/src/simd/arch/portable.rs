@@ -194,6 +194,11 @@ macro_rules! portable {
             portable!($float, sub_bits, |a, b| a.to_bits().wrapping_sub(b.to_bits()));
 
             #[inline]
+            fn sqrt(self) -> Self {
+                Self(self.0.map(num_traits::Float::sqrt))
+            }
+
+            #[inline]
             fn shl(self, count: u32) -> Self {
                 Self(self.0.map(|a| $float::from_bits(a.to_bits() << count)))
             }

@@ -121,6 +121,7 @@ register! {
     sub_bits: u32x4_sub(a, b);
     shl: u32x4_shl(a, n),
     shr: u32x4_shr(a, n);
+    sqrt: f32x4_sqrt(a);
     any_sign: u32x4_bitmask(a) != 0
 }
 
@@ -136,5 +137,6 @@ register! {
     sub_bits: u64x2_sub(a, b);
     shl: u64x2_shl(a, n),
     shr: u64x2_shr(a, n);
+    sqrt: f64x2_sqrt(a);
     any_sign: u64x2_bitmask(a) != 0
 }

@@ -344,6 +344,7 @@ register! {
     sub_bits: _mm_sub_epi32(cast(a), cast(b));
     shl: _mm_sll_epi32(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm_srl_epi32(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm_sqrt_ps(a);
     any_sign: _mm_movemask_ps(a) != 0
 }
 
@@ -359,6 +360,7 @@ register! {
     sub_bits: _mm_sub_epi64(cast(a), cast(b));
     shl: _mm_sll_epi64(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm_srl_epi64(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm_sqrt_pd(a);
     any_sign: _mm_movemask_pd(a) != 0
 }
 
@@ -374,6 +376,7 @@ register! {
     sub_bits: _mm256_sub_epi32(cast(a), cast(b));
     shl: _mm256_sll_epi32(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm256_srl_epi32(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm256_sqrt_ps(a);
     any_sign: _mm256_movemask_ps(a) != 0
 }
 
@@ -389,6 +392,7 @@ register! {
     sub_bits: _mm256_sub_epi64(cast(a), cast(b));
     shl: _mm256_sll_epi64(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm256_srl_epi64(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm256_sqrt_pd(a);
     any_sign: _mm256_movemask_pd(a) != 0
 }
 
@@ -404,6 +408,7 @@ register! {
     sub_bits: _mm512_sub_epi32(cast(a), cast(b));
     shl: _mm512_sll_epi32(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm512_srl_epi32(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm512_sqrt_ps(a);
     any_sign: _mm512_movepi32_mask(cast(a)) != 0
 }
 
@@ -419,5 +424,6 @@ register! {
     sub_bits: _mm512_sub_epi64(cast(a), cast(b));
     shl: _mm512_sll_epi64(cast(a), _mm_cvtsi32_si128(n as i32)),
     shr: _mm512_srl_epi64(cast(a), _mm_cvtsi32_si128(n as i32));
+    sqrt: _mm512_sqrt_pd(a);
     any_sign: _mm512_movepi64_mask(cast(a)) != 0
 }
