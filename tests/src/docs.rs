@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     accuracy: "docs/accuracy.md",
     architecture: "docs/architecture.md",
+    batches: "docs/batches.md",
     files: "docs/files.md",
     formulas: "docs/formulas.md",
     geometry: "docs/geometry.md",

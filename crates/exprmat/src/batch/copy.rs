@@ -148,7 +148,11 @@ impl<T: Element, const R: usize, const C: usize, const IN: bool> Transfer<T, R, 
     ///
     /// As for [`tiles`](Self::tiles).
     #[inline(always)]
-    unsafe fn rows_of_tiles<V: Vector<Lane = T>>(from: *const T, to: *mut T, first: usize) -> usize {
+    unsafe fn rows_of_tiles<V: Vector<Lane = T>>(
+        from: *const T,
+        to: *mut T,
+        first: usize,
+    ) -> usize {
         if const { V::LANES * size_of::<T>() < 16 } {
             return first;
         }
@@ -160,7 +164,12 @@ impl<T: Element, const R: usize, const C: usize, const IN: bool> Transfer<T, R, 
                 let (source, target) = Self::offsets(group * V::LANES, first + tile * V::LANES);
                 // SAFETY: the tile lies inside the block, on both sides.
                 unsafe {
-                    V::transpose(from.add(source), from_stride as _, to.add(target), to_stride as _);
+                    V::transpose(
+                        from.add(source),
+                        from_stride as _,
+                        to.add(target),
+                        to_stride as _,
+                    );
                 }
             }
         }

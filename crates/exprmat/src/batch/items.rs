@@ -28,7 +28,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// `len` copies of `item`.
     pub fn filled(len: usize, item: SMatrix<T, R, C>) -> Self {
-        let mut block = [[Line(T::ZEROS); R]; C];
+        let mut block = [[Line::<T>(T::ZEROS); R]; C];
         for (line, &entry) in block.as_flattened_mut().iter_mut().zip(item.as_slice()) {
             line.0.as_mut().fill(entry);
         }
@@ -59,7 +59,8 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
     pub fn set(&mut self, index: usize, item: SMatrix<T, R, C>) {
         assert!(index < self.len, "item {index} is out of range for a batch of {}", self.len);
         let Place { block, lane } = Place::of::<T>(index);
-        for (line, &entry) in self.blocks[block].as_flattened_mut().iter_mut().zip(item.as_slice()) {
+        for (line, &entry) in self.blocks[block].as_flattened_mut().iter_mut().zip(item.as_slice())
+        {
             line.0.as_mut()[lane] = entry;
         }
     }

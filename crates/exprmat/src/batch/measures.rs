@@ -62,8 +62,7 @@ macro_rules! measures {
                 collect(or_panic(try_len($tree)), Norm::<_, R, C>($tree))
             }
 
-            /// Each item over its norm. An item of zeros stays so, and one that is not finite
-            /// gives NaN.
+            /// Each item over its norm, or zeros for an item that is zero or not finite.
             #[track_caller]
             pub fn normalize_or_zero(&self) -> Batch<T, R, C> {
                 let $this = self;

@@ -26,6 +26,11 @@ impl<T: Element, const N: usize> SymmetricEigen<T, N> {
     pub fn vectors(&self) -> &Batch<T, N, N> {
         &self.vectors
     }
+
+    /// The values and the vectors.
+    pub fn into_parts(self) -> (Batch<T, N, 1>, Batch<T, N, N>) {
+        (self.values, self.vectors)
+    }
 }
 
 /// `a = u * diag(singular_values) * vᵀ` for each item of a batch.
@@ -50,6 +55,11 @@ impl<T: Element, const N: usize> Svd<T, N> {
     /// The right singular vectors, in columns. They are orthonormal whatever the rank.
     pub fn v(&self) -> &Batch<T, N, N> {
         &self.v
+    }
+
+    /// `u`, the singular values and `v`.
+    pub fn into_parts(self) -> (Batch<T, N, N>, Batch<T, N, 1>, Batch<T, N, N>) {
+        (self.u, self.values, self.v)
     }
 }
 

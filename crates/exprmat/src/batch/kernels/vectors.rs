@@ -50,16 +50,16 @@ pub fn norm<P: Pack, const R: usize, const C: usize>(mut a: Columns<P, R, C>) ->
     norm * unit
 }
 
-/// Each item over its norm. One of zeros stays as it is.
+/// Each item over its norm, or zeros if it is zero or not finite.
 #[inline(always)]
 pub fn normalize_or_zero<P: Pack, const R: usize, const C: usize>(
     mut a: Columns<P, R, C>,
 ) -> Columns<P, R, C> {
-    // Only the norm of zeros is below the least normal number, since the rest have been scaled.
-    let norm = norm_and_unit(&mut a).0.max(P::splat(P::Lane::min_positive_value()));
+    let (norm, _) = norm_and_unit(&mut a);
+    let has_direction = P::zero().less(norm) & norm.less(P::splat(P::Lane::infinity()));
     for j in 0..C {
         for i in 0..R {
-            a[j][i] = a[j][i] / norm;
+            a[j][i] = (a[j][i] / norm) & has_direction;
         }
     }
     a

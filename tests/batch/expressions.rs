@@ -1,0 +1,97 @@
+//! The operators, on whole numbers so that every order of rounding gives the same result.
+
+use exprmat::batch::{Batch, Element, Operand};
+use exprmat::prelude::*;
+
+use crate::common::{everywhere, real, whole};
+
+#[track_caller]
+fn agrees<T: Element, const R: usize, const C: usize>(
+    batch: &Batch<T, R, C>,
+    len: usize,
+    single: impl Fn(usize) -> SMatrix<T, R, C>,
+) {
+    assert_eq!(batch.to_vec(), (0..len).map(single).collect::<Vec<_>>());
+}
+
+fn operators<T: Element>() {
+    everywhere(|len| {
+        let ((f1, f), (p1, p)) = (whole::<T, 2, 3>(len, 1), whole::<T, 3, 3>(len, 2));
+        let ((q1, q), two) = (whole::<T, 2, 2>(len, 3), real::<T>(2.0));
+        let mut out = Batch::zeros(len);
+        out.assign(&f * &p * f.t() + &q);
+        agrees(&out, len, |k| (f1[k] * p1[k] * f1[k].t() + q1[k]).eval());
+
+        out.assign(&q);
+        out += -&q * two;
+        out -= (&q - q.t()).t() / two;
+        out *= two;
+        out /= -two;
+        agrees(&out, len, |k| (q1[k] + (q1[k].t() - q1[k]) / two).eval());
+    });
+}
+
+#[test]
+fn operators_act_item_by_item() {
+    operators::<f32>();
+    operators::<f64>();
+}
+
+#[test]
+#[allow(clippy::op_ref)]
+fn a_plain_matrix_serves_every_item_on_either_side() {
+    let (h, r) = (matrix![1.0, 2.0, 0.0; -1.0, 3.0, 4.0], matrix![2.0, 1.0; 0.0, 5.0]);
+    let (shift, by_rows) = (vector![1.0, -2.0], r.eval_as::<RowMajor>());
+    everywhere(|len| {
+        let ((p1, p), (q1, q)) = (whole::<f32, 3, 3>(len, 1), whole::<f32, 2, 2>(len, 2));
+        let ((x1, x), (u1, u)) = (whole::<f32, 3, 1>(len, 3), whole::<f32, 2, 1>(len, 4));
+        agrees(&(&h * &x + shift).eval(), len, |k| (h * x1[k] + shift).eval());
+        agrees(&(shift - &h * &x).eval(), len, |k| (shift - h * x1[k]).eval());
+        agrees(&(r * h * &x + r.t() * &u).eval(), len, |k| (r * h * x1[k] + r.t() * u1[k]).eval());
+        agrees(&(&h * &p * h.t() + &q).eval(), len, |k| (h * p1[k] * h.t() + q1[k]).eval());
+        agrees(&(&q * &by_rows - r.t()).eval(), len, |k| (q1[k] * r - r.t()).eval());
+        agrees(&(2.0 * &q * (r * &q).t()).eval(), len, |k| (q1[k] * (r * q1[k]).t() * 2.0).eval());
+        agrees(&(&u + r * (h * &x)).eval(), len, |k| (u1[k] + r * h * x1[k]).eval());
+        let scaled = 3.0 * -(r * &u) * 5.0 / 2.0;
+        agrees(&(shift + scaled.batched()).eval(), len, |k| (shift - r * u1[k] * 7.5).eval());
+
+        let mut filled = q.clone();
+        filled.assign(r);
+        assert_eq!(filled, Batch::filled(len, r));
+    });
+}
+
+#[test]
+fn a_plain_part_is_computed_once() {
+    let calls = std::cell::Cell::new(0);
+    let (m, (x1, x)) = (matrix![1.0, 2.0; 3.0, 4.0], whole::<f64, 2, 1>(100, 1));
+    let counted = m.map(|entry| {
+        calls.set(calls.get() + 1);
+        -entry
+    });
+    agrees(&(counted * &x).eval(), 100, |k| (-m * x1[k]).eval());
+    assert_eq!(calls.get(), 4);
+}
+
+#[test]
+fn a_function_takes_any_operand() {
+    fn doubled<T: Element>(x: &Batch<T, 2, 1>, y: impl Operand<T, 2, 1>) -> Batch<T, 2, 1> {
+        ((x + y) * real::<T>(2.0)).eval()
+    }
+
+    let x = Batch::filled(3, vector![1.0, 2.0]);
+    assert_eq!(doubled(&x, &x - vector![0.0, 1.0]), Batch::filled(3, vector![4.0, 6.0]));
+}
+
+#[test]
+fn an_empty_inner_size_gives_zeros() {
+    let (a, b) = (Batch::<f64, 2, 0>::zeros(9), Batch::<f64, 0, 1>::zeros(9));
+    assert_eq!((a * b).eval(), Batch::zeros(9));
+}
+
+#[test]
+fn an_assignment_does_not_allocate() {
+    let ((_, a), (_, mut out)) = (whole::<f32, 2, 2>(50, 1), whole::<f32, 2, 2>(50, 2));
+    let m = matrix![1.0, 2.0; 3.0, 4.0];
+    assert_eq!(exprmat_tests::count_allocations(|| out.assign(m * m * &a * a.t() + &a)), 0);
+}
