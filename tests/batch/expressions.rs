@@ -1,5 +1,7 @@
 //! The operators, on whole numbers so that every order of rounding gives the same result.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use exprmat::batch::{Batch, Element, Operand};
 use exprmat::prelude::*;
 
@@ -63,14 +65,14 @@ fn a_plain_matrix_serves_every_item_on_either_side() {
 
 #[test]
 fn a_plain_part_is_computed_once() {
-    let calls = std::cell::Cell::new(0);
+    let calls = AtomicUsize::new(0);
     let (m, (x1, x)) = (matrix![1.0, 2.0; 3.0, 4.0], whole::<f64, 2, 1>(100, 1));
     let counted = m.map(|entry| {
-        calls.set(calls.get() + 1);
+        calls.fetch_add(1, Ordering::Relaxed);
         -entry
     });
     agrees(&(counted * &x).eval(), 100, |k| (-m * x1[k]).eval());
-    assert_eq!(calls.get(), 4);
+    assert_eq!(calls.into_inner(), 4);
 }
 
 #[test]
