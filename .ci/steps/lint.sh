@@ -2,7 +2,7 @@
 # Formatting, and clippy on all code, tests and benchmarks included.
 source "$(dirname "$0")/../common.sh"
 
-for manifest in Cargo.toml benches/peers/Cargo.toml benches/peers/ours/Cargo.toml; do
+for manifest in Cargo.toml benches/peers/Cargo.toml benches/peers/{ours,suites/*}/Cargo.toml; do
     show cargo fmt --manifest-path "$manifest" --all --check
 done
 use_old_rust
@@ -11,3 +11,6 @@ show cargo clippy --workspace --all-targets --all-features --keep-going -- -D wa
 show cargo clippy --manifest-path benches/peers/Cargo.toml --package driver --package harness \
     --all-targets -- -D warnings
 show cargo clippy --manifest-path benches/peers/ours/Cargo.toml -- -D warnings
+for manifest in benches/peers/suites/*/Cargo.toml; do
+    show cargo clippy --locked --manifest-path "$manifest" --package cases --package ours -- -D warnings
+done

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use exprmat::batch::{Batch, Element, Operand};
 use exprmat::prelude::*;
+use exprmat::small::{Mat2, Vec2};
 
 use crate::common::{everywhere, real, whole};
 
@@ -96,4 +97,82 @@ fn an_assignment_does_not_allocate() {
     let ((_, a), (_, mut out)) = (whole::<f32, 2, 2>(50, 1), whole::<f32, 2, 2>(50, 2));
     let m = matrix![1.0, 2.0; 3.0, 4.0];
     assert_eq!(exprmat_tests::count_allocations(|| out.assign(m * m * &a * a.t() + &a)), 0);
+}
+
+#[test]
+fn an_update_reads_each_item_before_it_writes_it() {
+    everywhere(|len| {
+        let ((f1, f), (p1, mut p)) = (whole::<f32, 3, 3>(len, 1), whole::<f32, 3, 3>(len, 2));
+        p.update(|p| &f * p.t() * p + p);
+        agrees(&p, len, |k| (f1[k] * p1[k].t() * p1[k] + p1[k]).eval());
+
+        let (before, longer) = (p.clone(), Batch::<f32, 3, 3>::zeros(len + 1));
+        assert!(p.try_update(|p| p + &longer).is_err());
+        assert_eq!(p, before);
+    });
+}
+
+#[test]
+fn parts_and_entrywise_products_are_lazy() {
+    everywhere(|len| {
+        let (a1, a) = whole::<f64, 3, 3>(len, 1);
+        let squared = |k: usize| (a1[k] * a1[k]).eval();
+        let mixed = a.col(2).cwise_mul((&a * &a).row(1).t()).cwise_div(vector![1.0, 2.0, 4.0]);
+        agrees(&mixed.eval(), len, |k| {
+            a1[k].col(2).cwise_mul(squared(k).row(1).t()).cwise_div(vector![1.0, 2.0, 4.0]).eval()
+        });
+        agrees(&a.fixed_block::<2, 1>(1, 2).eval(), len, |k| a1[k].fixed_block(1, 2).eval());
+    });
+    let message = exprmat_tests::panic_message(|| Batch::<f64, 3, 2>::new().col(2).eval());
+    assert_eq!(message, "a 3x1 block at (0, 2) is out of range for items of 3x2");
+}
+
+#[test]
+fn small_values_are_items_and_operands() {
+    let (turn, up) = (Mat2::new(0.0, -1.0, 1.0, 0.0), Vec2::<f32>::Y);
+    let mut points: Vec<_> = (0..21).map(|k| Vec2::new(k as f32, 2.0)).collect();
+    let expected: Vec<_> = points.iter().map(|point| up - (turn * point + up * 3.0)).collect();
+    let batch = Batch::from_slice(&points);
+    assert_eq!(batch, points.iter().copied().collect());
+    (up - (turn * &batch + up * 3.0)).eval().copy_to_slice(&mut points);
+    assert_eq!(points, expected);
+}
+
+#[test]
+fn lanes_past_the_last_item_reach_no_closure_and_no_sum() {
+    everywhere(|len| {
+        let (mut items, _) = whole::<f32, 2, 1>(len, 1);
+        items.extend([vector![f32::NAN, f32::NAN]; 5]);
+        let mut batch = Batch::from_slice(&items);
+        batch.truncate(len);
+        let mut calls = 0;
+        let doubled = batch.map(|entry| {
+            calls += 1;
+            assert!(!entry.is_nan());
+            entry * 2.0
+        });
+        assert_eq!(calls, 2 * len);
+        agrees(&doubled, len, |k| (items[k] * 2.0).eval());
+        assert_eq!(batch.sum(), items[..len].iter().sum::<Vector2<f32>>());
+    });
+}
+
+#[test]
+fn a_long_mean_keeps_its_digits() {
+    let mean = Batch::filled(1_000_003, matrix![0.1_f32]).mean()[0];
+    assert!((mean - 0.1).abs() < 0.1 * 16.0 * f32::EPSILON, "{mean}");
+    assert!(Batch::<f32, 1, 1>::new().mean()[0].is_nan());
+}
+
+#[test]
+fn threads_give_the_same_items_and_failures() {
+    let (_, a) = whole::<f32, 2, 2>(140_001, 1);
+    let work = || {
+        let (mut inverse, failed) = a.inverse();
+        inverse += &a;
+        // NaN would make the two unequal.
+        (inverse.map(|entry| entry.max(-99.0)), failed)
+    };
+    let shared = exprmat::parallel(work);
+    assert!(shared.1.len() > 1000 && shared == work());
 }

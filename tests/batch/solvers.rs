@@ -93,6 +93,7 @@ fn elimination_agrees_with_single_matrices() {
     general::<f32, 2>();
     general::<f32, 3>();
     general::<f64, 3>();
+    general::<f32, 4>();
     general::<f64, 4>();
     general::<f32, 7>();
 }

@@ -3,6 +3,7 @@
 const SIZES: &[&str] = &["matrix dimensions do not match", "Len<2>", "Len<3>", "need equal shapes"];
 /// "Cannot borrow as mutable because it is also borrowed as immutable."
 const BORROWED: &[&str] = &["E0502", "`c`"];
+const COMPLEX: &[&str] = &["`a.cast::<Complex<f64>>()`"];
 
 pub const CASES: &[crate::Case] = &[
     ("sum_of_fixed_sizes", "let _ = m2 + m3;", SIZES),
@@ -30,7 +31,37 @@ pub const CASES: &[crate::Case] = &[
     ("mutable_factor", "let _ = &c * &mut a;", &["cannot multiply a matrix of `f64`", "`&*m`"]),
     ("integer_factor", "let _ = &a * 2;", &["cannot multiply a matrix of `f64`", "`2.0`"]),
     ("product_of_two_precisions", "let _ = &a * dmatrix![1f32];", &["of `f64`", "`.cast()`"]),
-    ("sum_of_two_precisions", "let _ = &a + dmatrix![1f32];", &["E0271", "f64", "f32"]),
+    (
+        "sum_of_two_precisions",
+        "let _ = &a + dmatrix![1f32];",
+        &["cannot mix entries of `f64` and of `f32`", "`.cast()`"],
+    ),
+    ("real_plus_complex", "let _ = &a + dmatrix![exprmat::Complex::<f64>::i()];", COMPLEX),
+    ("real_times_complex", "let _ = &a * dmatrix![exprmat::Complex::<f64>::i()];", COMPLEX),
+    ("real_times_complex_number", "let _ = &a * exprmat::Complex::<f64>::i();", COMPLEX),
+    ("real_array_times_complex", "let _ = a.array() * exprmat::Complex::<f64>::i();", COMPLEX),
+    // The guide quotes the words of the next three, which are the compiler's.
+    (
+        "assigns_real_to_complex",
+        "dmatrix![exprmat::Complex::<f64>::i()].assign(&a);",
+        &["E0271", "expected `Complex<f64>`, found `f64`"],
+    ),
+    ("expression_for_a_matrix", "c = &a + &a;", &["expected `Matrix<", "found `Lazy<", ".into()"]),
+    (
+        "collects_expressions",
+        "let _: Vec<Matrix2<f64>> = [m2].map(|m| -m).into_iter().collect();",
+        &["cannot be built from an iterator over elements of type `Lazy<"],
+    ),
+    (
+        "small_value_as_an_operand",
+        "let _ = m2 + exprmat::small::Mat::from(m2);",
+        &["is not a matrix", "`*m`"],
+    ),
+    (
+        "batch_of_integers",
+        "let _: exprmat::batch::Batch<i32, 2, 2>;",
+        &["a batch holds `f32` or `f64`"],
+    ),
     ("divides_by_a_matrix", "let _ = &a / &c;", &["cannot divide", "`cwise_div`", "`solve`"]),
     ("matrix_plus_array", "let _ = &a + c.array();", &["cannot mix", "call `.array()`"]),
     ("array_times_matrix", "let _ = a.array() * &c;", &["do not mix", "call `.array()`"]),

@@ -4,6 +4,11 @@ const NOT_SYNC: &[&str] = &["E0277", "Sync"];
 const SEALED: &[&str] = &["E0277", "Sealed"];
 
 pub const CASES: &[crate::Case] = &[
+    (
+        "batch_update_handle_on_another_thread",
+        "let mut b = exprmat::batch::Batch::<f32, 1, 1>::new(); std::thread::scope(|s| b.update(|old| { s.spawn(move || old.eval()); old }));",
+        &["cannot be sent between threads"],
+    ),
     ("closure_reads_the_handle", "c.update(|c| c.map(move |v| v + c.entry(0, 0)));", NOT_SYNC),
     ("threads_read_the_handle", "c.update(|c| { a.par_assign(c); c });", NOT_SYNC),
     (

@@ -2,7 +2,7 @@
 
 use exprmat::geometry::*;
 use exprmat::prelude::*;
-use exprmat::small::{Mat2, Mat3, Mat4, Vec2, Vec3};
+use exprmat::small::{Mat2, Mat3, Mat4, Vec2, Vec3, Vec4};
 use exprmat::{Error, ErrorKind};
 
 /// Takes x to y, y to z and z to x, exactly.
@@ -103,4 +103,31 @@ fn a_left_handed_camera_sees_a_mirrored_world_alike() -> Result<(), Error> {
     }
     assert_eq!(look_at_lh(eye, eye, up).unwrap_err().kind(), ErrorKind::Degenerate);
     Ok(())
+}
+
+/// `f32` has kernels of its own.
+#[test]
+fn single_precision_agrees_with_double() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut random = || Mat4::from_fn(|_, _| rng.f32() * 2.0 - 1.0);
+    for _ in 0..300 {
+        let (a, b) = (random(), random());
+        let rotation = |v: Vec4<f32>| UnitQuaternion::from_xyzw(v.x, v.y, v.z, v.w).unwrap();
+        let (p, q, t) = (rotation(b.col(0)), rotation(b.col(1)), b[(0, 2)].abs());
+        let (wide_p, wide_q) = (p.cast::<f64>(), q.cast::<f64>());
+        let close =
+            |single: UnitQuaternion<f32>, double| single.cast::<f64>().angle_to(double) < 2e-6;
+        assert!(close(p * q.inverse(), wide_p * wide_q.inverse()));
+        assert!(close(p.slerp(q, t), wide_p.slerp(wide_q, t.into())));
+        assert!(close(UnitQuaternion::from_matrix(p.to_matrix()).unwrap(), wide_p));
+        assert_eq!((p * p.inverse()).angle(), 0.0);
+
+        let (v, wide) = (b.col(3), a.cast::<f64>());
+        assert_eq!(a.t().cast::<f64>(), wide.t());
+        assert!(((a.t() * v).cast::<f64>() - wide.t() * v.cast::<f64>()).norm() < 1e-6);
+        assert!((f64::from(v.dot(a.col(0))) - v.cast::<f64>().dot(wide.col(0))).abs() < 1e-6);
+        let moved = a * v.xyz().push(1.0);
+        let slack = 1e-6 * (moved / moved.w).norm() / moved.w.abs();
+        assert!(a.transform_point(v.xyz()).distance(moved.xyz() / moved.w) < slack);
+    }
 }

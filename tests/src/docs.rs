@@ -23,6 +23,7 @@ pages! {
     platforms: "docs/platforms.md",
     products: "docs/products.md",
     readme: "README.md",
+    small: "docs/small.md",
     solving: "docs/solving.md",
     threads: "docs/threads.md",
 }

@@ -38,7 +38,7 @@ pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::compare::equal;
 pub use kernels::repeats::first_repeat;
 pub use kernels::spread::spread;
-pub use kernels::{cofactors, math, reflect, symmetric};
+pub use kernels::{math, quad, reflect, symmetric};
 pub use nodes::{Eval, Lowering};
 pub use plan::formula::{Factors, Failure, Inverter, Turn};
 pub use plan::{Plan, Traversal};

@@ -57,7 +57,7 @@ fn in_batches(
         if let Some(k) = failed.first() {
             return Err(format!("patch {} is not finite", normals.len() + k).into());
         }
-        normals.extend((eigen.vectors() * vector![1.0, 0.0, 0.0]).eval().to_vec());
+        normals.extend(eigen.vectors().col(0).eval().to_vec());
     }
     Ok(normals)
 }

@@ -112,7 +112,7 @@ impl<T, R, C, N: Eval<Item = T>, M> Lazy<T, R, C, N, M> {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a matrix, a view or a matrix expression",
     note = "to add a number to each entry, write `m.array() + 1.0`; to set each entry, `m.fill(1.0)`",
-    note = "a `&mut` matrix is an operand as `&*m`"
+    note = "a `&mut` matrix is an operand as `&*m`, and a `small::Mat` as `*m`"
 )]
 pub trait IntoExpr: Sealed + Sized {
     /// The type of an entry. For a mask it is `bool`.

@@ -12,7 +12,7 @@ use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{Both, node, zip};
-use crate::matrix::{is_tiny, tiny_norm};
+use crate::matrix::{computed, is_tiny};
 use crate::{Colwise, Error, Expr, IntoExpr, Lazy, Matrix, Parts, Rowwise, U1};
 
 pub(crate) type RealOf<T> = <T as Field>::Real;
@@ -130,7 +130,7 @@ pub trait Reduce: Expr {
         /// underflows on the way: if the plain sum of squares does, the entries are read again.
         norm try_norm [] (self) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
             if const { is_tiny::<Self::Rows, Self::Cols>() } {
-                Ok(tiny_norm(self.try_eval()?))
+                Ok(computed!(self, Self).tiny_norm())
             } else {
                 norm::<Self::Rows, Self::Cols, _>(&node(self))
             }

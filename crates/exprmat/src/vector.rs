@@ -2,13 +2,17 @@
 
 use expr_core::Node;
 use expr_core::reduction::Norm;
+use expr_eval::quad;
 use expr_storage::{Bounded, Const, Dim, Dyn, Field, Length, SameDim, Scalar, Shape};
 use num_traits::{Float, Zero};
 
 use crate::error::OrPanic;
 use crate::lazy::{PartOf, map};
+use crate::matrix::computed;
 use crate::parts::{RangeError, is_column};
-use crate::{Error, ErrorKind, Expr, IntoExpr, Matrix, Reduce, SVector, U1, U3, Vector3};
+use crate::{
+    Error, ErrorKind, Expr, IntoExpr, Matrix, MatrixRef, Reduce, SVector, U1, U3, Vector3,
+};
 
 /// The index of entry `k` of a row or a column. Panics if `shape` is neither.
 #[inline(always)]
@@ -153,7 +157,9 @@ pub trait Vectors: Expr {
     where
         Self::Scalar: Field,
     {
-        to_unit(self.try_eval()?).map_err(Error::from)
+        let mut vector = computed!(self, Self);
+        to_unit(&mut vector)?;
+        Ok(vector)
     }
 
     /// [`normalize`](Self::normalize), with zeros for an operand that is zero or not finite. Panics
@@ -164,9 +170,11 @@ pub trait Vectors: Expr {
     where
         Self::Scalar: Field,
     {
-        let vector = self.eval();
-        let (rows, cols) = vector.shape();
-        to_unit(vector).unwrap_or_else(|_| Matrix::from_shape_fn(rows, cols, |_, _| Zero::zero()))
+        let mut vector = self.eval();
+        if to_unit(&mut vector).is_err() {
+            vector.as_mut_slice().fill(Zero::zero());
+        }
+        vector
     }
 }
 
@@ -190,7 +198,7 @@ impl NoDirection {
 }
 
 impl From<NoDirection> for Error {
-    #[cold]
+    #[inline(always)]
     fn from(cause: NoDirection) -> Self {
         let message = match cause {
             NoDirection::Zero => "cannot normalize a zero vector",
@@ -200,46 +208,48 @@ impl From<NoDirection> for Error {
     }
 }
 
-/// `vector` over its norm.
+/// Divides `vector` by its norm.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn to_unit<T: Field, R: Dim, C: Dim>(
-    mut vector: Matrix<T, R, C>,
-) -> Result<Matrix<T, R, C>, NoDirection> {
-    let sum = vector.norm_squared();
-    let norm = if Norm::can_trust(sum) {
-        sum.sqrt()
-    } else {
-        let mut copy = vector.detached();
-        let norm = rescale(&mut copy)?;
-        vector = copy.detached();
-        norm
-    };
-    divide(&mut vector, norm);
-    Ok(vector)
+    vector: &mut Matrix<T, R, C>,
+) -> Result<(), NoDirection> {
+    let sum = Reduce::norm_squared(&*vector);
+    let norm = if Norm::can_trust(sum) { sum.sqrt() } else { vector.on_copy(rescale)? };
+    divide(vector, norm);
+    Ok(())
 }
 
 #[inline(always)]
 fn divide<T: Field, R: Dim, C: Dim>(vector: &mut Matrix<T, R, C>, by: T::Real) {
-    vector.update(|vector| map(vector, expr_core::op::OverReal(by)));
+    if const { !T::IS_COMPLEX && matches!((R::FIXED, C::FIXED), (Some(2..=4), Some(1))) } {
+        // One division serves all entries.
+        let entries = vector.as_mut_slice();
+        let entry = |k: usize| entries.get(k).map_or(Zero::zero(), |entry| entry.real_part());
+        let quotients = quad::over([entry(0), entry(1), entry(2), entry(3)], by);
+        (0..entries.len()).for_each(|k| entries[k] = T::from_real(quotients[k]));
+    } else {
+        vector.update(|vector| map(vector, expr_core::op::OverReal(by)));
+    }
 }
 
 /// The norm of a vector whose sum of squares is out of range. If the norm is too, it first brings the
 /// vector near to unit length.
 #[cold]
 #[inline(never)]
-fn rescale<T: Field, R: Dim, C: Dim>(vector: &mut Matrix<T, R, C>) -> Result<T::Real, NoDirection> {
-    if !vector.iter().all(|entry| entry.has_finite_parts()) {
+fn rescale<T: Field>(entries: &mut [T]) -> Result<T::Real, NoDirection> {
+    if !entries.iter().all(|entry| entry.has_finite_parts()) {
         return Err(NoDirection::NotFinite);
     }
     let size = |entry: &T| entry.real_part().abs().max(entry.imag_part().abs());
-    let largest = vector.iter().map(size).fold(Zero::zero(), Float::max);
+    let largest = entries.iter().map(size).fold(Zero::zero(), Float::max);
     if largest == Zero::zero() {
         return Err(NoDirection::Zero);
     }
-    let norm = vector.norm();
-    if norm.is_normal() {
-        return Ok(norm);
+    let norm = |entries: &[T]| MatrixRef::<T, Dyn, U1>::from(entries).norm();
+    let unscaled = norm(entries);
+    if unscaled.is_normal() {
+        return Ok(unscaled);
     }
-    divide(vector, largest);
-    Ok(vector.norm())
+    entries.iter_mut().for_each(|entry| *entry = entry.over_real(largest));
+    Ok(norm(entries))
 }

@@ -1,6 +1,5 @@
 //! Loops over memory that know no expression tree.
 
-pub mod cofactors;
 pub(crate) mod combine;
 pub(crate) mod compare;
 pub(crate) mod copy;
@@ -8,6 +7,7 @@ pub(crate) mod fixed;
 pub(crate) mod gemm;
 pub mod math;
 pub(crate) mod pairs;
+pub mod quad;
 pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod scaled;

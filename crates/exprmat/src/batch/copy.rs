@@ -8,13 +8,14 @@ use expr_eval::cpu::Level;
 use expr_eval::simd::{Isa, Kernel, Vector, dispatch_loop};
 
 use super::Batch;
-use super::layout::{Block, Element, width};
-use super::tree::or_panic;
-use crate::{Error, SMatrix};
+use super::layout::{Block, Element, Item, width};
+use super::tree::pair_lengths;
+use crate::SMatrix;
+use crate::error::OrPanic;
 
 impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
     /// A batch of copies of `items`.
-    pub fn from_slice(items: &[SMatrix<T, R, C>]) -> Self {
+    pub fn from_slice(items: &[impl Item<T, R, C>]) -> Self {
         let mut batch = Self::with_capacity(items.len());
         let whole = items.len() / width::<T>();
         // SAFETY: both sides have room for that many blocks, which the copy then writes.
@@ -29,7 +30,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// Replaces the items with copies of `items`. Panics, before any write, if the lengths differ.
     #[track_caller]
-    pub fn copy_from_slice(&mut self, items: &[SMatrix<T, R, C>]) {
+    pub fn copy_from_slice(&mut self, items: &[impl Item<T, R, C>]) {
         self.expect_len(items.len());
         let whole = self.len / width::<T>();
         // SAFETY: both sides hold that many blocks.
@@ -41,7 +42,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// Copies the items into `items`. Panics, before any write, if the lengths differ.
     #[track_caller]
-    pub fn copy_to_slice(&self, items: &mut [SMatrix<T, R, C>]) {
+    pub fn copy_to_slice(&self, items: &mut [impl Item<T, R, C>]) {
         self.expect_len(items.len());
         // SAFETY: the slice has room for every item.
         unsafe { self.write_to(items.as_mut_ptr()) };
@@ -49,7 +50,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// Copies of the items, in order.
     pub fn to_vec(&self) -> Vec<SMatrix<T, R, C>> {
-        let mut items = Vec::with_capacity(self.len);
+        let mut items = Vec::<SMatrix<T, R, C>>::with_capacity(self.len);
         // SAFETY: the vector has room for every item, and each is then written.
         unsafe {
             self.write_to(items.as_mut_ptr());
@@ -60,26 +61,26 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     #[track_caller]
     fn expect_len(&self, len: usize) {
-        or_panic(if len == self.len { Ok(()) } else { Err(Error::batch_lengths(self.len, len)) })
+        pair_lengths(&mut Some(self.len), len).or_panic()
     }
 
     /// # Safety
     ///
     /// `len` items must be valid to write.
-    unsafe fn write_to(&self, items: *mut SMatrix<T, R, C>) {
+    unsafe fn write_to(&self, items: *mut impl Item<T, R, C>) {
         let whole = self.len / width::<T>();
         // SAFETY: both sides hold that many blocks, and each later index is below `len`.
         unsafe {
             copy::<T, R, C, false>(self.blocks.as_ptr().cast(), items.cast(), whole);
             for (k, item) in self.iter().enumerate().skip(whole * width::<T>()) {
-                items.add(k).write(item);
+                items.add(k).write(item.into());
             }
         }
     }
 }
 
-impl<T: Element, const R: usize, const C: usize> From<&[SMatrix<T, R, C>]> for Batch<T, R, C> {
-    fn from(items: &[SMatrix<T, R, C>]) -> Self {
+impl<T: Element, const R: usize, const C: usize, M: Item<T, R, C>> From<&[M]> for Batch<T, R, C> {
+    fn from(items: &[M]) -> Self {
         Self::from_slice(items)
     }
 }

@@ -8,7 +8,9 @@ use super::Batch;
 use super::layout::Element;
 use super::lower::{Lower, Mixed, Sorted, shared};
 use super::pass::{Value, collect};
-use super::tree::{Shared, Transposed, Tree, or_panic, try_len};
+use super::tree::{Shared, Transposed, Tree, try_len};
+use crate::error::OrPanic;
+use crate::small::Mat;
 use crate::{Error, Lazy, Matrix};
 
 /// A batch of `R` by `C` matrices that has been described but not computed.
@@ -35,27 +37,13 @@ impl<T: Element, const R: usize, const C: usize, N: Tree<T>> BatchExpr<T, R, C, 
     #[inline]
     #[track_caller]
     pub fn eval(self) -> Batch<T, R, C> {
-        or_panic(self.try_eval())
+        self.try_eval().or_panic()
     }
 
     /// [`eval`](Self::eval), with an error in place of a panic.
     #[inline]
     pub fn try_eval(self) -> Result<Batch<T, R, C>, Error> {
         Ok(collect(try_len(&self.tree)?, Value(self.tree)))
-    }
-
-    /// The transpose of each item.
-    #[inline]
-    pub fn t(self) -> BatchExpr<T, C, R, Transposed<N>> {
-        BatchExpr::new(Transposed(self.tree))
-    }
-}
-
-impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
-    /// The transpose of each item, as an expression.
-    #[inline]
-    pub fn t(&self) -> BatchExpr<T, C, R, Transposed<&Self>> {
-        BatchExpr::new(Transposed(self))
     }
 }
 
@@ -109,6 +97,8 @@ macro_rules! operand {
 for_each_batch!(operand, T, R, C,);
 operand!([] [O: Order,] Matrix<T, Const<R>, Const<C>, O>, Shared<T, R, C>, |this| shared(&this));
 operand!(['a,] [O: Order,] &'a Matrix<T, Const<R>, Const<C>, O>, Shared<T, R, C>, |this| shared(this));
+operand!([] [] Mat<T, R, C>, Shared<T, R, C>, |this| shared(&this));
+operand!(['a,] [] &'a Mat<T, R, C>, Shared<T, R, C>, |this| shared(this));
 operand!(
     [] [N: Sorted + Lower<<N as Sorted>::Sort, T, R, C>,] Lazy<T, Const<R>, Const<C>, N>,
     <N as Lower<N::Sort, T, R, C>>::Tree, |this| this.node.lower()

@@ -7,7 +7,7 @@ use core::iter::FusedIterator;
 use core::ops::Range;
 
 use super::Batch;
-use super::layout::{Element, Line, Place, width};
+use super::layout::{Element, Item, Line, Place, width};
 use crate::SMatrix;
 
 impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
@@ -27,9 +27,9 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
     }
 
     /// `len` copies of `item`.
-    pub fn filled(len: usize, item: SMatrix<T, R, C>) -> Self {
+    pub fn filled(len: usize, item: impl Item<T, R, C>) -> Self {
         let mut block = [[Line::<T>(T::ZEROS); R]; C];
-        for (line, &entry) in block.as_flattened_mut().iter_mut().zip(item.as_slice()) {
+        for (line, &entry) in block.as_flattened_mut().iter_mut().zip(item.into().as_slice()) {
             line.0.as_mut().fill(entry);
         }
         Self { blocks: vec![block; len.div_ceil(width::<T>())], len }
@@ -56,10 +56,11 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
     /// Replaces item `index`. Panics if it is out of range.
     #[inline]
     #[track_caller]
-    pub fn set(&mut self, index: usize, item: SMatrix<T, R, C>) {
+    pub fn set(&mut self, index: usize, item: impl Item<T, R, C>) {
         assert!(index < self.len, "item {index} is out of range for a batch of {}", self.len);
         let Place { block, lane } = Place::of::<T>(index);
-        for (line, &entry) in self.blocks[block].as_flattened_mut().iter_mut().zip(item.as_slice())
+        for (line, &entry) in
+            self.blocks[block].as_flattened_mut().iter_mut().zip(item.into().as_slice())
         {
             line.0.as_mut()[lane] = entry;
         }
@@ -67,7 +68,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// Appends an item.
     #[inline]
-    pub fn push(&mut self, item: SMatrix<T, R, C>) {
+    pub fn push(&mut self, item: impl Item<T, R, C>) {
         if self.len.is_multiple_of(width::<T>()) {
             self.blocks.push([[Line(T::ZEROS); R]; C]);
         }
@@ -110,8 +111,8 @@ impl<T: Element, const R: usize, const C: usize> fmt::Debug for Batch<T, R, C> {
     }
 }
 
-impl<T: Element, const R: usize, const C: usize> Extend<SMatrix<T, R, C>> for Batch<T, R, C> {
-    fn extend<I: IntoIterator<Item = SMatrix<T, R, C>>>(&mut self, items: I) {
+impl<T: Element, const R: usize, const C: usize, M: Item<T, R, C>> Extend<M> for Batch<T, R, C> {
+    fn extend<I: IntoIterator<Item = M>>(&mut self, items: I) {
         let items = items.into_iter();
         let blocks = self.len.saturating_add(items.size_hint().0).div_ceil(width::<T>());
         self.blocks.reserve(blocks - self.blocks.len());
@@ -119,8 +120,10 @@ impl<T: Element, const R: usize, const C: usize> Extend<SMatrix<T, R, C>> for Ba
     }
 }
 
-impl<T: Element, const R: usize, const C: usize> FromIterator<SMatrix<T, R, C>> for Batch<T, R, C> {
-    fn from_iter<I: IntoIterator<Item = SMatrix<T, R, C>>>(items: I) -> Self {
+impl<T: Element, const R: usize, const C: usize, M: Item<T, R, C>> FromIterator<M>
+    for Batch<T, R, C>
+{
+    fn from_iter<I: IntoIterator<Item = M>>(items: I) -> Self {
         let mut batch = Self::new();
         batch.extend(items);
         batch

@@ -2,6 +2,9 @@
 
 use expr_eval::simd::Lane;
 
+use crate::SMatrix;
+use crate::small::Mat;
+
 /// The scalars that a [`Batch`](super::Batch) holds: `f32` and `f64`. This trait is sealed.
 #[diagnostic::on_unimplemented(message = "a batch holds `f32` or `f64`, not `{Self}`")]
 pub trait Element: Lane {
@@ -21,6 +24,23 @@ impl Element for f64 {
     type Lanes = [f64; 8];
     const ZEROS: [f64; 8] = [0.0; 8];
 }
+
+/// What a batch takes as an item, and copies to and from slices: an [`SMatrix`] or a
+/// [`small::Mat`](Mat). This trait is sealed.
+pub trait Item<T: Element, const R: usize, const C: usize>:
+    sealed::Sealed + Copy + Into<SMatrix<T, R, C>> + From<SMatrix<T, R, C>>
+{
+}
+
+mod sealed {
+    /// Only for a type with the layout of `[[T; R]; C]`.
+    pub trait Sealed {}
+}
+
+impl<T: Element, const R: usize, const C: usize> sealed::Sealed for SMatrix<T, R, C> {}
+impl<T: Element, const R: usize, const C: usize> Item<T, R, C> for SMatrix<T, R, C> {}
+impl<T: Element, const R: usize, const C: usize> sealed::Sealed for Mat<T, R, C> {}
+impl<T: Element, const R: usize, const C: usize> Item<T, R, C> for Mat<T, R, C> {}
 
 /// One entry of each item of a block. The layout is the same at every SIMD level.
 #[derive(Clone, Copy)]

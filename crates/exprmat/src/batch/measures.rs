@@ -6,8 +6,9 @@ use super::kernels::vectors;
 use super::layout::{Columns, Element, Place};
 use super::pack::Pack;
 use super::pass::{Rule, Value, collect};
-use super::tree::{Spread, Tree, Zip, columns, or_panic, shared_len, try_len};
+use super::tree::{Spread, Tree, Zip, columns, shared_len, try_len};
 use super::{Batch, BatchExpr, Operand};
+use crate::error::OrPanic;
 
 struct Norm<A, const R: usize, const C: usize>(A);
 struct Normalize<A>(A);
@@ -59,14 +60,14 @@ macro_rules! measures {
             #[track_caller]
             pub fn norm(&self) -> Batch<T, 1, 1> {
                 let $this = self;
-                collect(or_panic(try_len($tree)), Norm::<_, R, C>($tree))
+                collect(try_len($tree).or_panic(), Norm::<_, R, C>($tree))
             }
 
             /// Each item over its norm, or zeros for an item that is zero or not finite.
             #[track_caller]
             pub fn normalize_or_zero(&self) -> Batch<T, R, C> {
                 let $this = self;
-                collect(or_panic(try_len($tree)), Normalize($tree))
+                collect(try_len($tree).or_panic(), Normalize($tree))
             }
 
             /// The sum of the products of the entries, for each pair of items. Panics if the

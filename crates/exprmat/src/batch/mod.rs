@@ -20,6 +20,7 @@
 // Loops over indices unroll, and need no closure that would be compiled without the SIMD level.
 #![allow(clippy::needless_range_loop)]
 
+mod across;
 mod assign;
 mod copy;
 mod expr;
@@ -30,6 +31,7 @@ mod lower;
 mod measures;
 mod ops;
 mod pack;
+mod parts;
 mod pass;
 mod solve;
 mod spectral;
@@ -39,7 +41,7 @@ use alloc::vec::Vec;
 
 pub use expr::{BatchExpr, Batched, Operand};
 pub use items::Iter;
-pub use layout::Element;
+pub use layout::{Element, Item};
 pub use spectral::{Svd, SymmetricEigen};
 
 /// A list of `R` by `C` matrices of `f32` or `f64`, stored so that each lies in one SIMD lane.
@@ -49,7 +51,9 @@ pub use spectral::{Svd, SymmetricEigen};
 /// | Make one | `collect()`, [`from_slice`](Self::from_slice), [`zeros`](Self::zeros), [`filled`](Self::filled) |
 /// | Read and write items | [`get`](Self::get), [`set`](Self::set), [`push`](Self::push), [`iter`](Self::iter) |
 /// | Copy all items | [`to_vec`](Self::to_vec), [`copy_to_slice`](Self::copy_to_slice), [`copy_from_slice`](Self::copy_from_slice) |
-/// | Compute an expression | [`assign`](Self::assign), `+=`, `-=`, [`BatchExpr::eval`] |
+/// | Compute an expression | [`assign`](Self::assign), [`update`](Self::update), `+=`, `-=`, [`BatchExpr::eval`] |
+/// | Take parts | [`t`](Self::t), [`col`](Self::col), [`row`](Self::row), [`fixed_block`](Self::fixed_block) |
+/// | Work on all entries or items | [`map`](Self::map), [`sum`](Self::sum), [`mean`](Self::mean) |
 /// | Measure | [`norm`](Self::norm), [`dot`](Self::dot), [`determinant`](Self::determinant) |
 /// | Solve | [`solve`](Self::solve), [`inverse`](Self::inverse), [`cholesky_solve`](Self::cholesky_solve) |
 /// | Decompose | [`cholesky`](Self::cholesky), and at sizes 2 and 3 `svd` and `symmetric_eigen` |

@@ -7,8 +7,9 @@ use expr_storage::{Const, Order};
 
 use super::expr::for_each_batch;
 use super::layout::Element;
-use super::tree::{Number, Product, Scaled, Tree, Zip};
+use super::tree::{Number, Product, Scaled, Shared, Tree, Zip};
 use super::{Batch, BatchExpr, Operand};
+use crate::small::Mat;
 use crate::{Lazy, Matrix};
 
 /// What a batch of `R` by `K` matrices with the tree `Left` can be multiplied by.
@@ -56,6 +57,8 @@ factor! {
     [N,] BatchExpr<T, K, C, N>;
     [O: Order,] Matrix<T, Const<K>, Const<C>, O>;
     ['a, O: Order,] &'a Matrix<T, Const<K>, Const<C>, O>;
+    [] Mat<T, K, C>;
+    ['a,] &'a Mat<T, K, C>;
     [N,] Lazy<T, Const<K>, Const<C>, N>;
 }
 
@@ -132,3 +135,21 @@ macro_rules! scalar_on_the_left {
 
 for_each_batch!(scalar_on_the_left, f32, R, C, f32);
 for_each_batch!(scalar_on_the_left, f64, R, C, f64);
+
+/// Stamps out an operator with a small value on the left, which serves every item.
+macro_rules! value_on_the_left {
+    ($trait:ident::$name:ident [$($size:tt)*] $cols:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $tree:ty, |$this:ident| $make:expr) => {
+        impl<$($life)* T: Element, $($generics)* $($size)* const R: usize, const C: usize> $trait<$type> for Mat<T, R, $cols> {
+            type Output = <BatchExpr<T, R, $cols, Shared<T, R, $cols>> as $trait<$type>>::Output;
+
+            #[inline(always)]
+            fn $name(self, right: $type) -> Self::Output {
+                BatchExpr::<T, R, $cols, _>::new(self.into_tree()).$name(right)
+            }
+        }
+    };
+}
+
+for_each_batch!(value_on_the_left, T, R, C, Add::add [] C);
+for_each_batch!(value_on_the_left, T, R, C, Sub::sub [] C);
+for_each_batch!(value_on_the_left, T, K, C, Mul::mul [const K: usize,] K);

@@ -45,6 +45,15 @@ pub trait Pack:
     /// Whether any lane of this mask is set.
     fn any(self) -> bool;
 
+    /// A line that starts with these lanes, and is zero after them.
+    #[inline(always)]
+    fn to_line(self) -> Line<Self::Lane> {
+        let mut line = Line(Self::Lane::ZEROS);
+        // SAFETY: the line is a local.
+        unsafe { self.store(&raw mut line, 0) };
+        line
+    }
+
     #[inline(always)]
     fn of(value: f64) -> Self {
         Self::splat(NumCast::from(value).unwrap_or(Self::Lane::nan()))

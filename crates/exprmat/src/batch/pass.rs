@@ -3,51 +3,90 @@
 #![allow(unsafe_code)]
 
 use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
+use core::ops::Range;
 
+use expr_eval::threads::{is_parallel, is_worth_sharing, join};
+use expr_storage::Shape;
 use num_traits::Float;
 
 use super::Batch;
-use super::layout::{Columns, Element, Line, Place, width};
+use super::layout::{Block, Columns, Element, Line, Place, width};
 use super::pack::{Job, Pack, perform};
-use super::tree::{Operation, Tree, columns};
+use super::tree::{Tree, columns};
 
 /// What is computed for each pack of items, in the form that `S` takes.
-pub trait Rule<T, S: Sink<T>> {
+///
+/// A rule holds only numbers and pointers to batches, and reads only the block that it is asked for.
+pub trait Rule<T, S: Results<T>> {
     /// See [`Job::PAIRED`].
     const PAIRED: bool = false;
 
     fn apply<P: Pack<Lane = T>>(&self, place: Place) -> S::Packs<P>;
 }
 
-/// Where results go.
-pub trait Sink<T> {
+/// What a pass returns: a batch, a list of failures, or a pair of those.
+pub trait Results<T> {
+    /// The results of one pack.
     type Packs<P>;
+    /// Where one thread puts its share.
+    type Sink: Send;
+    /// The entries of one item.
+    const ENTRIES: usize;
 
-    /// # Safety
-    ///
-    /// The sink must have room for the block of `place`.
-    unsafe fn put<P: Pack<Lane = T>>(&mut self, place: Place, packs: Self::Packs<P>);
-}
-
-/// A sink that starts empty, and is itself the result.
-pub trait Fresh<T>: Sink<T> {
-    /// A sink with room for `len` items.
+    /// Empty results, with room for `len` items.
     fn with_room(len: usize) -> Self;
 
+    fn sink(&mut self) -> Self::Sink;
+
+    /// A sink for later items than `sink` takes.
+    fn fork(sink: &Self::Sink) -> Self::Sink;
+
+    /// Adds what a [`fork`](Self::fork) has taken.
+    fn merge(_sink: &mut Self::Sink, _later: Self::Sink) {}
+
     /// # Safety
     ///
-    /// The sink must have been made for `len` items, and every lane of their blocks put.
-    unsafe fn finish(&mut self, len: usize);
+    /// The sink's results must have room for the block of `place`, and nothing else may be using it.
+    unsafe fn put<P: Pack<Lane = T>>(sink: &mut Self::Sink, place: Place, packs: Self::Packs<P>);
+
+    /// # Safety
+    ///
+    /// The results must have been made for `len` items, and every lane of their blocks put.
+    unsafe fn finish(&mut self, sink: Self::Sink, len: usize);
 }
 
-impl<T: Element, const R: usize, const C: usize> Sink<T> for Batch<T, R, C> {
+/// The blocks of a batch that is being written.
+#[derive(Clone, Copy)]
+pub struct Blocks<T: Element, const R: usize, const C: usize>(pub(super) *mut Block<T, R, C>);
+
+// SAFETY: the entries are plain numbers, and each thread of a pass keeps to blocks of its own.
+unsafe impl<T: Element, const R: usize, const C: usize> Send for Blocks<T, R, C> {}
+
+impl<T: Element, const R: usize, const C: usize> Results<T> for Batch<T, R, C> {
     type Packs<P> = Columns<P, R, C>;
+    type Sink = Blocks<T, R, C>;
+    const ENTRIES: usize = R * C;
+
+    #[inline]
+    fn with_room(len: usize) -> Self {
+        Self::with_capacity(len)
+    }
+
+    #[inline]
+    fn sink(&mut self) -> Self::Sink {
+        Blocks(self.blocks.as_mut_ptr())
+    }
+
+    fn fork(sink: &Self::Sink) -> Self::Sink {
+        *sink
+    }
 
     #[inline(always)]
-    unsafe fn put<P: Pack<Lane = T>>(&mut self, place: Place, packs: Columns<P, R, C>) {
+    unsafe fn put<P: Pack<Lane = T>>(sink: &mut Self::Sink, place: Place, packs: Columns<P, R, C>) {
         // SAFETY: the caller vouches for the block, which is `R * C` lines.
         unsafe {
-            let lines = self.blocks.as_mut_ptr().add(place.block).cast::<Line<T>>();
+            let lines = sink.0.add(place.block).cast::<Line<T>>();
             for j in 0..C {
                 for i in 0..R {
                     packs[j][i].store(lines.add(i + j * R), place.lane);
@@ -55,14 +94,9 @@ impl<T: Element, const R: usize, const C: usize> Sink<T> for Batch<T, R, C> {
             }
         }
     }
-}
 
-impl<T: Element, const R: usize, const C: usize> Fresh<T> for Batch<T, R, C> {
-    fn with_room(len: usize) -> Self {
-        Self::with_capacity(len)
-    }
-
-    unsafe fn finish(&mut self, len: usize) {
+    #[inline]
+    unsafe fn finish(&mut self, _: Self::Sink, len: usize) {
         // SAFETY: the caller vouches that the blocks are written.
         unsafe { self.blocks.set_len(len.div_ceil(width::<T>())) };
         self.len = len;
@@ -70,91 +104,165 @@ impl<T: Element, const R: usize, const C: usize> Fresh<T> for Batch<T, R, C> {
 }
 
 /// The indices of the items that failed. It takes a mask.
-impl<T: Element> Sink<T> for Vec<usize> {
+impl<T: Element> Results<T> for Vec<usize> {
     type Packs<P> = P;
+    type Sink = Self;
+    const ENTRIES: usize = 0;
+
+    #[inline]
+    fn with_room(_: usize) -> Self {
+        Vec::new()
+    }
+
+    #[inline]
+    fn sink(&mut self) -> Self {
+        Vec::new()
+    }
+
+    fn fork(_: &Self) -> Self {
+        Vec::new()
+    }
+
+    fn merge(sink: &mut Self, later: Self) {
+        sink.extend(later);
+    }
 
     #[inline(always)]
-    unsafe fn put<P: Pack<Lane = T>>(&mut self, place: Place, failed: P) {
+    unsafe fn put<P: Pack<Lane = T>>(sink: &mut Self, place: Place, failed: P) {
         #[cold]
         fn list<T: Element>(indices: &mut Vec<usize>, first: usize, mask: &[T]) {
             indices.extend((0..mask.len()).filter(|&k| Float::is_nan(mask[k])).map(|k| first + k));
         }
 
         if failed.any() {
-            let mut mask = Line(T::ZEROS);
-            // SAFETY: the line is a local.
-            unsafe { failed.store(&raw mut mask, 0) };
-            list(self, place.index::<T>(), &mask.0.as_ref()[..P::LANES]);
+            list(sink, place.index::<T>(), &failed.to_line().0.as_ref()[..P::LANES]);
         }
     }
-}
 
-impl<T: Element> Fresh<T> for Vec<usize> {
-    fn with_room(_: usize) -> Self {
-        Vec::new()
-    }
-
-    unsafe fn finish(&mut self, len: usize) {
+    #[inline]
+    unsafe fn finish(&mut self, sink: Self, len: usize) {
+        *self = sink;
         self.truncate(self.partition_point(|&index| index < len));
     }
 }
 
-impl<T, A: Sink<T>, B: Sink<T>> Sink<T> for (A, B) {
+impl<T, A: Results<T>, B: Results<T>> Results<T> for (A, B) {
     type Packs<P> = (A::Packs<P>, B::Packs<P>);
+    type Sink = (A::Sink, B::Sink);
+    const ENTRIES: usize = A::ENTRIES + B::ENTRIES;
 
-    #[inline(always)]
-    unsafe fn put<P: Pack<Lane = T>>(&mut self, place: Place, packs: Self::Packs<P>) {
-        // SAFETY: the duties are the same.
-        unsafe {
-            self.0.put(place, packs.0);
-            self.1.put(place, packs.1);
-        }
-    }
-}
-
-impl<T, A: Fresh<T>, B: Fresh<T>> Fresh<T> for (A, B) {
+    #[inline]
     fn with_room(len: usize) -> Self {
         (A::with_room(len), B::with_room(len))
     }
 
-    unsafe fn finish(&mut self, len: usize) {
+    #[inline]
+    fn sink(&mut self) -> Self::Sink {
+        (self.0.sink(), self.1.sink())
+    }
+
+    fn fork(sink: &Self::Sink) -> Self::Sink {
+        (A::fork(&sink.0), B::fork(&sink.1))
+    }
+
+    fn merge(sink: &mut Self::Sink, later: Self::Sink) {
+        A::merge(&mut sink.0, later.0);
+        B::merge(&mut sink.1, later.1);
+    }
+
+    #[inline(always)]
+    unsafe fn put<P: Pack<Lane = T>>(sink: &mut Self::Sink, place: Place, packs: Self::Packs<P>) {
         // SAFETY: the duties are the same.
         unsafe {
-            self.0.finish(len);
-            self.1.finish(len);
+            A::put(&mut sink.0, place, packs.0);
+            B::put(&mut sink.1, place, packs.1);
+        }
+    }
+
+    #[inline]
+    unsafe fn finish(&mut self, sink: Self::Sink, len: usize) {
+        // SAFETY: the duties are the same.
+        unsafe {
+            self.0.finish(sink.0, len);
+            self.1.finish(sink.1, len);
         }
     }
 }
 
-/// Puts every lane of the first `blocks` blocks, for which the sink has room.
-struct Pass<'a, F, S> {
-    rule: F,
-    sink: &'a mut S,
-    blocks: usize,
+/// Puts every lane of some blocks, for which the sink has room and which nothing else is using.
+struct Pass<'a, T, F, S: Results<T>> {
+    rule: &'a F,
+    sink: &'a mut S::Sink,
+    blocks: Range<usize>,
 }
 
-impl<T: Element, S: Sink<T>, F: Rule<T, S>> Job<T> for Pass<'_, F, S> {
+// SAFETY: threads share nothing but the rule, which changes nothing and reads only their own blocks.
+unsafe impl<T, S: Results<T>, F: Rule<T, S>> Send for Pass<'_, T, F, S> {}
+
+impl<T: Element, S: Results<T>, F: Rule<T, S>> Job<T> for Pass<'_, T, F, S> {
     const PAIRED: bool = F::PAIRED;
 
     #[inline(always)]
     fn run<P: Pack<Lane = T>>(self) {
-        let Self { rule, sink, blocks } = self;
-        for pack in 0..blocks * (width::<T>() / P::LANES) {
+        // Copies of their own are known to be apart from the entries, and so stay in registers.
+        let (mut sink, per_block) = (S::fork(self.sink), width::<T>() / P::LANES);
+        // SAFETY: the copy is only read, and never dropped.
+        let rule = ManuallyDrop::new(unsafe { core::ptr::read(self.rule) });
+        for pack in self.blocks.start * per_block..self.blocks.end * per_block {
             let place = Place::of::<T>(pack * P::LANES);
-            // SAFETY: the sink has room for `blocks` blocks.
-            unsafe { sink.put::<P>(place, rule.apply::<P>(place)) };
+            // SAFETY: the block is one of this pass's.
+            unsafe { S::put::<P>(&mut sink, place, rule.apply::<P>(place)) };
         }
+        S::merge(self.sink, sink);
+    }
+}
+
+impl<T: Element, S: Results<T>, F: Rule<T, S>> Pass<'_, T, F, S> {
+    /// Inside `parallel`, a long pass is shared between threads.
+    fn share(self) {
+        let Self { rule, sink, ref blocks } = self;
+        // A rule that waits on roots and quotients takes several times as long for each entry.
+        let (entries, depth) = (width::<T>() * S::ENTRIES, if F::PAIRED { 64 } else { 1 });
+        if blocks.len() < 2
+            || !is_worth_sharing(Shape::new(entries, blocks.len()), depth)
+            || !is_parallel()
+        {
+            return perform(Self { rule, sink, blocks: blocks.clone() });
+        }
+        let (middle, mut later) = (blocks.start + blocks.len() / 2, S::fork(sink));
+        let first = Pass::<T, F, S> { rule, sink, blocks: blocks.start..middle };
+        let second = Pass::<T, F, S> { rule, sink: &mut later, blocks: middle..blocks.end };
+        join(|| first.share(), || second.share());
+        S::merge(sink, later);
     }
 }
 
 /// The results of `rule` for `len` items.
 #[inline]
-pub fn collect<T: Element, S: Fresh<T>>(len: usize, rule: impl Rule<T, S>) -> S {
-    let mut sink = S::with_room(len);
-    perform(Pass { rule, sink: &mut sink, blocks: len.div_ceil(width::<T>()) });
+pub fn collect<T: Element, S: Results<T>>(len: usize, rule: impl Rule<T, S>) -> S {
+    let mut results = S::with_room(len);
+    let mut sink = results.sink();
+    Pass::<T, _, S> { rule: &rule, sink: &mut sink, blocks: 0..len.div_ceil(width::<T>()) }.share();
     // SAFETY: the pass has put every lane.
-    unsafe { sink.finish(len) };
-    sink
+    unsafe { results.finish(sink, len) };
+    results
+}
+
+/// Writes a tree over the first `len` items at `blocks`. Each pack is read before it is written.
+///
+/// # Safety
+///
+/// The blocks of that many items must be valid to write, and only the tree may be reading them.
+#[inline]
+pub unsafe fn overwrite<T: Element, const R: usize, const C: usize>(
+    mut blocks: Blocks<T, R, C>,
+    len: usize,
+    tree: impl Tree<T>,
+    may_share: bool,
+) {
+    let (rule, sink) = (&Value(tree), &mut blocks);
+    let pass = Pass::<T, _, Batch<T, R, C>> { rule, sink, blocks: 0..len.div_ceil(width::<T>()) };
+    if may_share { pass.share() } else { perform(pass) }
 }
 
 /// The rule that computes a tree.
@@ -164,36 +272,5 @@ impl<T: Element, const R: usize, const C: usize, N: Tree<T>> Rule<T, Batch<T, R,
     #[inline(always)]
     fn apply<P: Pack<Lane = T>>(&self, place: Place) -> Columns<P, R, C> {
         columns(&self.0, place)
-    }
-}
-
-/// Replaces each item of a batch with `op` of it and the tree's.
-pub struct Update<'a, T: Element, const R: usize, const C: usize, F, N> {
-    pub batch: &'a mut Batch<T, R, C>,
-    pub op: F,
-    pub tree: N,
-}
-
-impl<T: Element, const R: usize, const C: usize, F: Operation, N: Tree<T>> Job<T>
-    for Update<'_, T, R, C, F, N>
-{
-    const PAIRED: bool = false;
-
-    #[inline(always)]
-    fn run<P: Pack<Lane = T>>(self) {
-        let Self { batch, op, tree } = self;
-        let blocks = batch.blocks.as_mut_slice();
-        for pack in 0..blocks.len() * (width::<T>() / P::LANES) {
-            let place = Place::of::<T>(pack * P::LANES);
-            let (block, new) = (&mut blocks[place.block], columns::<P, R, C>(&tree, place));
-            for j in 0..C {
-                for i in 0..R {
-                    let line = &mut block[j][i];
-                    let value = op.apply(P::load(line, place.lane), new[j][i]);
-                    // SAFETY: the pointer comes from a mutable reference.
-                    unsafe { value.store(line, place.lane) };
-                }
-            }
-        }
     }
 }

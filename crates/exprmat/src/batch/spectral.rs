@@ -6,7 +6,7 @@ use super::Batch;
 use super::kernels::jacobi;
 use super::layout::{Element, Place};
 use super::pack::Pack;
-use super::pass::{Rule, Sink, collect};
+use super::pass::{Results, Rule, collect};
 use super::tree::columns;
 
 /// `a = vectors * diag(values) * vectorsᵀ` for each item of a batch.
@@ -73,7 +73,7 @@ impl<T: Element, const N: usize> Rule<T, Pairs<T, N>> for Diagonalize<'_, T, N> 
     const PAIRED: bool = true;
 
     #[inline(always)]
-    fn apply<P: Pack<Lane = T>>(&self, place: Place) -> <Pairs<T, N> as Sink<T>>::Packs<P> {
+    fn apply<P: Pack<Lane = T>>(&self, place: Place) -> <Pairs<T, N> as Results<T>>::Packs<P> {
         jacobi::symmetric_eigen(columns(self.0, place))
     }
 }
@@ -82,7 +82,7 @@ impl<T: Element, const N: usize> Rule<T, Triples<T, N>> for Decompose<'_, T, N> 
     const PAIRED: bool = true;
 
     #[inline(always)]
-    fn apply<P: Pack<Lane = T>>(&self, place: Place) -> <Triples<T, N> as Sink<T>>::Packs<P> {
+    fn apply<P: Pack<Lane = T>>(&self, place: Place) -> <Triples<T, N> as Results<T>>::Packs<P> {
         jacobi::svd(columns(self.0, place))
     }
 }

@@ -6,6 +6,7 @@ use super::Batch;
 use super::layout::{Block, Columns, Element, Place};
 use super::pack::Pack;
 use crate::Error;
+use crate::error::OrPanic;
 
 /// A matrix for each item.
 pub trait Tree<T> {
@@ -48,21 +49,18 @@ pub fn try_len<T>(tree: &impl Tree<T>) -> Result<usize, Error> {
     Ok(len.unwrap_or(0))
 }
 
-/// Panics with the message of an error.
+/// Checks the length of one more batch against `len`, or sets that if it is `None`.
 #[inline]
-#[track_caller]
-pub fn or_panic<X>(result: Result<X, Error>) -> X {
-    match result {
-        Ok(value) => value,
-        Err(error) => panic!("{error}"),
-    }
+pub fn pair_lengths(len: &mut Option<usize>, own: usize) -> Result<(), Error> {
+    let first = *len.get_or_insert(own);
+    if first == own { Ok(()) } else { Err(Error::batch_lengths(first, own)) }
 }
 
 /// The length that the batches of two trees share, or a panic.
 #[inline]
 #[track_caller]
 pub fn shared_len<T>(a: &impl Tree<T>, b: &impl Tree<T>) -> usize {
-    or_panic(try_len(&Zip(Second, a, b)))
+    try_len(&Zip(op::Add, a, b)).or_panic()
 }
 
 impl<P: Pack, const R: usize, const C: usize> Entries<P> for Columns<P, R, C> {
@@ -90,7 +88,10 @@ impl<T, N: Tree<T>> Tree<T> for &N {
 }
 
 /// The lanes of a block from some lane on.
-pub struct Stored<'a, T: Element, const R: usize, const C: usize>(&'a Block<T, R, C>, usize);
+pub struct Stored<'a, T: Element, const R: usize, const C: usize>(
+    pub &'a Block<T, R, C>,
+    pub usize,
+);
 
 impl<P: Pack, const R: usize, const C: usize> Entries<P> for Stored<'_, P::Lane, R, C> {
     #[inline(always)]
@@ -104,8 +105,7 @@ impl<T: Element, const R: usize, const C: usize> Tree<T> for Batch<T, R, C> {
 
     #[inline]
     fn measure(&self, len: &mut Option<usize>) -> Result<(), Error> {
-        let first = *len.get_or_insert(self.len);
-        if first == self.len { Ok(()) } else { Err(Error::batch_lengths(first, self.len)) }
+        pair_lengths(len, self.len)
     }
 
     #[inline(always)]
@@ -157,10 +157,6 @@ pub trait Operation: Copy {
     fn apply<P: Pack>(self, a: P, b: P) -> P;
 }
 
-/// Ignores its first argument.
-#[derive(Clone, Copy)]
-pub struct Second;
-
 macro_rules! operations {
     ($($type:ty: |$a:pat_param, $b:ident| $value:expr),*) => {$(
         impl Operation for $type {
@@ -172,7 +168,7 @@ macro_rules! operations {
     )*};
 }
 
-operations!(op::Add: |a, b| a + b, op::Sub: |a, b| a - b, Second: |_, b| b);
+operations!(op::Add: |a, b| a + b, op::Sub: |a, b| a - b);
 operations!(op::Mul: |a, b| a * b, op::Div: |a, b| a / b);
 
 /// A function of two trees, entry by entry.
@@ -245,6 +241,34 @@ rearranged!(
     /// The one entry of each item, in every place.
     Spread, |_, _| 0, 0
 );
+
+/// The block of each item that starts at this row and column.
+#[derive(Clone, Copy)]
+pub struct Part<N>(pub N, pub usize, pub usize);
+
+impl<P, N: Entries<P>> Entries<P> for Part<N> {
+    #[inline(always)]
+    fn get(&self, i: usize, j: usize) -> P {
+        self.0.get(self.1 + i, self.2 + j)
+    }
+}
+
+impl<T, N: Tree<T>> Tree<T> for Part<N> {
+    type Ready<'a, P: Pack<Lane = T>>
+        = Part<N::Ready<'a, P>>
+    where
+        Self: 'a;
+
+    #[inline]
+    fn measure(&self, len: &mut Option<usize>) -> Result<(), Error> {
+        self.0.measure(len)
+    }
+
+    #[inline(always)]
+    fn at<P: Pack<Lane = T>>(&self, place: Place) -> Self::Ready<'_, P> {
+        Part(self.0.at(place), self.1, self.2)
+    }
+}
 
 /// The product of an `R` by `K` tree and a `K` by `C` one.
 #[derive(Clone, Copy)]

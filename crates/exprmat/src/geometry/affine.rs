@@ -95,6 +95,7 @@ impl<T: Real, const N: usize> Affine<T, N> {
 
     /// The transform that undoes this one. It is an error if the linear map is singular, or if
     /// anything is not finite.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn inverse(self) -> Result<Self, Error> {
         let linear = crate::linalg::Solve::inverse(&self.linear)?;
         let translation = (-(linear * self.translation)).eval();

@@ -1,5 +1,7 @@
 //! Points and vectors through a homogeneous matrix.
 
+use expr_eval::quad;
+
 use crate::{Expr, Matrix3, Matrix4, Real, SMatrix, SVector, Vector2, Vector3};
 
 /// The first `N` columns of `matrix` times `vector`. `M` must be `N + 1`.
@@ -13,6 +15,12 @@ fn combine<T: Real, const M: usize, const N: usize>(
     (SMatrix::<T, M, N>::from_fn(|i, j| matrix[(i, j)]) * vector).eval()
 }
 
+/// Entries 0 to `last`, and then that one again, up to four.
+#[inline(always)]
+fn spread<T>(entry: impl Fn(usize) -> T, last: usize) -> [T; 4] {
+    [entry(0), entry(1), entry(2), entry(last)]
+}
+
 macro_rules! homogeneous {
     ($($matrix:ident $vector:ident $last:literal),*) => {$(
         impl<T: Real> $matrix<T> {
@@ -20,9 +28,8 @@ macro_rules! homogeneous {
             /// which is one unless the matrix projects.
             #[inline(always)]
             pub fn transform_point(&self, point: $vector<T>) -> $vector<T> {
-                let last = SVector::from_fn(|i, _| self[(i, $last)]);
-                let moved = (combine(self, point) + last).eval();
-                let divided = (moved / moved[$last]).eval();
+                let moved = combine(self, point);
+                let divided = quad::project(spread(|i| moved[i], $last), spread(|i| self[(i, $last)], $last));
                 $vector::from_fn(|i, _| divided[i])
             }
 

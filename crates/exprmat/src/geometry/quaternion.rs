@@ -2,9 +2,11 @@
 
 use core::ops::Mul;
 
+use expr_eval::quad;
+
 use super::rotation::drift_correction;
 use super::{checks, number};
-use crate::{Error, Expr, Matrix3, Real, Reduce, Vector3, Vector4, Vectors};
+use crate::{Error, Expr, Matrix3, Parts, Real, Reduce, Vector3, Vector4, Vectors};
 
 /// A rotation of space about the origin, as a Hamilton quaternion `w + xi + yj + zk` of length one.
 ///
@@ -49,10 +51,11 @@ impl<T: Real> UnitQuaternion<T> {
     /// error if the axis is zero, or if anything is not finite.
     #[inline]
     pub fn from_axis_angle(axis: Vector3<T>, radians: T) -> Result<Self, Error> {
+        // The call comes first, so that nothing has to be saved round it.
+        let (sin, cos) = (radians * number(0.5)).sin_cos();
         let axis =
             checks::direction(axis, "cannot rotate about an axis that is zero or not finite")?;
         checks::finite(&[radians], "cannot rotate by an angle that is not finite")?;
-        let (sin, cos) = (radians * number(0.5)).sin_cos();
         Ok(Self::from_parts((axis * sin).eval(), cos))
     }
 
@@ -90,20 +93,22 @@ impl<T: Real> UnitQuaternion<T> {
     ///
     /// It is an error if the matrix mirrors, or if its columns are not orthonormal to within 0.001.
     /// That lets in a matrix that was stored as `f32`, or printed with four decimals.
+    #[inline]
     pub fn from_matrix(matrix: Matrix3<T>) -> Result<Self, Error> {
-        let [first, second, third] = matrix.to_cols().map(Vector3::from);
-        checks::rotation(&matrix, first.cross(second).dot(third))?;
-        // Row `k` is the quaternion times four of its own component `k`. The largest loses least.
-        let ([[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]], one) = (matrix.to_rows(), T::one());
-        let rows = [
-            [one + xx - yy - zz, xy + yx, xz + zx, zy - yz],
-            [xy + yx, one - xx + yy - zz, yz + zy, xz - zx],
-            [xz + zx, yz + zy, one - xx - yy + zz, yx - xy],
-            [zy - yz, xz - zx, yx - xy, one + xx + yy + zz],
-        ];
-        let largest =
-            (0..3).fold(3, |best, k| if rows[k][k] > rows[best][best] { k } else { best });
-        Ok(Self::normalized(rows[largest].into()))
+        checks::rotation(&matrix, matrix.col(0).cross(matrix.col(1)).dot(matrix.col(2)))?;
+        // Each row is the quaternion times four of one of its components. The largest loses least.
+        let [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] = matrix.to_rows();
+        let (zero, one) = (T::zero(), T::one());
+        let row = if xx + yy >= zero && xx + zz >= zero && yy + zz >= zero {
+            [zy - yz, xz - zx, yx - xy, one + xx + yy + zz]
+        } else if xx >= yy && xx >= zz {
+            [one + xx - yy - zz, xy + yx, xz + zx, zy - yz]
+        } else if yy >= zz {
+            [xy + yx, one - xx + yy - zz, yz + zy, xz - zx]
+        } else {
+            [xz + zx, yz + zy, one - xx - yy + zz, yx - xy]
+        };
+        Ok(Self::normalized(row.into()))
     }
 
     #[inline(always)]
@@ -114,13 +119,17 @@ impl<T: Real> UnitQuaternion<T> {
 
     #[inline(always)]
     fn from_unit(components: Vector4<T>) -> Self {
-        let [x, y, z, w] = components.into();
+        Self::from_array(components.into())
+    }
+
+    #[inline(always)]
+    fn from_array([x, y, z, w]: [T; 4]) -> Self {
         Self { x, y, z, w }
     }
 
-    #[inline]
+    #[inline(always)]
     fn normalized(components: Vector4<T>) -> Self {
-        Self::from_unit((components / components.norm()).eval())
+        Self::from_array(quad::over(components.into(), components.norm()))
     }
 }
 
@@ -198,7 +207,7 @@ impl<T: Real> UnitQuaternion<T> {
     #[inline]
     #[must_use]
     pub fn inverse(self) -> Self {
-        Self { x: -self.x, y: -self.y, z: -self.z, w: self.w }
+        Self::from_array(quad::conjugate(self.to_xyzw()))
     }
 
     /// The quaternion with its vector part negated, which is the [`inverse`](Self::inverse).
@@ -210,8 +219,27 @@ impl<T: Real> UnitQuaternion<T> {
 
     /// Turns at a steady rate, the short way round, from `self` at `t = 0` to `other` at `t = 1`.
     /// Other values of `t` go on along the same arc.
+    #[inline]
     #[must_use]
     pub fn slerp(self, other: Self, t: T) -> Self {
+        let (from, to) = (Vector4::from(self.to_xyzw()), Vector4::from(other.to_xyzw()));
+        let (dot, one) = (from.dot(to), T::one());
+        let cos = dot.abs();
+        if !(t > T::zero() && t <= one && cos < one) {
+            return self.extrapolate(other, t);
+        }
+        // A small angle is poorly known from its cosine, but between the ends the weights hardly
+        // depend on it.
+        let cosecant = ((one - cos) * (one + cos)).sqrt().recip();
+        let (sin_part, cos_part) = (cos.acos() * t).sin_cos();
+        let weight = sin_part * cosecant;
+        let sum = (from * (cos_part - cos * weight) + to * weight.copysign(dot)).eval();
+        Self::from_unit((sum * drift_correction(sum.norm_squared())).eval())
+    }
+
+    /// [`slerp`](Self::slerp) by way of the rotation between the two, which suits any `t`.
+    #[inline(never)]
+    fn extrapolate(self, other: Self, t: T) -> Self {
         self * Self::from_rotation_vector(
             ((self.inverse() * other).to_rotation_vector() * t).eval(),
         )
@@ -231,14 +259,7 @@ impl<T: Real> Mul for UnitQuaternion<T> {
 
     #[inline]
     fn mul(self, first: Self) -> Self {
-        let (a, b) = (self, first);
-        let product = Vector4::new(
-            (a.w * b.x + a.x * b.w) + (a.y * b.z - a.z * b.y),
-            (a.w * b.y + a.y * b.w) + (a.z * b.x - a.x * b.z),
-            (a.w * b.z + a.z * b.w) + (a.x * b.y - a.y * b.x),
-            (a.w * b.w - a.x * b.x) - (a.y * b.y + a.z * b.z),
-        );
-        Self::from_unit((product * drift_correction(product.norm_squared())).eval())
+        Self::from_array(quad::quaternion_product(self.to_xyzw(), first.to_xyzw()))
     }
 }
 

@@ -9,7 +9,7 @@
 //! the same comparison refuses overflow, underflow and NaN.
 
 use expr_eval::blocks::Factor;
-use expr_eval::cofactors::{Expansion, expand};
+use expr_eval::quad::{Expansion, expand};
 use expr_storage::{Dim, Field, Real, View};
 
 use super::support::finite::are_finite;

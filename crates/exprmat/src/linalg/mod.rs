@@ -18,6 +18,7 @@ mod solve;
 mod spectral;
 pub(crate) mod structured;
 pub(crate) mod support;
+mod systems;
 mod triangular;
 
 pub use cholesky::Cholesky;

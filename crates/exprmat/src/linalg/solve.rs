@@ -3,15 +3,15 @@
 use expr_core::node::Inverse;
 use expr_core::{Band, Node};
 use expr_eval::Eval;
-use expr_storage::{Dim, Field, SameDim, View, ViewMut};
+use expr_storage::{Dim, Field, SameDim, View};
 use num_traits::{Float, One};
 
 use super::cholesky::Cholesky;
 use super::closed_form;
 use super::lazy_inverse::Solvers;
 use super::ldlt::Ldlt;
-use super::lu::{Lu, with_lu};
-use super::structured::{is_scanned, solve_by_structure, with_structure};
+use super::lu::{Lu, is_tiny_system, with_lu};
+use super::structured::{is_scanned, with_structure};
 use super::support::condition::one_norm;
 use super::support::error::{FACTOR, SOLVE};
 use super::support::finite::check_result;
@@ -20,10 +20,11 @@ use super::support::operands::{Side, Solution, in_place, solved, with_square};
 use super::support::scalars::real;
 use super::support::sizes::is_small;
 use super::support::square::Square;
-use super::triangular::substitution::System;
-use super::triangular::{Triangle, diagonal};
+use super::systems::{self, substitute};
+use super::triangular::Triangle;
 use crate::error::OrPanic;
 use crate::lazy::{Shaped, node};
+use crate::matrix::{is_simply_computed, is_tiny};
 use crate::rearrange::RealOf;
 use crate::{Error, ErrorKind, Expr, IntoExpr, Lazy, Matrix, PartsMut};
 
@@ -58,7 +59,7 @@ pub trait Solve: Expr<Scalar: Field> {
     /// self-adjoint or definite gets the matching method. The errors are still those of LU.
     ///
     /// It is also an error if `b` has the wrong height, or if `b` or `x` is not finite.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<B: IntoExpr<Scalar = Self::Scalar>>(
         self,
         b: B,
@@ -66,47 +67,16 @@ pub trait Solve: Expr<Scalar: Field> {
     where
         Self::Rows: SameDim<Self::Cols, Out: SameDim<B::Rows>>,
     {
-        let a = node(self);
-        let band = a.band();
-        if const { !<Self::Node as Eval>::BORROWED && !is_small::<Side<Self>>() }
-            && band.lowest >= 0
-            && band.highest <= 0
-        {
-            return diagonal::solve::<Side<Self>, _, _, _>(a, b);
+        if const {
+            is_tiny_system::<Side<Self>, B::Cols>()
+                && is_simply_computed::<Self>()
+                && is_simply_computed::<B>()
+                && !Self::Node::BANDED
+        } {
+            systems::solve_in_registers::<Side<Self>, _, _>(node(self), b)
+        } else {
+            systems::solve::<Side<Self>, _, _>(node(self), b)
         }
-        with_square::<Side<Self>, _, _>(
-            SOLVE,
-            a,
-            #[inline(always)]
-            |a| {
-                solved(
-                    a.shape().rows,
-                    b,
-                    #[inline(always)]
-                    |mut x| {
-                        if band.highest <= 0 || band.lowest >= 0 {
-                            let triangle =
-                                if band.highest <= 0 { Triangle::LOWER } else { Triangle::UPPER };
-                            return substitute::<_, Side<Self>>(a, triangle, x);
-                        }
-                        if const { is_scanned::<Self::Scalar, Side<Self>>() }
-                            && solve_by_structure::<_, Side<Self>>(a, band, &mut x)
-                        {
-                            return Ok(());
-                        }
-                        with_lu::<_, Side<Self>>(
-                            a,
-                            SOLVE,
-                            #[inline(always)]
-                            |lu| {
-                                lu.apply_inverse(x);
-                                Ok(())
-                            },
-                        )
-                    },
-                )
-            },
-        )
     }
 
     /// Solves with one triangle of `self`, by substitution. A matrix or a view is not copied.
@@ -304,12 +274,27 @@ pub trait Solve: Expr<Scalar: Field> {
 
     /// The Cholesky factorisation of the self-adjoint matrix that has this lower triangle. It is an
     /// error if that is not positive definite.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cholesky(self) -> Result<Cholesky<Self::Scalar, Side<Self>>, Error>
     where
         Self::Rows: SameDim<Self::Cols>,
     {
-        with_square::<Side<Self>, _, _>(FACTOR, node(self), Cholesky::new)
+        #[inline]
+        fn at_any_size<D: Dim, N: Eval<Item: Field>>(a: N) -> Result<Cholesky<N::Item, D>, Error> {
+            with_square::<D, _, _>(FACTOR, a, Cholesky::new)
+        }
+
+        // A call would pass a tiny factor through memory, which costs more than finding it.
+        if const { is_tiny::<Side<Self>, Side<Self>>() } {
+            with_square::<Side<Self>, _, _>(
+                FACTOR,
+                node(self),
+                #[inline(always)]
+                |a| Cholesky::new(a),
+            )
+        } else {
+            at_any_size(node(self))
+        }
     }
 
     /// The Bunch-Kaufman factorisation of the self-adjoint matrix that has this lower triangle,
@@ -324,17 +309,6 @@ pub trait Solve: Expr<Scalar: Field> {
 }
 
 impl<E: Expr<Scalar: Field>> Solve for E {}
-
-#[inline(always)]
-fn substitute<T: Field, D: Dim>(
-    a: View<'_, T>,
-    triangle: Triangle,
-    b: ViewMut<'_, T>,
-) -> Result<(), Error> {
-    triangle.check(a)?;
-    System::new(a, triangle).solve::<D>(b);
-    Ok(())
-}
 
 /// Unwraps the error out of line. A fixed matrix in a `Result` overlaps the fields of the error, and
 /// if the caller wrote those one by one, LLVM would split the SIMD stores of the matrix to match.

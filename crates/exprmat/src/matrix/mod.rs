@@ -14,7 +14,7 @@ pub use construct::RunTimeDim;
 pub(crate) use construct::for_each_new;
 pub(crate) use convert::Ragged;
 use expr_storage::{Buffer, ColMajor, Dim, Entry, Order, Shape};
-pub(crate) use tiny::{is_tiny, tiny_norm};
+pub(crate) use tiny::{computed, is_simply_computed, is_tiny};
 
 use crate::{Lazy, MatrixMut, MatrixRef};
 

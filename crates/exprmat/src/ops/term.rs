@@ -19,7 +19,22 @@ pub trait Term<T> {
     fn into_node(self) -> Self::Node;
 }
 
-impl<T, E: IntoExpr<Scalar = T, Mode: IsMatrix>> Term<T> for E {
+/// Stands for a bound `Scalar = T`, whose own error names no cure. Neither type is `Self`, so that each
+/// is inferred from the other.
+#[diagnostic::on_unimplemented(
+    message = "cannot mix entries of `{T}` and of `{U}`: convert one side with `.cast()`",
+    label = "entry types must agree",
+    note = "a real operand meets a complex one as `a.cast::<Complex<f64>>()`"
+)]
+pub trait SameEntry<T, U> {}
+
+#[diagnostic::do_not_recommend]
+impl<T> SameEntry<T, T> for () {}
+
+impl<T, E: IntoExpr<Mode: IsMatrix>> Term<T> for E
+where
+    (): SameEntry<T, E::Scalar>,
+{
     type Rows = E::Rows;
     type Cols = E::Cols;
     type Node = E::Node;

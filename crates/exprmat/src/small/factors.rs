@@ -14,7 +14,7 @@ macro_rules! wrapper {
 
         impl<T: Field, const N: usize> $name<T, N> {$(
             $(#[$doc])*
-            #[inline]
+            #[inline(always)]
             pub fn $method(&self) -> $out {
                 self.0.$method().into()
             }
@@ -22,7 +22,7 @@ macro_rules! wrapper {
 
         /// The factorisation for the lazy types, which has more methods.
         impl<T: Field, const N: usize> AsRef<$inner> for $name<T, N> {
-            #[inline]
+            #[inline(always)]
             fn as_ref(&self) -> &$inner {
                 &self.0
             }
@@ -82,7 +82,7 @@ macro_rules! solvers {
     ($($name:ident)*) => {$(
         impl<T: Field, const N: usize> $name<T, N> {
             /// Solves `a * x = b`. NaN in `b` passes through.
-            #[inline]
+            #[inline(always)]
             pub fn solve<const K: usize>(&self, b: impl Borrow<Mat<T, N, K>>) -> Mat<T, N, K> {
                 Mat(self.0.solve(b.borrow().0))
             }
@@ -95,7 +95,7 @@ solvers!(Lu Cholesky);
 impl<T: Field, const N: usize> Svd<T, N> {
     /// The shortest `x` that brings `a * x` nearest to `b`. It is an error if `b` or `x` is not
     /// finite.
-    #[inline]
+    #[inline(always)]
     pub fn solve<const K: usize>(
         &self,
         b: impl Borrow<Mat<T, N, K>>,

@@ -12,7 +12,7 @@ use crate::{Error, Field};
 /// [`Solve`] for what counts as singular.
 impl<T: Field, const N: usize> Mat<T, N, N> {
     /// Solves `self * x = b`, by LU with partial pivoting.
-    #[inline]
+    #[inline(always)]
     pub fn solve<const K: usize>(
         self,
         b: impl Borrow<Mat<T, N, K>>,
@@ -34,32 +34,32 @@ impl<T: Field, const N: usize> Mat<T, N, N> {
     }
 
     /// The LU factorisation with partial pivoting, to solve with many times.
-    #[inline]
+    #[inline(always)]
     pub fn lu(self) -> Result<Lu<T, N>, Error> {
         self.0.lu().map(Lu)
     }
 
     /// The Cholesky factorisation of the self-adjoint matrix that has this lower triangle. It is an
     /// error if that is not positive definite.
-    #[inline]
+    #[inline(always)]
     pub fn cholesky(self) -> Result<Cholesky<T, N>, Error> {
         self.0.cholesky().map(Cholesky)
     }
 
     /// The eigenvalues and eigenvectors of the self-adjoint matrix that has this lower triangle.
-    #[inline]
+    #[inline(always)]
     pub fn symmetric_eigen(self) -> Result<SymmetricEigen<T, N>, Error> {
         self.0.symmetric_eigen().map(SymmetricEigen)
     }
 
     /// The singular value decomposition. A matrix that is not square has [`Decompose::svd`].
-    #[inline]
+    #[inline(always)]
     pub fn svd(self) -> Result<Svd<T, N>, Error> {
         self.0.svd().map(Svd)
     }
 
     /// The matrix exponential.
-    #[inline]
+    #[inline(always)]
     pub fn expm(self) -> Result<Self, Error> {
         self.0.expm().map(Self)
     }
@@ -68,7 +68,7 @@ impl<T: Field, const N: usize> Mat<T, N, N> {
 /// # Least squares
 impl<T: Field, const R: usize, const C: usize> Mat<T, R, C> {
     /// The `x` that brings `self * x` nearest to `b`, as [`Decompose::least_squares`] finds it.
-    #[inline]
+    #[inline(always)]
     pub fn least_squares<const K: usize>(
         self,
         b: impl Borrow<Mat<T, R, K>>,
@@ -77,13 +77,13 @@ impl<T: Field, const R: usize, const C: usize> Mat<T, R, C> {
     }
 
     /// The Moore-Penrose inverse. It is an error if an entry is not finite.
-    #[inline]
+    #[inline(always)]
     pub fn pseudo_inverse(self) -> Result<Mat<T, C, R>, Error> {
         self.0.pseudo_inverse().map(Mat)
     }
 
     /// The rank, as [`Decompose::rank`] finds it.
-    #[inline]
+    #[inline(always)]
     pub fn rank(self) -> Result<usize, Error> {
         self.0.rank()
     }

@@ -10,6 +10,7 @@ use num_traits::Zero;
 
 use super::{Sizes, abreast};
 use crate::cpu::{Level, SimdLevel};
+use crate::kernels::quad;
 use crate::simd::{Baseline, Fullest, Isa, Lane, Vector, Widest};
 
 /// The most vectors in a column.
@@ -46,6 +47,9 @@ pub(super) unsafe fn multiply<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out
     unsafe {
         if const { abreast::suits::<L, S>() } {
             abreast::multiply::<L::Vector<Fullest>, S>(a, b, out)
+        } else if const { Vex::IS_BUILT && matches!((size_of::<L>(), S::ALL), (4, [4, 4, 1])) } {
+            let weights = [*b.at(0, 0), *b.at(1, 0), *b.at(2, 0), *b.at(3, 0)];
+            *out.cast() = quad::combine(*a.cast(), weights);
         } else if const {
             Widest::BYTES > Baseline::BYTES
                 && (S::ROWS * size_of::<L>()).is_multiple_of(Widest::BYTES)
@@ -71,6 +75,8 @@ impl<V: Vector, S: Sizes> Product<V, S> {
     const HEIGHT: usize = S::ROWS.div_ceil(V::LANES);
     /// A few sums would wait on one another, so each is then taken in two halves.
     const HALVES: bool = S::DEPTH >= 4 && Self::HEIGHT * S::COLS < 8;
+    /// FMA would save nothing, or less than the test of the level costs.
+    const IS_BRIEF: bool = S::DEPTH == 1 || Self::HEIGHT * S::DEPTH * S::COLS <= 4;
     /// Columns of odd length are cut from, and joined into, the vectors in which a copy or a sum
     /// moves a matrix. A load that straddled two stores would stall.
     const IS_ODD: bool = V::LANES == 4 && S::ROWS % 2 == 1;
@@ -83,7 +89,7 @@ impl<V: Vector, S: Sizes> Product<V, S> {
         // SAFETY: the level proves the CPU, and each store ends inside its column.
         unsafe {
             let mut columns = [[V::splat(Zero::zero()); HEIGHT]; 16];
-            if const { !Vex::IS_BUILT || S::DEPTH == 1 } {
+            if const { !Vex::IS_BUILT || Self::IS_BRIEF } {
                 self.columns::<Plain>(&mut columns);
             } else if Level::is_at_least(SimdLevel::Avx2) {
                 self.columns::<Vex>(&mut columns);

@@ -1,9 +1,10 @@
 //! Folds a small tree whose size is known to the compiler.
 
 use expr_core::reduction::Reduction;
-use expr_storage::Rect;
+use expr_storage::{Class, Rect};
 
-use crate::source::Entries;
+use crate::kernels::quad;
+use crate::source::{Entries, same};
 
 /// Folds `rect` in loops that unroll for a fixed size. `None` means that it is empty and `op` has no result.
 ///
@@ -21,7 +22,7 @@ pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
     }
     // SAFETY: each index is inside the rectangle.
     let entry = |i, j| unsafe { entries.entry(rect.row + i, rect.col + j) };
-    if const { F::REORDER } && rect.rows >= 4 && rect.shape().len() >= 8 {
+    if const { F::REORDER } && rect.rows >= 4 {
         // Four states make four times fewer steps wait on one another.
         let first = |i| op.first(entry(i, 0));
         let mut lanes = [first(0), first(1), first(2), first(3)];
@@ -35,7 +36,12 @@ pub(crate) unsafe fn fold_entries<F: Reduction<E::Item>, E: Entries>(
             }
         }
         let [a, b, c, d] = lanes;
-        return Some(op.finish(op.merge(op.merge(a, c), op.merge(b, d)), rect.shape().len()));
+        let acc = if const { matches!(F::SUM, Some(kind) if matches!(kind.class(), Class::F32)) } {
+            same(quad::sum::<f32>([same(a), same(b), same(c), same(d)]))
+        } else {
+            op.merge(op.merge(a, c), op.merge(b, d))
+        };
+        return Some(op.finish(acc, rect.shape().len()));
     }
     let mut acc = op.first(entry(0, 0));
     for i in 1..rect.rows {

@@ -3,6 +3,7 @@
 mod chain;
 mod write;
 
+use core::any::TypeId;
 use core::cell::Cell;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -13,6 +14,7 @@ use expr_storage::{Buffer, Dim, Rect, Scalar, Shape, Strided, Vacant};
 pub(crate) use write::{write, write_fresh, write_shared};
 
 use crate::kernels::fixed::{Sizes, multiply};
+use crate::kernels::quad;
 use crate::nodes::Eval;
 use crate::plan::formula::Failure;
 use crate::source::{Entries, write_entries};
@@ -58,6 +60,32 @@ pub(super) fn vacant<T: Scalar, R: Dim, C: Dim>() -> Vacant<T, R, C> {
     Vacant::new_or_panic(Shape::new(fixed::<R>(), fixed::<C>()))
 }
 
+/// Writes all of `entries`. A 4x4 of `f32` whose layout is the other one is turned in registers.
+///
+/// # Safety
+///
+/// The entries must be live and of that shape, and `out` valid to write over it and apart from them.
+#[inline(always)]
+pub(super) unsafe fn write_whole<R: Dim, C: Dim, E: Entries>(
+    entries: &E,
+    shape: Shape,
+    out: Strided<E::Item>,
+) {
+    // SAFETY: the duties are the same, and linear entries of this shape are 16 adjacent `f32`.
+    unsafe {
+        if const { matches!((R::FIXED, C::FIXED, size_of::<E::Item>()), (Some(4), Some(4), 4)) }
+            && TypeId::of::<E::Item>() == TypeId::of::<f32>()
+            && let Some(from) = entries.stored()
+            && from.t().is_linear(shape)
+            && out.is_linear(shape)
+        {
+            *out.ptr.cast() = quad::transpose::<f32>(*from.ptr.cast());
+        } else {
+            write_entries(entries, Rect::whole(shape), out)
+        }
+    }
+}
+
 /// Writes all of `node` to `slot`, column after column.
 ///
 /// # Safety
@@ -92,7 +120,7 @@ pub(super) unsafe fn in_memory<E: Entries<Item: Scalar>, R: Dim, C: Dim>(
         _ => {
             let out = slot.strided();
             // SAFETY: the slot has the shape of the entries.
-            unsafe { write_entries(entries, Rect::whole(slot.shape()), out) };
+            unsafe { write_whole::<R, C, E>(entries, slot.shape(), out) };
             out
         }
     }

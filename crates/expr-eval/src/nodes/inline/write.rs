@@ -2,7 +2,7 @@
 
 use expr_storage::{Buffer, Dim, Order, Rect, Shape, Strided, Vacant};
 
-use super::Outcome;
+use super::{Outcome, write_whole};
 use crate::kernels::combine::{Combine, put};
 use crate::nodes::Eval;
 use crate::plan::formula::Failure;
@@ -92,12 +92,20 @@ pub(crate) unsafe fn write_fresh<R: Dim, C: Dim, O: Order, N: Eval>(
     // SAFETY: the duties are the same, and linear entries of one shape are runs of one length.
     unsafe {
         let (entries, shape, out) = (node.direct(outcome), buffer.shape(), buffer.strided());
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if const { matches!((R::FIXED, C::FIXED, size_of::<N::Item>()), (Some(2), Some(1), 4)) }
+            && core::any::TypeId::of::<N::Item>() == core::any::TypeId::of::<f32>()
+        {
+            let entry = |i| crate::source::same(entries.entry(i, 0));
+            let pair = crate::kernels::quad::pair([entry(0), entry(1)]);
+            return out.ptr.cast::<f64>().write_unaligned(pair);
+        }
         match entries.stored() {
             // One copy, rather than one for each column, keeps the vectors of a product whole.
             Some(from) if from.is_linear(shape) && out.is_linear(shape) => {
                 out.ptr.copy_from_nonoverlapping(from.ptr, shape.len())
             }
-            _ => write_entries(&entries, Rect::whole(shape), out),
+            _ => write_whole::<R, C, _>(&entries, shape, out),
         }
     }
 }

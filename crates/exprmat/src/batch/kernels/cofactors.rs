@@ -1,4 +1,4 @@
-//! Inverses and determinants: by cofactors at sizes 2 and 3 where they can be trusted, and
+//! Inverses and determinants: by cofactors at sizes 2 to 4 where they can be trusted, and
 //! otherwise by elimination.
 //!
 //! The guard is that of single matrices. It compares the determinant with the product of the norms
@@ -14,20 +14,43 @@ use crate::batch::pack::Pack;
 /// The square of the most by which the determinant may fall short of its bound.
 const CANCELLATION: f64 = 4096.0;
 
-/// The adjugate, the determinant, and the mask of the items that pass the guard. `N` is 2 or 3.
+/// The 2x2 minor of these rows and columns.
+#[inline(always)]
+fn minor<P: Pack, const N: usize>(
+    a: &Columns<P, N, N>,
+    [r, s]: [usize; 2],
+    [p, q]: [usize; 2],
+) -> P {
+    a[p][r] * a[q][s] - a[p][s] * a[q][r]
+}
+
+/// The cofactor of row `i` and column `j`. `N` is 2 to 4.
+#[inline(always)]
+fn cofactor<P: Pack, const N: usize>(a: &Columns<P, N, N>, i: usize, j: usize) -> P {
+    let (r, s, p, q) = ((i + 1) % N, (i + 2) % N, (j + 1) % N, (j + 2) % N);
+    let value = match N {
+        2 => a[p][r],
+        3 => return minor(a, [r, s], [p, q]),
+        _ => {
+            // Along the row that is paired with `i`, so that the cofactors share twelve minors.
+            let (row, others) = (i ^ 1, if i < 2 { [2, 3] } else { [0, 1] });
+            let [p, q, t] = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]][j];
+            let sum = a[p][row] * minor(a, others, [q, t]) - a[q][row] * minor(a, others, [p, t]);
+            a[t][row].mul_add(minor(a, others, [p, q]), sum)
+        }
+    };
+    if (i + j).is_multiple_of(2) { value } else { value.neg() }
+}
+
+/// The adjugate, the determinant, and the mask of the items that pass the guard. `N` is 2 to 4.
 #[inline(always)]
 fn expand<P: Pack, const N: usize>(a: &Columns<P, N, N>) -> (Columns<P, N, N>, P, P) {
     let mut adjugate = [[P::zero(); N]; N];
-    for j in 0..N {
+    unrolled!(j in 0..N, {
         for i in 0..N {
-            let (p, q, r, s) = ((i + 1) % N, (i + 2) % N, (j + 1) % N, (j + 2) % N);
-            adjugate[j][i] = match N {
-                2 if i == j => a[p][r],
-                2 => a[p][r].neg(),
-                _ => a[p][r] * a[q][s] - a[p][s] * a[q][r],
-            };
+            adjugate[j][i] = cofactor(a, j, i);
         }
-    }
+    });
     let mut determinant = a[0][0] * adjugate[0][0];
     for j in 1..N {
         determinant = a[0][j].mul_add(adjugate[j][0], determinant);
@@ -45,7 +68,7 @@ fn expand<P: Pack, const N: usize>(a: &Columns<P, N, N>) -> (Columns<P, N, N>, P
 /// The inverse, and the mask of the items that failed, which are NaN.
 #[inline(always)]
 pub fn inverse<P: Pack, const N: usize>(a: Columns<P, N, N>) -> (Columns<P, N, N>, P) {
-    if const { N != 2 && N != 3 } {
+    if const { N < 2 || N > 4 } {
         return lu::solve(a, identity());
     }
     let (mut inverse, determinant, is_trusted) = expand(&a);
@@ -64,7 +87,7 @@ pub fn inverse<P: Pack, const N: usize>(a: Columns<P, N, N>) -> (Columns<P, N, N
 
 #[inline(always)]
 pub fn determinant<P: Pack, const N: usize>(a: Columns<P, N, N>) -> P {
-    if const { N != 2 && N != 3 } {
+    if const { N < 2 || N > 4 } {
         return lu::determinant(a);
     }
     let (_, determinant, is_trusted) = expand(&a);

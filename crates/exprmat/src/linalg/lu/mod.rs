@@ -8,6 +8,7 @@ mod pivots;
 mod shared;
 mod small;
 mod swaps;
+mod tiny;
 
 use core::fmt;
 
@@ -22,6 +23,7 @@ use self::pivots::check_pivots;
 pub(super) use self::pivots::is_clear;
 use self::small::{eliminate_small, eliminate_to_digits, solve_by_digits, solve_small};
 use self::swaps::Swaps;
+pub(super) use self::tiny::{is_tiny_system, solve_tiny};
 use super::support::blocks::{block, columns_mut, small_column};
 use super::support::determinant::{log_product, product};
 use super::support::error::SolveError;

@@ -6,15 +6,17 @@
 
 use expr_core::reduction::real_count;
 use expr_eval::simd::vectorized;
-use expr_storage::Field;
+use expr_storage::{Dim, Field};
 use num_traits::{Float, One, Zero};
 
 use crate::linalg::support::blocks::{column, column_mut, column_pair};
 use crate::linalg::support::error::{DECOMPOSE, SolveError};
 use crate::linalg::support::permutation::sort_by_swaps;
 use crate::linalg::support::scalars::{least_square, phase};
+use crate::linalg::support::sizes::unrolled;
 use crate::linalg::support::vectors::{dot, norm, subtract_multiple};
-use crate::{Error, MatrixMut, PartsMut};
+use crate::matrix::is_tiny;
+use crate::{Error, MatrixMut};
 
 /// Convergence is quadratic, and takes about ten sweeps.
 const MOST_SWEEPS: usize = 100;
@@ -31,9 +33,22 @@ struct Rotation<T: Field> {
 
 impl<T: Field> Rotation<T> {
     /// `size` is the modulus of `off`, and is not zero.
-    #[inline]
+    #[inline(always)]
     fn new(first: T::Real, second: T::Real, off: T, size: T::Real) -> Self {
         let one = T::Real::one();
+        if size * size > least_square() {
+            // No square underflows, so fewer roots and quotients need wait on one another.
+            let half_gap = (second - first) / (one + one);
+            let root = (half_gap * half_gap + size * size).sqrt();
+            let (near, far) = (half_gap.abs() + root, size.copysign(half_gap));
+            let length = ((root + root) * near).sqrt();
+            let (sine, versine) = (far / length, size * size / (length * (length + near)));
+            return Self {
+                sine: phase(off, size).times_real(sine),
+                versine,
+                shift: far / near * size,
+            };
+        }
         let cotangent = (second - first) / (size + size);
         let steep = cotangent.abs();
         let root =
@@ -45,23 +60,89 @@ impl<T: Field> Rotation<T> {
         Self { sine: phase(off, size).times_real(sine), versine, shift: tangent * size }
     }
 
-    /// Rotates columns `p` and `q`, of which `p` comes first.
+    /// Rotates columns `p` and `q` of `a`, which has `n` columns or is empty. `p` comes first.
+    #[inline(always)]
+    fn turn<D: Dim>(self, a: &mut [T], n: usize, p: usize, q: usize) {
+        if a.is_empty() {
+            return;
+        }
+        let (left, right) = a.split_at_mut(q * n);
+        let (x, y) = (&mut left[p * n..][..n], &mut right[..n]);
+        if const { is_tiny::<D, D>() } {
+            self.turn_each(x, y, |a, b, c| a * b + c);
+        } else {
+            self.turn_long(x, y);
+        }
+    }
+
     #[inline(never)]
-    fn turn(self, a: &mut MatrixMut<'_, T>, p: usize, q: usize) {
-        let (x, y) = column_pair(a, p, q);
-        let Self { sine, versine, .. } = self;
+    fn turn_long(self, x: &mut [T], y: &mut [T]) {
         vectorized(
             #[inline(always)]
             move |ops| {
-                for (x, y) in x.iter_mut().zip(y) {
-                    let from_x = ops.mul_add(sine.conjugate(), *y, x.times_real(versine));
-                    let from_y = ops.mul_sub_from(sine, *x, y.times_real(versine));
-                    (*x, *y) = (*x - from_x, *y - from_y);
-                }
+                self.turn_each(
+                    x,
+                    y,
+                    #[inline(always)]
+                    |a, b, c| ops.mul_add(a, b, c),
+                )
             },
         );
     }
+
+    #[inline(always)]
+    fn turn_each(self, x: &mut [T], y: &mut [T], mul_add: impl Fn(T, T, T) -> T) {
+        let Self { sine, versine, .. } = self;
+        for (x, y) in x.iter_mut().zip(y) {
+            let from_x = mul_add(sine.conjugate(), *y, x.times_real(versine));
+            let from_y = mul_add(-sine, *x, y.times_real(versine));
+            (*x, *y) = (*x - from_x, *y - from_y);
+        }
+    }
 }
+
+/// Calls `visit(p, q)` for each `p < q < n`, by rows. At a tiny size the indices are constants.
+#[inline(always)]
+fn for_each_pair<D: Dim>(n: usize, mut visit: impl FnMut(usize, usize)) {
+    if const { is_tiny::<D, D>() } {
+        unrolled::<D>(
+            n,
+            #[inline(always)]
+            |p| {
+                unrolled::<D>(
+                    n,
+                    #[inline(always)]
+                    |q| {
+                        if p < q {
+                            visit(p, q)
+                        }
+                    },
+                )
+            },
+        );
+    } else {
+        (0..n).for_each(|p| (p + 1..n).for_each(|q| visit(p, q)));
+    }
+}
+
+fn swap_columns<T>(a: &mut [T], n: usize, p: usize, q: usize) {
+    if !a.is_empty() {
+        (0..n).for_each(|i| a.swap(i + p * n, i + q * n));
+    }
+}
+
+/// Calls a function of this module with the side `$d` if that is tiny, and else with `Dyn`, so that
+/// all other sizes share its code.
+macro_rules! sized {
+    ($d:ty, $function:ident($($argument:expr),*)) => {
+        if const { $crate::matrix::is_tiny::<$d, $d>() } {
+            jacobi::$function::<_, $d>($($argument),*)
+        } else {
+            jacobi::$function::<_, $crate::Dyn>($($argument),*)
+        }
+    };
+}
+pub(super) use sized;
 
 /// Repeats `sweep` until it has nothing to rotate.
 fn converge(sweep: &mut dyn FnMut() -> bool) -> Result<(), Error> {
@@ -72,51 +153,52 @@ fn converge(sweep: &mut dyn FnMut() -> bool) -> Result<(), Error> {
 }
 
 /// Rotates the columns of the square `x` until they are orthogonal, and those of `turns` with them.
-/// `norms` gets their norms, and they are sorted so that those fall. `turns` may have no rows.
-pub(super) fn orthogonalise<T: Field>(
-    x: &mut MatrixMut<'_, T>,
-    turns: &mut MatrixMut<'_, T>,
+/// `norms` gets their norms, and they are sorted so that those fall. `turns` may be empty.
+pub(super) fn orthogonalise<T: Field, D: Dim>(
+    x: &mut [T],
+    turns: &mut [T],
     norms: &mut [T::Real],
 ) -> Result<(), Error> {
-    let n = norms.len();
-    let square = |x: &MatrixMut<'_, T>, j| {
-        let x = column(x.view(), j);
-        dot::<T, false>(x, x).real_part()
-    };
-    let tolerance = real_count::<T::Real>(n).sqrt() + One::one();
-    let squares = &mut *norms;
+    let side = norms.len();
+    let tolerance = real_count::<T::Real>(side).sqrt() + One::one();
     converge(&mut || {
-        let mut rotated = false;
-        (0..n).for_each(|j| squares[j] = square(x, j));
-        for p in 0..n {
-            for q in p + 1..n {
+        let n = D::FIXED.unwrap_or(side);
+        let (x, squares, mut rotated) = (&mut x[..n * n], &mut norms[..n], false);
+        let product =
+            |x: &[T], p: usize, q: usize| dot::<T, false>(&x[p * n..][..n], &x[q * n..][..n]);
+        (0..n).for_each(|j| squares[j] = product(x, j, j).real_part());
+        for_each_pair::<D>(
+            n,
+            #[inline(always)]
+            |p, q| {
                 let (first, second) = (squares[p], squares[q]);
                 if first.min(second) < least_square() {
-                    continue;
+                    return;
                 }
-                let off = dot::<T, false>(column(x.view(), p), column(x.view(), q));
+                let off = product(x, p, q);
                 let size = off.modulus();
                 let unit = first.sqrt() * second.sqrt() * Float::epsilon();
                 if size <= unit {
-                    continue;
+                    return;
                 }
                 let rotation = Rotation::new(first, second, off, size);
-                rotation.turn(x, p, q);
-                rotation.turn(turns, p, q);
+                rotation.turn::<D>(x, n, p, q);
+                rotation.turn::<D>(turns, n, p, q);
                 for (j, new) in [(p, first - rotation.shift), (q, second + rotation.shift)] {
                     let has_cancelled = new + new < squares[j];
-                    squares[j] = if has_cancelled { square(x, j) } else { new };
+                    squares[j] = if has_cancelled { product(x, j, j).real_part() } else { new };
                 }
                 // Rounding alone can account for less than this, so it calls for no more sweeps.
                 rotated |= size > tolerance * unit;
-            }
-        }
+            },
+        );
         rotated
     })?;
-    (0..n).for_each(|j| norms[j] = norm(column(x.view(), j)));
+    let n = D::FIXED.unwrap_or(side);
+    (0..n).for_each(|j| norms[j] = norm(&x[j * n..][..n]));
     sort_by_swaps(norms, |a, b| a > b, &mut |p, q| {
-        x.swap_cols(p, q);
-        turns.swap_cols(p, q);
+        swap_columns(x, n, p, q);
+        swap_columns(turns, n, p, q);
     });
     Ok(())
 }
@@ -158,41 +240,43 @@ pub(super) fn make_unitary<T: Field>(x: &mut MatrixMut<'_, T>, norms: &[T::Real]
 }
 
 /// Rotates the self-adjoint `a`, both of whose triangles are stored, until it is diagonal, and the
-/// columns of `turns` with it. `values` gets that diagonal, rising. `turns` may have no rows.
-pub(super) fn diagonalise<T: Field>(
-    a: &mut MatrixMut<'_, T>,
-    turns: &mut MatrixMut<'_, T>,
+/// columns of `turns` with it. `values` gets that diagonal, rising. `turns` may be empty.
+pub(super) fn diagonalise<T: Field, D: Dim>(
+    a: &mut [T],
+    turns: &mut [T],
     values: &mut [T::Real],
 ) -> Result<(), Error> {
-    let n = values.len();
-    let mirror = |a: &mut MatrixMut<'_, T>, j: usize| {
-        let entries = a.view_mut().into_slice().expect("a working matrix has no gaps");
-        (0..n).for_each(|i| entries[i * n + j] = entries[j * n + i].conjugate());
-    };
-    (0..n).for_each(|k| values[k] = a[(k, k)].real_part());
+    let side = values.len();
+    (0..side).for_each(|k| values[k] = a[k + k * side].real_part());
     converge(&mut || {
-        let mut rotated = false;
-        for p in 0..n {
-            // Until this loop ends, only column `p` holds the entries that it shares with row `p`.
-            for q in p + 1..n {
-                let (first, second, off) = (values[p], values[q], a[(q, p)].conjugate());
+        let n = D::FIXED.unwrap_or(side);
+        let (a, values, mut rotated) = (&mut a[..n * n], &mut values[..n], false);
+        let mirror =
+            |a: &mut [T], j: usize| (0..n).for_each(|i| a[j + i * n] = a[i + j * n].conjugate());
+        for_each_pair::<D>(
+            n,
+            #[inline(always)]
+            |p, q| {
+                let (first, second, off) = (values[p], values[q], a[q + p * n].conjugate());
                 let size = off.modulus();
                 let negligible = first.abs().sqrt() * second.abs().sqrt() * Float::epsilon();
-                if size <= negligible.max(least_square()) {
-                    continue;
+                if size > negligible.max(least_square()) {
+                    let rotation = Rotation::new(first, second, off, size);
+                    rotation.turn::<D>(a, n, p, q);
+                    rotation.turn::<D>(turns, n, p, q);
+                    (values[p], values[q]) = (first - rotation.shift, second + rotation.shift);
+                    (a[q + p * n], a[p + q * n]) = (T::zero(), T::zero());
+                    mirror(a, q);
+                    rotated = true;
                 }
-                let rotation = Rotation::new(first, second, off, size);
-                rotation.turn(a, p, q);
-                rotation.turn(turns, p, q);
-                (values[p], values[q]) = (first - rotation.shift, second + rotation.shift);
-                (a[(q, p)], a[(p, q)]) = (T::zero(), T::zero());
-                mirror(a, q);
-                rotated = true;
-            }
-            mirror(a, p);
-        }
+                // Until its last pair, only column `p` holds the entries that it shares with row `p`.
+                if q == n - 1 {
+                    mirror(a, p);
+                }
+            },
+        );
         rotated
     })?;
-    sort_by_swaps(values, |a, b| a < b, &mut |p, q| turns.swap_cols(p, q));
+    sort_by_swaps(values, |a, b| a < b, &mut |p, q| swap_columns(turns, side, p, q));
     Ok(())
 }

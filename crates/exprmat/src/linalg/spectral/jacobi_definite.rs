@@ -4,7 +4,7 @@
 //! rotating the matrix itself, and several times as fast.
 
 use expr_core::reduction::real_count;
-use expr_storage::Field;
+use expr_storage::{Dyn, Field};
 use num_traits::{Float, One};
 
 use super::jacobi::{make_unitary, orthogonalise};
@@ -27,9 +27,9 @@ pub(super) fn diagonalise<T: Field>(
         x.fill(T::zero());
         return Ok(false);
     }
-    let (mut x, mut none): (_, &mut [T]) = (take(&mut x, n, n), &mut []);
-    orthogonalise(&mut x, &mut take(&mut none, 0, n), values)?;
+    orthogonalise::<T, Dyn>(x, &mut [], values)?;
     if vectors {
+        let mut x = take(&mut x, n, n);
         make_unitary(&mut x, values);
         (0..n / 2).for_each(|j| x.swap_cols(j, n - 1 - j));
     }

@@ -119,10 +119,9 @@ fn by_rotations<T: Field, R: Dim, C: Dim>(
     let entry = |i, j| if i >= j { qr.factors[(j, i)].conjugate() } else { T::zero() };
     let mut x = from_fn::<T, C, R::Part>(n, n, entry)?;
     let mut turns = identity::<T, R::Part, C>(n.min(v.len()), n)?;
-    let mut x = x.view_mut().into_dyn_mut();
-    jacobi::orthogonalise(&mut x, &mut turns.view_mut().into_dyn_mut(), values)?;
+    jacobi::sized!(C, orthogonalise(x.as_mut_slice(), turns.as_mut_slice(), values))?;
     if !v.is_empty() {
-        jacobi::make_unitary(&mut x, values);
+        jacobi::make_unitary(&mut x.view_mut().into_dyn_mut(), values);
         for j in 0..n {
             for k in 0..n {
                 (u[k + j * rows], v[columns[k].origin + j * n]) = (turns[(k, j)], x[(k, j)]);

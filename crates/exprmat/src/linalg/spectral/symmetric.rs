@@ -6,7 +6,6 @@ use expr_storage::{Dim, Dyn, Field, View};
 
 use super::survey::{self, TINY, may_condense};
 use super::{condensed, jacobi, jacobi_definite, normalise};
-use crate::linalg::support::blocks::take;
 use crate::linalg::support::error::DECOMPOSE;
 use crate::linalg::support::finite::{check_finite, check_result};
 use crate::linalg::support::matrices::{computed, mirror_lower, zeros};
@@ -102,7 +101,7 @@ pub(in crate::linalg) fn values<T: Field, D: Dim>(
 fn by_rotations<T: Field, D: Dim>(
     a: View<'_, T>,
     values: &mut [T::Real],
-    mut vectors: &mut [T],
+    vectors: &mut [T],
 ) -> Result<T::Real, Error> {
     let (n, rows) = (values.len(), vectors.len().min(values.len()));
     let mut a = computed::<D, D, _>(a)?;
@@ -116,10 +115,6 @@ fn by_rotations<T: Field, D: Dim>(
         }
     }
     (0..rows).for_each(|k| vectors[k + k * n] = T::one());
-    jacobi::diagonalise(
-        &mut a.view_mut().into_dyn_mut(),
-        &mut take(&mut vectors, rows, n),
-        values,
-    )?;
+    jacobi::sized!(D, diagonalise(a.as_mut_slice(), vectors, values))?;
     Ok(scale)
 }

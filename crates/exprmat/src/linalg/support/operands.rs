@@ -40,8 +40,15 @@ pub fn finite_right_side<R: Dim, B: IntoExpr<Scalar: Field>>(
     b: B,
 ) -> Result<Matrix<B::Scalar, R, B::Cols>, Error> {
     let b = right_side(shape, b)?;
+    check_right_side(b.as_slice())?;
+    Ok(b)
+}
+
+/// Checks that the entries of a right side are finite.
+#[inline(always)]
+pub fn check_right_side<T: Field>(b: &[T]) -> Result<(), Error> {
     let message = "cannot solve for the right side: an entry is infinite or NaN";
-    if are_finite(b.as_slice()) { Ok(b) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
+    if are_finite(b) { Ok(()) } else { Err(Error::plain(ErrorKind::NonFinite, message)) }
 }
 
 /// The entries of `b`, if it suits a matrix of `shape`.

@@ -70,10 +70,13 @@ pub fn each<L, A: Item<L>, B: Item<L>, X: Item<L>>(
 ) -> Lane {
     Lane::new(name, (), groups::<L, A, B, X>(job), move |groups, ()| {
         for Group { out, a, b } in groups {
-            for k in 0..GROUP {
-                out[k] = body(&a[k], &b[k]);
-                // Keeps LLVM from vectorising across the items, which is what a batch is for.
-                black_box(());
+            // A short body unrolls. Alone in a loop, its time would depend on where the loop lies.
+            for first in (0..GROUP / 8).map(|step| step * 8) {
+                for k in 0..8 {
+                    out[first + k] = body(&a[first + k], &b[first + k]);
+                    // Keeps LLVM from vectorising across the items, which is what a batch is for.
+                    black_box(());
+                }
             }
         }
     })
