@@ -81,14 +81,14 @@ impl<T: Element, A: Tree<T>, B: Tree<T>, const N: usize, const M: usize> Rule<T,
 impl<T: Element, A: Tree<T>, const N: usize> Rule<T, Outcome<T, N, N>> for Inverse<A> {
     #[inline(always)]
     fn apply<P: Pack<Lane = T>>(&self, place: Place) -> (Columns<P, N, N>, P) {
-        cofactors::inverse(columns(&self.0, place))
+        cofactors::inverse(&self.0, place)
     }
 }
 
 impl<T: Element, const N: usize> Rule<T, Batch<T, 1, 1>> for Determinant<'_, T, N> {
     #[inline(always)]
     fn apply<P: Pack<Lane = T>>(&self, place: Place) -> Columns<P, 1, 1> {
-        [[cofactors::determinant::<P, N>(columns(self.0, place))]]
+        [[cofactors::determinant::<P, N>(self.0, place)]]
     }
 }
 

@@ -51,12 +51,11 @@ impl<T: Real> UnitQuaternion<T> {
     /// error if the axis is zero, or if anything is not finite.
     #[inline]
     pub fn from_axis_angle(axis: Vector3<T>, radians: T) -> Result<Self, Error> {
-        // The call comes first, so that nothing has to be saved round it.
-        let (sin, cos) = (radians * number(0.5)).sin_cos();
         let axis =
             checks::direction(axis, "cannot rotate about an axis that is zero or not finite")?;
         checks::finite(&[radians], "cannot rotate by an angle that is not finite")?;
-        Ok(Self::from_parts((axis * sin).eval(), cos))
+        let (sin, cos) = (radians * number(0.5)).sin_cos();
+        Ok(Self::from_unit(axis.push(T::one()).cwise_mul(Vector4::new(sin, sin, sin, cos)).eval()))
     }
 
     /// The rotation about `vector` by its length, such as an angular velocity times a time step.

@@ -286,6 +286,7 @@ pub trait Solve: Expr<Scalar: Field> {
 
         // A call would pass a tiny factor through memory, which costs more than finding it.
         if const { is_tiny::<Side<Self>, Side<Self>>() } {
+            #[allow(clippy::redundant_closure, reason = "the closure carries the attribute")]
             with_square::<Side<Self>, _, _>(
                 FACTOR,
                 node(self),

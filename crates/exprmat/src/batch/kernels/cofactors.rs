@@ -6,10 +6,10 @@
 
 use num_traits::{Float, NumCast};
 
-use super::vectors::dot;
 use super::{identity, lu, multiply};
-use crate::batch::layout::Columns;
+use crate::batch::layout::{Columns, Place};
 use crate::batch::pack::Pack;
+use crate::batch::tree::{Tree, columns};
 
 /// The square of the most by which the determinant may fall short of its bound.
 const CANCELLATION: f64 = 4096.0;
@@ -21,7 +21,7 @@ fn minor<P: Pack, const N: usize>(
     [r, s]: [usize; 2],
     [p, q]: [usize; 2],
 ) -> P {
-    a[p][r] * a[q][s] - a[p][s] * a[q][r]
+    a[p][s].neg().mul_add(a[q][r], a[p][r] * a[q][s])
 }
 
 /// The cofactor of row `i` and column `j`. `N` is 2 to 4.
@@ -58,25 +58,56 @@ fn expand<P: Pack, const N: usize>(a: &Columns<P, N, N>) -> (Columns<P, N, N>, P
     // Added to each squared norm, so that their product stays normal.
     let sixteen: P::Lane = NumCast::from(16).unwrap_or(P::Lane::nan());
     let floor = P::splat(P::Lane::min_positive_value().sqrt().sqrt() * sixteen);
-    let mut bound = dot(&a[0], &a[0]) + floor;
+    let mut squares = [floor; N];
+    for j in 0..N {
+        for i in 0..N {
+            squares[j] = a[j][i].mul_add(a[j][i], squares[j]);
+        }
+    }
+    let mut bound = squares[0];
     for j in 1..N {
-        bound = bound * (dot(&a[j], &a[j]) + floor);
+        bound = bound * squares[j];
     }
     (adjugate, determinant, bound.less(determinant * determinant * P::of(CANCELLATION)))
 }
 
+#[inline(always)]
+fn guarded_inverse<P: Pack, const N: usize>(a: &Columns<P, N, N>) -> (Columns<P, N, N>, P) {
+    let (mut adjugate, determinant, is_trusted) = expand(a);
+    multiply(&mut adjugate, P::of(1.0) / determinant);
+    (adjugate, is_trusted)
+}
+
+/// Reads a pack a second time, for a rare path that starts afresh. Whatever that path kept from the
+/// common one would be stored on both.
+#[inline(always)]
+fn again<P: Pack, const N: usize>(tree: &impl Tree<P::Lane>, place: Place) -> Columns<P, N, N> {
+    #[cold]
+    #[inline(never)]
+    fn hidden(index: usize) -> usize {
+        core::hint::black_box(index)
+    }
+
+    columns(tree, Place { block: hidden(place.block), ..place })
+}
+
 /// The inverse, and the mask of the items that failed, which are NaN.
 #[inline(always)]
-pub fn inverse<P: Pack, const N: usize>(a: Columns<P, N, N>) -> (Columns<P, N, N>, P) {
+pub fn inverse<P: Pack, const N: usize>(
+    tree: &impl Tree<P::Lane>,
+    place: Place,
+) -> (Columns<P, N, N>, P) {
+    let a = columns(tree, place);
     if const { N < 2 || N > 4 } {
         return lu::solve(a, identity());
     }
-    let (mut inverse, determinant, is_trusted) = expand(&a);
-    multiply(&mut inverse, P::of(1.0) / determinant);
+    let (inverse, is_trusted) = guarded_inverse(&a);
     if !is_trusted.not().any() {
         return (inverse, P::zero());
     }
+    let a = again(tree, place);
     let (careful, failed) = lu::solve(a, identity::<P, N>());
+    let (mut inverse, is_trusted) = guarded_inverse(&a);
     for j in 0..N {
         for i in 0..N {
             inverse[j][i] = is_trusted.select(inverse[j][i], careful[j][i]);
@@ -86,13 +117,14 @@ pub fn inverse<P: Pack, const N: usize>(a: Columns<P, N, N>) -> (Columns<P, N, N
 }
 
 #[inline(always)]
-pub fn determinant<P: Pack, const N: usize>(a: Columns<P, N, N>) -> P {
+pub fn determinant<P: Pack, const N: usize>(tree: &impl Tree<P::Lane>, place: Place) -> P {
+    let a = columns::<P, N, N>(tree, place);
     if const { N < 2 || N > 4 } {
         return lu::determinant(a);
     }
     let (_, determinant, is_trusted) = expand(&a);
     if is_trusted.not().any() {
-        is_trusted.select(determinant, lu::determinant(a))
+        is_trusted.select(determinant, lu::determinant::<P, N>(again(tree, place)))
     } else {
         determinant
     }
