@@ -68,3 +68,19 @@ fn the_prelude_leaves_common_names_to_other_crates() {
     let theirs = (Mat, Mat3, Mat4, Vec2, Vec3, Vec4, Vector, Transform, Batch, Tensor);
     assert_eq!(size_of_val(&theirs), size_of::<SVector<f32, 0>>());
 }
+
+#[test]
+fn a_users_own_method_does_not_clash_with_the_prelude() {
+    #[allow(dead_code)]
+    trait Directions {
+        fn normalize_or_zero(&self) -> Self;
+    }
+
+    impl Directions for Vector2<f64> {
+        fn normalize_or_zero(&self) -> Self {
+            self.normalize().unwrap_or_default()
+        }
+    }
+
+    assert_eq!(vector![0.0, 2.0].normalize_or_zero(), vector![0.0, 1.0]);
+}

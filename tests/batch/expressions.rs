@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use exprmat::ErrorKind;
 use exprmat::batch::{Batch, Element, Operand};
+use exprmat::geometry::Affine2;
 use exprmat::prelude::*;
 use exprmat::small::{Mat2, Vec2};
 
@@ -134,7 +136,8 @@ fn small_values_are_items_and_operands() {
     let expected: Vec<_> = points.iter().map(|point| up - (turn * point + up * 3.0)).collect();
     let batch = Batch::from_slice(&points);
     assert_eq!(batch, points.iter().copied().collect());
-    (up - (turn * &batch + up * 3.0)).eval().copy_to_slice(&mut points);
+    #[allow(clippy::op_ref)]
+    (up - (&turn * &batch + up * 3.0)).eval().copy_to_slice(&mut points);
     assert_eq!(points, expected);
 }
 
@@ -175,4 +178,33 @@ fn threads_give_the_same_items_and_failures() {
     };
     let shared = exprmat::parallel(work);
     assert!(shared.1.len() > 1000 && shared == work());
+}
+
+#[test]
+fn items_are_put_together_from_parts() {
+    everywhere(|len| {
+        let ((x1, x), (y1, y)) = (whole::<f32, 2, 1>(len, 1), whole::<f32, 2, 1>(len, 2));
+        let mut m = Batch::from_columns([&x - &y, &y - &x]);
+        m.set_col(1, &y * 2.0);
+        m.set_block(1, 0, x.row(0));
+        let single = |k: usize| matrix![x1[k].x - y1[k].x, 2.0 * y1[k].x; x1[k].x, 2.0 * y1[k].y];
+        agrees(&m, len, single);
+        agrees(&(&m * m.diagonal().as_diagonal()).eval(), len, |k| {
+            (single(k) * single(k).diagonal().as_diagonal()).eval()
+        });
+        agrees(&m.trace(), len, |k| matrix![single(k).trace()]);
+        agrees(&x.norm_squared(), len, |k| matrix![x1[k].norm_squared()]);
+
+        let pose = Affine2::new(matrix![1.0, 2.0; 3.0, 4.0], vector![5.0, 6.0]);
+        agrees(&x.transformed_by(pose).eval(), len, |k| pose.transform_point(x1[k]));
+    });
+}
+
+#[test]
+fn a_plain_part_that_is_refused_gives_its_error() {
+    let (points, mut out) = (Batch::filled(3, vector![1.0, 2.0]), Batch::zeros(3));
+    let singular = matrix![1.0, 2.0; 2.0, 4.0];
+    assert_eq!(out.try_assign(singular.inv() * &points).unwrap_err().kind(), ErrorKind::Singular);
+    assert_eq!((&dvector![1.0] + &points).try_eval().unwrap_err().kind(), ErrorKind::Shape);
+    assert_eq!(out, Batch::zeros(3));
 }

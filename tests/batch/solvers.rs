@@ -171,3 +171,33 @@ fn items_that_were_cut_off_are_not_listed() {
     a.truncate(2);
     assert_eq!([a.inverse().1, a.cholesky().1], [[1]; 2]);
 }
+
+/// Small whole numbers are often singular or semidefinite, and rounding decides whether that shows.
+fn refuses_what_single_matrices_do<const N: usize>() {
+    let (a, batch) = whole::<f32, N, N>(1500, 7);
+    let dependent = |a: &SMatrix<f32, N, N>| {
+        let combined = |j| 3.0 * a[(1, j)] - a[(0, j)];
+        SMatrix::<f32, N, N>::from_fn(|i, j| if i == N - 1 { combined(j) } else { a[(i, j)] })
+    };
+    let singular: Vec<_> = a.iter().map(dependent).collect();
+    let refused = |items: &[SMatrix<f32, N, N>], fails: fn(DMatrix<f32>) -> bool| {
+        (0..items.len()).filter(|&k| fails(dynamic(&items[k]))).collect::<Vec<_>>()
+    };
+    let singular_batch = Batch::from_slice(&singular);
+    let gram = (&singular_batch * singular_batch.t()).eval();
+    let lu = [refused(&a, |a| a.lu().is_err()), refused(&singular, |a| a.lu().is_err())];
+    let cholesky = refused(&gram.to_vec(), |a| a.cholesky().is_err());
+    assert!(lu[1].len() > 1400 && cholesky.len() > 1000);
+    at_every_level(|_| {
+        let ones = SVector::<f32, N>::ones();
+        assert_eq!([batch.solve(ones).1, singular_batch.solve(ones).1], lu);
+        assert_eq!([batch.inverse().1, singular_batch.inverse().1], lu);
+        assert_eq!(gram.cholesky().1, cholesky);
+    });
+}
+
+#[test]
+fn singular_whole_numbers_fail_as_single_matrices_do() {
+    refuses_what_single_matrices_do::<3>();
+    refuses_what_single_matrices_do::<4>();
+}

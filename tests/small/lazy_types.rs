@@ -71,3 +71,10 @@ fn iterators_add_up_and_multiply_at_any_size() {
     assert!(catch_unwind(|| uneven.iter().sum::<DMatrix<i32>>()).is_err());
     assert!(catch_unwind(|| uneven.iter().product::<DMatrix<i32>>()).is_err());
 }
+
+#[test]
+fn a_product_of_many_refuses_a_matrix_that_is_not_square() {
+    let wide = [DMatrix::<f64>::zeros(2, 3)];
+    let message = exprmat_tests::panic_message(|| wide.iter().product::<DMatrix<f64>>());
+    assert!(message.contains("2x3") && message.contains("square"), "{message}");
+}

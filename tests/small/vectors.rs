@@ -65,3 +65,14 @@ fn products_of_vectors_are_right_handed() {
     assert_eq!(a.xy().outer(b), Mat::from_rows([[2, -8, 10], [3, -12, 15]]));
     assert_eq!((a.push(7).w, a.push(7).xyz(), a.push(7).xy().push(6)), (7, a, a));
 }
+
+#[test]
+fn operands_may_be_references_lazy_types_arrays_or_tuples() {
+    let (mut v, plain) = (Vec3::new(1.0, 2.0, 2.0), exprmat::vector![1.0, 1.0, 1.0]);
+    assert_eq!([v.dot(plain), v.dot([1.0; 3]), v.dot((1.0, 1.0, 1.0)), v.dot(Vec3::ONE)], [5.0; 4]);
+    assert_eq!([v, -v].iter().filter(|other| v.dot(other) > 0.0).count(), 1);
+    v += plain;
+    assert_eq!((v - plain).to_array(), [1.0, 2.0, 2.0]);
+    assert_eq!((v.into_iter().sum::<f64>(), <(f64, f64, f64)>::from(v)), (8.0, (2.0, 3.0, 3.0)));
+    assert_eq!(format!("{v:?} {:?}", v.xy().t()), "[2.0, 3.0, 3.0] [[2.0, 3.0]]");
+}

@@ -161,21 +161,6 @@ pub trait Vectors: Expr {
         to_unit(&mut vector)?;
         Ok(vector)
     }
-
-    /// [`normalize`](Self::normalize), with zeros for an operand that is zero or not finite. Panics
-    /// if run-time sizes disagree.
-    #[inline(always)]
-    #[track_caller]
-    fn normalize_or_zero(self) -> Matrix<Self::Scalar, Self::Rows, Self::Cols>
-    where
-        Self::Scalar: Field,
-    {
-        let mut vector = self.eval();
-        if to_unit(&mut vector).is_err() {
-            vector.as_mut_slice().fill(Zero::zero());
-        }
-        vector
-    }
 }
 
 impl<E: Expr> Vectors for E {}

@@ -90,7 +90,7 @@ impl<T: Element, const R: usize, const C: usize> Batch<T, R, C> {
 
     /// Writes the tree that `f` makes. If it `may_share` the work, `f` must not keep its argument.
     #[inline]
-    fn replace<'a, N: Tree<T>>(
+    pub(super) fn replace<'a, N: Tree<T>>(
         &'a mut self,
         may_share: bool,
         f: impl FnOnce(Old<'a, T, R, C>) -> N,

@@ -7,15 +7,16 @@
 
 use expr_core::node::{self, Map, Zip};
 use expr_core::{Quotient, op};
-use expr_eval::Eval;
-use expr_storage::{Buffer, Const, Dim, Entry, Order, SameDim, View};
+use expr_eval::{Eval, Mode, Refusal, evaluate};
+use expr_storage::{Buffer, ColMajor, Const, Dim, Entry, Order, SameDim, View};
 
 use super::expr::for_each_batch;
-use super::layout::Element;
+use super::layout::{Element, Place};
+use super::pack::Pack;
 use super::tree::{self, Number, Operation, Scaled, Shared, Tree};
 use super::{Batch, BatchExpr};
 use crate::ops::{Factor, Term};
-use crate::{Expr, Lazy, Matrix};
+use crate::{Error, Lazy, Matrix};
 
 /// A tree over batches, as a leaf of a plain tree.
 #[derive(Clone, Copy)]
@@ -143,11 +144,32 @@ pub fn shared<T: Element, const R: usize, const C: usize, O: Order>(
 }
 
 impl<T: Element, N: Eval<Item = T>, const R: usize, const C: usize> Lower<Plain, T, R, C> for N {
-    type Tree = Shared<T, R, C>;
+    type Tree = Computed<T, R, C>;
 
     #[inline]
-    fn lower(self) -> Shared<T, R, C> {
-        shared(&Expr::eval(Lazy::<T, Const<R>, Const<C>, N>::new(self)))
+    fn lower(self) -> Computed<T, R, C> {
+        match evaluate::<Const<R>, Const<C>, ColMajor, N, Refusal>(self, Mode::SERIAL) {
+            Ok(buffer) => Computed(shared(&Matrix { buffer }), None),
+            Err(refusal) => Computed(Shared([[T::zero(); R]; C]), Some(refusal)),
+        }
+    }
+}
+
+/// The value of a plain expression, unless that was refused.
+#[derive(Clone, Copy)]
+pub struct Computed<T, const R: usize, const C: usize>(Shared<T, R, C>, Option<Refusal>);
+
+impl<T: Element, const R: usize, const C: usize> Tree<T> for Computed<T, R, C> {
+    type Ready<'a, P: Pack<Lane = T>> = &'a Shared<T, R, C>;
+
+    #[inline]
+    fn measure(&self, _: &mut Option<usize>) -> Result<(), Error> {
+        self.1.map_or(Ok(()), |refusal| Err(refusal.into()))
+    }
+
+    #[inline(always)]
+    fn at<P: Pack<Lane = T>>(&self, _: Place) -> &Shared<T, R, C> {
+        &self.0
     }
 }
 

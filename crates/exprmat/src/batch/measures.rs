@@ -6,7 +6,8 @@ use super::kernels::vectors;
 use super::layout::{Columns, Element, Place};
 use super::pack::Pack;
 use super::pass::{Rule, Value, collect};
-use super::tree::{Spread, Tree, Zip, columns, shared_len, try_len};
+use super::rearranged::{Diagonal, Spread};
+use super::tree::{Number, Tree, Zip, columns, shared_len, try_len};
 use super::{Batch, BatchExpr, Operand};
 use crate::error::OrPanic;
 
@@ -51,9 +52,9 @@ impl<T: Element, A: Tree<T>, B: Tree<T>> Rule<T, Batch<T, 3, 1>> for Cross<A, B>
     }
 }
 
-/// Stamps out the methods for a type, and for its form that holds 3-vectors.
+/// Stamps out the methods for a type, and for its forms that hold 3-vectors and squares.
 macro_rules! measures {
-    ([$($generics:tt)*] $type:ty, $vectors:ty, |$this:ident| $tree:expr) => {
+    ([$($generics:tt)*] $type:ty, $vectors:ty, $squares:ty, |$this:ident| $tree:expr) => {
         impl<T: Element, $($generics)* const R: usize, const C: usize> $type {
             /// The Euclidean or Frobenius norm of each item. It overflows or underflows only if
             /// the result does.
@@ -61,6 +62,13 @@ macro_rules! measures {
             pub fn norm(&self) -> Batch<T, 1, 1> {
                 let $this = self;
                 collect(try_len($tree).or_panic(), Norm::<_, R, C>($tree))
+            }
+
+            /// The sum of the squares of the entries of each item.
+            #[track_caller]
+            pub fn norm_squared(&self) -> Batch<T, 1, 1> {
+                let $this = self;
+                collect(try_len($tree).or_panic(), Dot::<_, _, R, C>($tree, $tree))
             }
 
             /// Each item over its norm, or zeros for an item that is zero or not finite.
@@ -86,6 +94,15 @@ macro_rules! measures {
             }
         }
 
+        impl<T: Element, $($generics)* const R: usize> $squares {
+            /// The sum of the diagonal of each item.
+            #[track_caller]
+            pub fn trace(&self) -> Batch<T, 1, 1> {
+                let $this = self;
+                collect(try_len($tree).or_panic(), Dot::<_, _, R, 1>(Diagonal($tree), Number(T::one())))
+            }
+        }
+
         impl<T: Element, $($generics)*> $vectors {
             /// The cross product of each pair of items. Panics if the lengths differ.
             #[track_caller]
@@ -97,5 +114,5 @@ macro_rules! measures {
     };
 }
 
-measures!([] Batch<T, R, C>, Batch<T, 3, 1>, |this| this);
-measures!([N: Tree<T>,] BatchExpr<T, R, C, N>, BatchExpr<T, 3, 1, N>, |this| &this.tree);
+measures!([] Batch<T, R, C>, Batch<T, 3, 1>, Batch<T, R, R>, |this| this);
+measures!([N: Tree<T>,] BatchExpr<T, R, C, N>, BatchExpr<T, 3, 1, N>, BatchExpr<T, R, R, N>, |this| &this.tree);

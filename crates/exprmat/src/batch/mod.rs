@@ -33,6 +33,7 @@ mod ops;
 mod pack;
 mod parts;
 mod pass;
+mod rearranged;
 mod solve;
 mod spectral;
 mod tree;
@@ -52,7 +53,8 @@ pub use spectral::{Svd, SymmetricEigen};
 /// | Read and write items | [`get`](Self::get), [`set`](Self::set), [`push`](Self::push), [`iter`](Self::iter) |
 /// | Copy all items | [`to_vec`](Self::to_vec), [`copy_to_slice`](Self::copy_to_slice), [`copy_from_slice`](Self::copy_from_slice) |
 /// | Compute an expression | [`assign`](Self::assign), [`update`](Self::update), `+=`, `-=`, [`BatchExpr::eval`] |
-/// | Take parts | [`t`](Self::t), [`col`](Self::col), [`row`](Self::row), [`fixed_block`](Self::fixed_block) |
+/// | Take parts | [`t`](Self::t), [`col`](Self::col), [`row`](Self::row), [`fixed_block`](Self::fixed_block), [`diagonal`](Self::diagonal) |
+/// | Put parts together | [`from_columns`](Self::from_columns), [`set_block`](Self::set_block), [`as_diagonal`](Self::as_diagonal) |
 /// | Work on all entries or items | [`map`](Self::map), [`sum`](Self::sum), [`mean`](Self::mean) |
 /// | Measure | [`norm`](Self::norm), [`dot`](Self::dot), [`determinant`](Self::determinant) |
 /// | Solve | [`solve`](Self::solve), [`inverse`](Self::inverse), [`cholesky_solve`](Self::cholesky_solve) |

@@ -138,8 +138,8 @@ for_each_batch!(scalar_on_the_left, f64, R, C, f64);
 
 /// Stamps out an operator with a small value on the left, which serves every item.
 macro_rules! value_on_the_left {
-    ($trait:ident::$name:ident [$($size:tt)*] $cols:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $tree:ty, |$this:ident| $make:expr) => {
-        impl<$($life)* T: Element, $($generics)* $($size)* const R: usize, const C: usize> $trait<$type> for Mat<T, R, $cols> {
+    ($left:ty, $trait:ident::$name:ident [$($size:tt)*] $cols:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $tree:ty, |$this:ident| $make:expr) => {
+        impl<$($life)* T: Element, $($generics)* $($size)* const R: usize, const C: usize> $trait<$type> for $left {
             type Output = <BatchExpr<T, R, $cols, Shared<T, R, $cols>> as $trait<$type>>::Output;
 
             #[inline(always)]
@@ -150,6 +150,9 @@ macro_rules! value_on_the_left {
     };
 }
 
-for_each_batch!(value_on_the_left, T, R, C, Add::add [] C);
-for_each_batch!(value_on_the_left, T, R, C, Sub::sub [] C);
-for_each_batch!(value_on_the_left, T, K, C, Mul::mul [const K: usize,] K);
+for_each_batch!(value_on_the_left, T, R, C, Mat<T, R, C>, Add::add [] C);
+for_each_batch!(value_on_the_left, T, R, C, Mat<T, R, C>, Sub::sub [] C);
+for_each_batch!(value_on_the_left, T, K, C, Mat<T, R, K>, Mul::mul [const K: usize,] K);
+for_each_batch!(value_on_the_left, T, R, C, &Mat<T, R, C>, Add::add [] C);
+for_each_batch!(value_on_the_left, T, R, C, &Mat<T, R, C>, Sub::sub [] C);
+for_each_batch!(value_on_the_left, T, K, C, &Mat<T, R, K>, Mul::mul [const K: usize,] K);

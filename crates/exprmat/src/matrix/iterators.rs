@@ -2,6 +2,7 @@
 
 use core::iter::{Product, Sum};
 
+use expr_core::{Node, ShapeError};
 use expr_storage::{Dim, Fixed, Length, Order, SameDim, Scalar};
 
 use super::{Matrix, RunTimeDim};
@@ -34,14 +35,19 @@ sums! {
 }
 
 /// Multiplies an iterator of square operands, from left to right. No operands give the identity,
-/// which at a run-time size is 0x0. Panics if their sizes disagree.
+/// which at a run-time size is 0x0. Panics unless they are square and of one size.
 impl<T: Scalar, D: Dim, O: Order, E> Product<E> for Matrix<T, D, D, O>
 where
     E: IntoExpr<Scalar = T, Rows: SameDim<E::Cols>>,
     D: SameDim<E::Rows> + SameDim<E::Cols>,
 {
     fn product<I: Iterator<Item = E>>(operands: I) -> Self {
-        let mut factors = operands.map(|factor| factor.into_expr().try_into_dims().or_panic());
+        let mut factors = operands.map(|factor| {
+            let factor = factor.into_expr();
+            let shape = factor.node.check().or_panic();
+            ShapeError::check_square("take the running product of", shape).or_panic();
+            factor.try_into_dims().or_panic()
+        });
         let first = factors.next().map_or_else(empty, Expr::eval_as);
         factors.fold(first, times)
     }

@@ -6,12 +6,13 @@ use core::ops::Neg;
 
 use expr_core::node::Map;
 use expr_eval::Eval;
-use expr_storage::{Absolute, Dim, Entry, Order, Scalar, View};
+use expr_storage::{Absolute, Dim, Entry, Field, Order, Scalar, View};
 
 use super::Matrix;
 use super::aliases::{Matrix3, U1, U2, U3, U4, Vector2, Vector3, Vector4};
 use crate::array::Abs;
 use crate::lazy::map;
+use crate::vector::to_unit;
 use crate::{Expr, Lazy};
 
 /// Stamps out methods of a column of one length, both stored and lazy. `$entries` is the pattern
@@ -83,3 +84,26 @@ impl<T: Entry, R: Dim, C: Dim, N: Eval<Item = T>> Lazy<T, R, C, N> {
         map(self, Abs)
     }
 }
+
+/// Stamps out `normalize_or_zero` for a type.
+macro_rules! normalizing {
+    ([$($generics:tt)*] $type:ty, $receiver:ty) => {
+        impl<T: Field, R: Dim, C: Dim, $($generics)*> $type {
+            /// [`normalize`](crate::Vectors::normalize), with zeros for an operand that is zero or
+            /// not finite. Panics if run-time sizes disagree.
+            #[inline(always)]
+            #[must_use]
+            #[track_caller]
+            pub fn normalize_or_zero(self: $receiver) -> Matrix<T, R, C> {
+                let mut vector = Expr::eval(self);
+                if to_unit(&mut vector).is_err() {
+                    vector.as_mut_slice().fill(T::zero());
+                }
+                vector
+            }
+        }
+    };
+}
+
+normalizing!([O: Order] Matrix<T, R, C, O>, &Self);
+normalizing!([N: Eval<Item = T>] Lazy<T, R, C, N>, Self);

@@ -10,7 +10,7 @@ use crate::lazy::node;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a matrix, a view or a matrix expression",
     note = "to add a number to each entry, write `m.array() + 1.0`; to set each entry, `m.fill(1.0)`",
-    note = "a `&mut` matrix is an operand as `&*m`"
+    note = "a `&mut` matrix is an operand as `&*m`, and a `small::Mat` as `*m`"
 )]
 pub trait Term<T> {
     type Rows: Dim;

@@ -67,8 +67,9 @@ impl<T: Scalar, const R: usize, const C: usize> Mat<T, R, C> {
 impl<T: Scalar, const N: usize> Mat<T, N, N> {
     /// The matrix with this diagonal, and zeros elsewhere.
     #[inline(always)]
-    pub fn from_diagonal(diagonal: impl Borrow<Vector<T, N>>) -> Self {
-        Self::from_fn(|i, j| if i == j { diagonal.borrow()[(i, 0)] } else { T::zero() })
+    pub fn from_diagonal(diagonal: impl Into<Vector<T, N>>) -> Self {
+        let diagonal = diagonal.into();
+        Self::from_fn(|i, j| if i == j { diagonal[(i, 0)] } else { T::zero() })
     }
 }
 
@@ -87,6 +88,8 @@ impl<T: Scalar, const N: usize> Vector<T, N> {
 impl<T: Entry + ConstZero + ConstOne, const R: usize, const C: usize> Mat<T, R, C> {
     /// Every entry is zero.
     pub const ZERO: Self = Self(SMatrix::ZERO);
+    /// Every entry is one.
+    pub const ONE: Self = Self::filled(T::ONE);
     /// Ones on the diagonal, and zeros elsewhere.
     pub const IDENTITY: Self = Self(SMatrix::IDENTITY);
 }

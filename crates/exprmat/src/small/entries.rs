@@ -1,6 +1,5 @@
 //! Functions of each entry, and reductions.
 
-use core::borrow::Borrow;
 use core::ops::Div;
 
 use super::Mat;
@@ -10,8 +9,8 @@ macro_rules! pairwise {
     ($($(#[$doc:meta])* $name:ident [$($bound:tt)*];)*) => {$(
         $(#[$doc])*
         #[inline(always)]
-        pub fn $name(self, other: impl Borrow<Self>) -> Self where T: $($bound)* {
-            Self(self.0.$name(other.borrow().0).eval())
+        pub fn $name(self, other: impl Into<Self>) -> Self where T: $($bound)* {
+            Self(self.0.$name(other.into().0).eval())
         }
     )*};
 }
@@ -38,10 +37,11 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
     #[inline(always)]
     pub fn zip_map<S: Entry, U: Entry>(
         self,
-        other: impl Borrow<Mat<S, R, C>>,
+        other: impl Into<Mat<S, R, C>>,
         mut f: impl FnMut(T, S) -> U,
     ) -> Mat<U, R, C> {
-        Mat::from_fn(|i, j| f(self[(i, j)], other.borrow()[(i, j)]))
+        let other = other.into();
+        Mat::from_fn(|i, j| f(self[(i, j)], other[(i, j)]))
     }
 
     /// Converts each entry to `U` as `as` does. A real number also casts to a complex one.
@@ -76,7 +76,7 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
 
     /// Each entry, raised to that of `low` and then lowered to that of `high`. NaN gives NaN.
     #[inline(always)]
-    pub fn clamp(self, low: impl Borrow<Self>, high: impl Borrow<Self>) -> Self
+    pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self
     where
         T: PartialOrd,
     {
@@ -85,11 +85,11 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
 
     /// Goes in a straight line from `self` at `t = 0` to `other` at `t = 1`.
     #[inline(always)]
-    pub fn lerp(self, other: impl Borrow<Self>, t: T) -> Self
+    pub fn lerp(self, other: impl Into<Self>, t: T) -> Self
     where
         T: Scalar,
     {
-        self * (T::one() - t) + other.borrow() * t
+        self * (T::one() - t) + other.into() * t
     }
 
     reductions! {
@@ -135,11 +135,11 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
     /// Whether each entry is equal to that of `other`, or differs from it by at most `absolute` or
     /// at most `relative` times the larger. NaN is close to nothing.
     #[inline]
-    pub fn approx_eq(self, other: impl Borrow<Self>, relative: T::Real, absolute: T::Real) -> bool
+    pub fn approx_eq(self, other: impl Into<Self>, relative: T::Real, absolute: T::Real) -> bool
     where
         T: Field,
     {
-        self.0.approx_eq(other.borrow().0, relative, absolute)
+        self.0.approx_eq(other.into().0, relative, absolute)
     }
 }
 
@@ -163,11 +163,11 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
 
     /// The sum of the conjugate of each entry times that of `other`.
     #[inline(always)]
-    pub fn dot(self, other: impl Borrow<Self>) -> T
+    pub fn dot(self, other: impl Into<Self>) -> T
     where
         T: Scalar,
     {
-        self.0.dot(other.borrow().0)
+        self.0.dot(other.into().0)
     }
 }
 

@@ -1,7 +1,5 @@
 //! Factorisations whose parts and solutions are small values.
 
-use core::borrow::Borrow;
-
 use super::{Mat, Vector};
 use crate::{Const, Error, Field, linalg};
 
@@ -83,8 +81,8 @@ macro_rules! solvers {
         impl<T: Field, const N: usize> $name<T, N> {
             /// Solves `a * x = b`. NaN in `b` passes through.
             #[inline(always)]
-            pub fn solve<const K: usize>(&self, b: impl Borrow<Mat<T, N, K>>) -> Mat<T, N, K> {
-                Mat(self.0.solve(b.borrow().0))
+            pub fn solve<const K: usize>(&self, b: impl Into<Mat<T, N, K>>) -> Mat<T, N, K> {
+                Mat(self.0.solve(b.into().0))
             }
         }
     )*};
@@ -96,10 +94,7 @@ impl<T: Field, const N: usize> Svd<T, N> {
     /// The shortest `x` that brings `a * x` nearest to `b`. It is an error if `b` or `x` is not
     /// finite.
     #[inline(always)]
-    pub fn solve<const K: usize>(
-        &self,
-        b: impl Borrow<Mat<T, N, K>>,
-    ) -> Result<Mat<T, N, K>, Error> {
-        self.0.solve(b.borrow().0).map(Mat)
+    pub fn solve<const K: usize>(&self, b: impl Into<Mat<T, N, K>>) -> Result<Mat<T, N, K>, Error> {
+        self.0.solve(b.into().0).map(Mat)
     }
 }

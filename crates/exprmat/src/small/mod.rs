@@ -1,6 +1,6 @@
 //! Small vectors and matrices whose operators evaluate at once, for graphics and robotics.
 //!
-//! Every result is again a [`Mat`], so there is no `eval()`, and no trait to import.
+//! Every result is again a [`Mat`], so there is no `eval()`, and its methods need no import.
 //!
 //! ```
 //! use exprmat::small::{Mat3, Vec3};
@@ -24,7 +24,7 @@
 //! | From | To | Write |
 //! | --- | --- | --- |
 //! | A `Mat` | An `SMatrix`, or an operand of a lazy expression | `*m`, or `m.into()` |
-//! | An `SMatrix`, or a lazy expression | A `Mat` | `Mat::from(m)`, or `m.into()` |
+//! | An `SMatrix`, or a lazy expression | A `Mat` | `Mat::from(m)`, or `m.into()` where the type is known |
 //!
 //! Each operator is computed alone, and products go in the order written. For sides above about 8,
 //! the lazy types are the better choice: they fuse a formula, and copy nothing.
@@ -47,7 +47,8 @@ use crate::{Entry, SMatrix};
 /// An `R` by `C` matrix whose operators evaluate at once. It is `Copy`, and has the layout of
 /// `[[T; R]; C]`.
 ///
-/// Operators and methods take their operands by value or by reference. A column of 2, 3 or 4 has
+/// Operators and methods take their operands by value or by reference, and also an [`SMatrix`]
+/// on the right. A column of 2, 3 or 4 has
 /// the fields `x`, `y`, `z` and `w`, as far as it goes.
 ///
 /// | To | See |
@@ -60,7 +61,8 @@ use crate::{Entry, SMatrix};
 /// | Move points | [Transforms](#transforms) |
 ///
 /// It dereferences to an [`SMatrix`], which has everything else, such as `as_slice` and `iter`. A
-/// method that is reached that way returns what it does for an `SMatrix`.
+/// method that is reached that way returns what it does for an `SMatrix`, and may need the
+/// [prelude](crate::prelude).
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Mat<T: Entry, const R: usize, const C: usize>(pub(crate) SMatrix<T, R, C>);

@@ -6,7 +6,7 @@ use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAss
 use num_traits::Zero;
 
 use super::Mat;
-use crate::{Complex, Expr, Real, Scalar};
+use crate::{Complex, Expr, Real, SMatrix, Scalar};
 
 /// Stamps out an operator on two matrices, each by value or by reference.
 macro_rules! binary {
@@ -31,6 +31,26 @@ macro_rules! binary {
 binary!(Add::add [R C] Mat<T, R, C>, Mat<T, R, C> => Mat<T, R, C>);
 binary!(Sub::sub [R C] Mat<T, R, C>, Mat<T, R, C> => Mat<T, R, C>);
 binary!(Mul::mul [R K C] Mat<T, R, K>, Mat<T, K, C> => Mat<T, R, C>);
+
+/// Stamps out an operator with a lazy type's matrix on the right, such as geometry returns.
+macro_rules! mixed {
+    ($($trait:ident::$name:ident [$($size:ident)*] $left:ty, $right:ty;)*) => {$(
+        impl<T: Scalar, $(const $size: usize),*> $trait<$right> for $left {
+            type Output = Mat<T, R, C>;
+
+            #[inline(always)]
+            fn $name(self, right: $right) -> Self::Output {
+                $trait::$name(self, Mat(right))
+            }
+        }
+    )*};
+}
+
+mixed! {
+    Add::add [R C] Mat<T, R, C>, SMatrix<T, R, C>;
+    Sub::sub [R C] Mat<T, R, C>, SMatrix<T, R, C>;
+    Mul::mul [R K C] Mat<T, R, K>, SMatrix<T, K, C>;
+}
 
 /// Stamps out the operators that take one matrix, of the type `$type`.
 macro_rules! unary {
@@ -116,8 +136,8 @@ macro_rules! compound {
 }
 
 compound! {
-    AddAssign::add_assign + [Scalar] Self, &Self;
-    SubAssign::sub_assign - [Scalar] Self, &Self;
+    AddAssign::add_assign + [Scalar] Self, &Self, SMatrix<T, R, C>;
+    SubAssign::sub_assign - [Scalar] Self, &Self, SMatrix<T, R, C>;
     MulAssign::mul_assign * [Scalar] T, Mat<T, C, C>, &Mat<T, C, C>;
     DivAssign::div_assign / [Scalar + Div<Output = T>] T;
 }

@@ -1,7 +1,5 @@
 //! Transposes, rows, columns and blocks, as copies.
 
-use core::borrow::Borrow;
-
 use super::{Mat, Vector};
 use crate::{Entry, Expr, Parts, PartsMut, Rearrange, Scalar};
 
@@ -71,15 +69,15 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
     #[doc(alias = "set_column")]
     #[inline(always)]
     #[track_caller]
-    pub fn set_col(&mut self, j: usize, column: impl Borrow<Vector<T, R>>) {
-        self.0.col_mut(j).assign(column.borrow().0);
+    pub fn set_col(&mut self, j: usize, column: impl Into<Vector<T, R>>) {
+        self.0.col_mut(j).assign(column.into().0);
     }
 
     /// Replaces row `i`.
     #[inline(always)]
     #[track_caller]
-    pub fn set_row(&mut self, i: usize, row: impl Borrow<Mat<T, 1, C>>) {
-        self.0.row_mut(i).assign(row.borrow().0);
+    pub fn set_row(&mut self, i: usize, row: impl Into<Mat<T, 1, C>>) {
+        self.0.row_mut(i).assign(row.into().0);
     }
 
     /// Replaces the block whose first entry is `(i, j)`.
@@ -89,9 +87,9 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
         &mut self,
         i: usize,
         j: usize,
-        block: impl Borrow<Mat<T, H, W>>,
+        block: impl Into<Mat<T, H, W>>,
     ) {
-        self.0.fixed_block_mut::<H, W>(i, j).assign(block.borrow().0);
+        self.0.fixed_block_mut::<H, W>(i, j).assign(block.into().0);
     }
 }
 

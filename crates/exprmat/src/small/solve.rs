@@ -1,7 +1,5 @@
 //! Systems, inverses and determinants.
 
-use core::borrow::Borrow;
-
 use super::{Cholesky, Lu, Mat, Svd, SymmetricEigen};
 use crate::linalg::{Decompose, MatrixFunctions, Solve};
 use crate::{Error, Field};
@@ -13,11 +11,8 @@ use crate::{Error, Field};
 impl<T: Field, const N: usize> Mat<T, N, N> {
     /// Solves `self * x = b`, by LU with partial pivoting.
     #[inline(always)]
-    pub fn solve<const K: usize>(
-        self,
-        b: impl Borrow<Mat<T, N, K>>,
-    ) -> Result<Mat<T, N, K>, Error> {
-        self.0.solve(b.borrow().0).map(Mat)
+    pub fn solve<const K: usize>(self, b: impl Into<Mat<T, N, K>>) -> Result<Mat<T, N, K>, Error> {
+        self.0.solve(b.into().0).map(Mat)
     }
 
     /// The inverse. To solve a system, [`solve`](Self::solve) is more accurate.
@@ -71,9 +66,9 @@ impl<T: Field, const R: usize, const C: usize> Mat<T, R, C> {
     #[inline(always)]
     pub fn least_squares<const K: usize>(
         self,
-        b: impl Borrow<Mat<T, R, K>>,
+        b: impl Into<Mat<T, R, K>>,
     ) -> Result<Mat<T, C, K>, Error> {
-        self.0.least_squares(b.borrow().0).map(Mat)
+        self.0.least_squares(b.into().0).map(Mat)
     }
 
     /// The Moore-Penrose inverse. It is an error if an entry is not finite.

@@ -36,6 +36,67 @@ impl<T: Entry, const R: usize, const C: usize> From<Mat<T, R, C>> for SMatrix<T,
     }
 }
 
+/// Stamps out the conversions that let a method take its operand by reference.
+macro_rules! copies {
+    ($($type:ty, |$this:ident| $value:expr;)*) => {$(
+        impl<T: Entry, const R: usize, const C: usize> From<$type> for Mat<T, R, C> {
+            #[inline(always)]
+            fn from($this: $type) -> Self {
+                $value
+            }
+        }
+    )*};
+}
+
+copies! {
+    &Mat<T, R, C>, |matrix| *matrix;
+    &&Mat<T, R, C>, |matrix| **matrix;
+    &SMatrix<T, R, C>, |matrix| Self(*matrix);
+}
+
+/// Stamps out the conversions between a vector and a tuple.
+macro_rules! tuples {
+    ($($size:literal: $tuple:ty, $($name:ident)*;)*) => {$(
+        impl<T: Entry> From<$tuple> for Vector<T, $size> {
+            #[inline(always)]
+            fn from(($($name),*): $tuple) -> Self {
+                Self::new($($name),*)
+            }
+        }
+
+        impl<T: Entry> From<Vector<T, $size>> for $tuple {
+            #[inline(always)]
+            fn from(vector: Vector<T, $size>) -> Self {
+                vector.to_array().into()
+            }
+        }
+    )*};
+}
+
+tuples! {
+    2: (T, T), x y;
+    3: (T, T, T), x y z;
+    4: (T, T, T, T), x y z w;
+}
+
+impl<T: Entry, const N: usize> Vector<T, N> {
+    /// The entries.
+    #[inline(always)]
+    pub fn to_array(self) -> [T; N] {
+        self.into()
+    }
+}
+
+impl<T: Entry, const N: usize> IntoIterator for Vector<T, N> {
+    type Item = T;
+    type IntoIter = core::array::IntoIter<T, N>;
+
+    #[inline]
+    fn into_iter(self) -> Self::IntoIter {
+        self.to_array().into_iter()
+    }
+}
+
 /// Computes an expression of this fixed size. For a run-time size, call
 /// [`into_fixed`](crate::Expr::into_fixed) first.
 impl<T: Entry, const R: usize, const C: usize, N, M> From<Lazy<T, Const<R>, Const<C>, N, M>>
@@ -152,4 +213,11 @@ macro_rules! printing {
     )*};
 }
 
-printing!(Debug Display LowerExp);
+printing!(Display LowerExp);
+
+/// A column is a list, and any other matrix a list of its rows.
+impl<T: Entry + fmt::Debug, const R: usize, const C: usize> fmt::Debug for Mat<T, R, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if C == 1 { self.as_slice().fmt(f) } else { self.to_rows().fmt(f) }
+    }
+}

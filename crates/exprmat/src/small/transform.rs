@@ -1,6 +1,5 @@
 //! Where small values meet rotations and transforms.
 
-use core::borrow::Borrow;
 use core::ops::Mul;
 
 use super::{Mat, Mat2, Mat3, Mat4, Vec2, Vec3, Vector};
@@ -127,28 +126,28 @@ macro_rules! homogeneous {
         impl<T: Real> $matrix<T> {
             /// The homogeneous matrix that only translates.
             #[inline]
-            pub fn from_translation(translation: impl Borrow<$vector<T>>) -> Self {
-                $affine::from_translation(translation.borrow().0).into()
+            pub fn from_translation(translation: impl Into<$vector<T>>) -> Self {
+                $affine::from_translation(translation.into().0).into()
             }
 
             /// The homogeneous matrix that only scales, each axis by its own factor.
             #[inline]
-            pub fn from_scale(factors: impl Borrow<$vector<T>>) -> Self {
-                $affine::from_scale(factors.borrow().0).into()
+            pub fn from_scale(factors: impl Into<$vector<T>>) -> Self {
+                $affine::from_scale(factors.into().0).into()
             }
 
             /// Applies a homogeneous matrix to a position, and divides by the last coordinate,
             /// which is one unless the matrix projects.
             #[inline(always)]
-            pub fn transform_point(&self, point: impl Borrow<$vector<T>>) -> $vector<T> {
-                Mat(self.0.transform_point(point.borrow().0))
+            pub fn transform_point(&self, point: impl Into<$vector<T>>) -> $vector<T> {
+                Mat(self.0.transform_point(point.into().0))
             }
 
             /// Applies a homogeneous matrix to a direction or a displacement. The last row and
             /// column play no part.
             #[inline(always)]
-            pub fn transform_vector(&self, vector: impl Borrow<$vector<T>>) -> $vector<T> {
-                Mat(self.0.transform_vector(vector.borrow().0))
+            pub fn transform_vector(&self, vector: impl Into<$vector<T>>) -> $vector<T> {
+                Mat(self.0.transform_vector(vector.into().0))
             }
         }
 

@@ -1,6 +1,5 @@
 //! Directions, distances and angles.
 
-use core::borrow::Borrow;
 use core::ops::Neg;
 
 use super::{Mat, Mat3, Vec2, Vec3, Vec4, Vector};
@@ -23,14 +22,14 @@ impl<T: Field, const R: usize, const C: usize> Mat<T, R, C> {
 
     /// The norm of the difference.
     #[inline(always)]
-    pub fn distance(self, other: impl Borrow<Self>) -> T::Real {
-        (self - other.borrow()).norm()
+    pub fn distance(self, other: impl Into<Self>) -> T::Real {
+        (self - other.into()).norm()
     }
 
     /// The square of [`distance`](Self::distance).
     #[inline(always)]
-    pub fn distance_squared(self, other: impl Borrow<Self>) -> T::Real {
-        (self - other.borrow()).norm_squared()
+    pub fn distance_squared(self, other: impl Into<Self>) -> T::Real {
+        (self - other.into()).norm_squared()
     }
 }
 
@@ -39,8 +38,8 @@ impl<T: Real, const N: usize> Vector<T, N> {
     /// if either vector is zero or not finite.
     #[doc(alias = "angle", alias = "angle_between")]
     #[inline]
-    pub fn angle_to(self, other: impl Borrow<Self>) -> T {
-        let (Ok(a), Ok(b)) = (self.normalize(), other.borrow().normalize()) else {
+    pub fn angle_to(self, other: impl Into<Self>) -> T {
+        let (Ok(a), Ok(b)) = (self.normalize(), other.into().normalize()) else {
             return T::nan();
         };
         let half = (a - b).norm().atan2((a + b).norm());
@@ -50,15 +49,15 @@ impl<T: Real, const N: usize> Vector<T, N> {
     /// The part along `direction`, which may have any length. It is NaN if `direction` is zero or
     /// not finite.
     #[inline]
-    pub fn project_onto(self, direction: impl Borrow<Self>) -> Self {
-        let unit = direction.borrow().normalize().unwrap_or(Self::filled(T::nan()));
+    pub fn project_onto(self, direction: impl Into<Self>) -> Self {
+        let unit = direction.into().normalize().unwrap_or(Self::filled(T::nan()));
         unit * unit.dot(self)
     }
 
     /// The mirror image in the plane at right angles to `normal`, which may have any length. It is
     /// NaN if `normal` is zero or not finite.
     #[inline]
-    pub fn reflect(self, normal: impl Borrow<Self>) -> Self {
+    pub fn reflect(self, normal: impl Into<Self>) -> Self {
         let along = self.project_onto(normal);
         self - along - along
     }
@@ -80,8 +79,8 @@ impl<T: Real, const N: usize> Vector<T, N> {
 impl<T: Scalar, const N: usize> Vector<T, N> {
     /// `self * other.t()`. Nothing is conjugated.
     #[inline(always)]
-    pub fn outer<const M: usize>(self, other: impl Borrow<Vector<T, M>>) -> Mat<T, N, M> {
-        self * other.borrow().t()
+    pub fn outer<const M: usize>(self, other: impl Into<Vector<T, M>>) -> Mat<T, N, M> {
+        self * other.into().t()
     }
 }
 
@@ -97,8 +96,8 @@ impl<T: Scalar> Vec2<T> {
 
     /// The z of the cross product. It is positive if `other` is counterclockwise from `self`.
     #[inline(always)]
-    pub fn perp_dot(self, other: impl Borrow<Self>) -> T {
-        let other = other.borrow();
+    pub fn perp_dot(self, other: impl Into<Self>) -> T {
+        let other = other.into();
         self.x * other.y - self.y * other.x
     }
 }
@@ -106,8 +105,8 @@ impl<T: Scalar> Vec2<T> {
 impl<T: Scalar> Vec3<T> {
     /// The cross product. Nothing is conjugated.
     #[inline(always)]
-    pub fn cross(self, other: impl Borrow<Self>) -> Self {
-        Self(self.0.cross(other.borrow().0))
+    pub fn cross(self, other: impl Into<Self>) -> Self {
+        Self(self.0.cross(other.into().0))
     }
 
     /// The matrix that takes `v` to `self.cross(v)`.

@@ -6,7 +6,8 @@ use crate::batch::pack::Pack;
 
 /// Replaces the lower triangle, which is all that is read, with its factor. Returns the reciprocals
 /// of the factor's diagonal, and the mask of the items whose pivots are all above rounding error.
-/// An entry that is not finite reaches a pivot, and fails that test.
+/// An entry that is not finite reaches a pivot, and fails that test. Each step rounds as it does
+/// for a single matrix, so the same items fail.
 #[inline(always)]
 fn factorize<P: Pack, const N: usize>(a: &mut Columns<P, N, N>) -> ([P; N], P) {
     let (mut reciprocals, mut is_sound) = ([P::zero(); N], P::all());
@@ -14,19 +15,18 @@ fn factorize<P: Pack, const N: usize>(a: &mut Columns<P, N, N>) -> ([P; N], P) {
         let mut column = a[k];
         for j in 0..N {
             if j < k {
-                let factor = a[j][k].neg();
                 for i in 0..N {
                     if i >= k {
-                        column[i] = a[j][i].mul_add(factor, column[i]);
+                        column[i] = column[i] - a[j][i] * a[j][k];
                     }
                 }
             }
         }
         let (pivot, root) = (column[k], column[k].sqrt());
-        is_sound = is_sound & ((a[k][k] - pivot) * tolerance(N)).less(pivot);
+        is_sound = is_sound & (a[k][k] * tolerance(N)).less(pivot);
         reciprocals[k] = P::of(1.0) / root;
         for i in 0..N {
-            a[k][i] = if i > k { column[i] * reciprocals[k] } else { P::zero() };
+            a[k][i] = if i > k { column[i] / root } else { P::zero() };
         }
         a[k][k] = root;
     });

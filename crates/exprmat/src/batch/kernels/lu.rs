@@ -7,28 +7,33 @@ use crate::batch::layout::Columns;
 use crate::batch::pack::Pack;
 
 /// Swaps the largest entry on or below the diagonal of column `k` up to it, with the whole of its
-/// row in `a` and `b`. Returns the mask of the items that took an odd number of swaps.
+/// row in `a` and `b`. Returns the mask of the items that took a swap.
 #[inline(always)]
 fn pivot<P: Pack, const N: usize, const M: usize>(
     a: &mut Columns<P, N, N>,
     b: &mut Columns<P, N, M>,
     k: usize,
 ) -> P {
-    let (mut largest, mut wanted) = (a[k][k].abs(), P::zero());
-    let (mut swaps, mut is_odd) = ([P::zero(); N], P::zero());
+    let (mut largest, mut swaps, mut wanted) = (a[k][k].abs(), [P::zero(); N], P::zero());
     for i in 0..N {
         if i > k {
             let size = a[k][i].abs();
             swaps[i] = largest.less(size);
             largest = swaps[i].select(size, largest);
-            (wanted, is_odd) = (wanted | swaps[i], is_odd ^ swaps[i]);
+        }
+    }
+    // Only the last row that was larger than those before it moves.
+    for step in 0..N {
+        let i = N - 1 - step;
+        if i > k {
+            (swaps[i], wanted) = (swaps[i] & wanted.not(), wanted | swaps[i]);
         }
     }
     if wanted.any() {
         swap_rows(a, k, &swaps);
         swap_rows(b, k, &swaps);
     }
-    is_odd
+    wanted
 }
 
 #[inline(always)]
@@ -63,7 +68,8 @@ fn eliminate<P: Pack, const N: usize, const M: usize>(
             a[k][i] = factor;
             for j in 0..N {
                 if j > k {
-                    a[j][i] = factor.mul_add(a[j][k], a[j][i]);
+                    // Not fused, so that the pivots are those of a single matrix, exact zeros included.
+                    a[j][i] = factor * a[j][k] + a[j][i];
                 }
             }
             for j in 0..M {

@@ -11,8 +11,7 @@ use expr_storage::{Dim, Field};
 
 use super::pivots::is_clear;
 use crate::linalg::support::finite::are_finite;
-use crate::linalg::support::pivots::tolerance;
-use crate::linalg::support::scalars::magnitude;
+use crate::linalg::support::pivots::{largest, tolerance};
 use crate::linalg::support::sizes::{counting_down, unrolled};
 
 const MOST_SIDE: usize = 4;
@@ -40,11 +39,12 @@ pub fn solve_tiny<T: Field, D: Dim, C: Dim>(a: &[T], x: &mut [T]) -> bool {
         n,
         #[inline(always)]
         |k| {
+            let offset = largest(&all[k][k..n]).0;
             unrolled::<D>(
                 n,
                 #[inline(always)]
                 |i| {
-                    let swaps = i > k && magnitude(all[k][i]) > magnitude(all[k][k]);
+                    let swaps = i > k && i == k + offset;
                     if n == 2 {
                         // One swap is cheaper as a branch.
                         if swaps {
