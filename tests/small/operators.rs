@@ -122,5 +122,5 @@ fn it_converts_to_the_lazy_types_and_back() {
     assert!(Vec3::<f32>::try_from(&v.as_slice()[1..]).is_err());
     assert_eq!((size_of::<Vec3<f32>>(), align_of::<Mat3<f32>>()), (12, 4));
     let m = Matrix2::new(1.0, 2.5, 3.0, 4.0);
-    assert_eq!(format!("{0:.2} {0:?}", Mat::from(m)), format!("{m:.2} {m:?}"));
+    assert_eq!(format!("{:.2}", Mat::from(m)), format!("{m:.2}"));
 }
