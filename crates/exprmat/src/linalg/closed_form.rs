@@ -9,7 +9,7 @@
 //! the same comparison refuses overflow, underflow and NaN.
 
 use expr_eval::blocks::Factor;
-use expr_eval::quad::{Expansion, expand};
+use expr_eval::quad::{Expansion, expand, expand_two};
 use expr_storage::{Dim, Field, Real, View};
 
 use super::support::finite::are_finite;
@@ -112,11 +112,9 @@ fn bound<T: Field, const N: usize>(columns: Columns<T, N>) -> T::Real {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn two<T: Field>(m: Factor<'_, T>) -> Cofactors<T, 2> {
-    let columns @ [[a, c], [b, d]] = [[m.at(0, 0), m.at(1, 0)], [m.at(0, 1), m.at(1, 1)]];
-    let determinant = a * d - b * c;
-    let over = |x: T| x / determinant;
-    let inverse = [[over(d), over(-c)], [over(-b), over(a)]];
-    Cofactors { determinant, inverse, trusted: is_trusted(determinant, bound(columns)) }
+    let entries = [m.at(0, 0), m.at(1, 0), m.at(0, 1), m.at(1, 1)];
+    let (determinant, [a, b, c, d], bound) = expand_two(entries, floor());
+    Cofactors { determinant, inverse: [[a, b], [c, d]], trusted: is_trusted(determinant, bound) }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]

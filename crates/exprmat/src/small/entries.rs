@@ -89,7 +89,7 @@ impl<T: Entry, const R: usize, const C: usize> Mat<T, R, C> {
     where
         T: Scalar,
     {
-        self * (T::one() - t) + other.into() * t
+        Self((self.0 * (T::one() - t) + other.into().0 * t).eval())
     }
 
     reductions! {

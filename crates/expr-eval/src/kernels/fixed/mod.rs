@@ -37,9 +37,6 @@ impl Method {
     const fn of<T: Scalar>(sizes: [usize; 3]) -> Self {
         if sizes[1] == 0 || !T::KIND.class().is_real_float() {
             Self::Entries
-        } else if size_of::<T>() == 4 && sizes[0] <= 2 && sizes[1] <= 2 && sizes[2] <= 2 {
-            // Nothing is gained by vectors that are half empty.
-            Self::Entries
         } else if registers::suits::<T>(sizes) {
             Self::Registers
         } else if matches!(SimdLevel::BUILD, SimdLevel::Scalar) {

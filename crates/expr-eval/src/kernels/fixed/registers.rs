@@ -50,6 +50,13 @@ pub(super) unsafe fn multiply<L: Lane, S: Sizes>(a: *const L, b: Strided<L>, out
         } else if const { Vex::IS_BUILT && matches!((size_of::<L>(), S::ALL), (4, [4, 4, 1])) } {
             let weights = [*b.at(0, 0), *b.at(1, 0), *b.at(2, 0), *b.at(3, 0)];
             *out.cast() = quad::combine(*a.cast(), weights);
+        } else if const { matches!((size_of::<L>(), S::ALL), (4, [2, 2, 2])) } {
+            let right = [*b.at(0, 0), *b.at(1, 0), *b.at(0, 1), *b.at(1, 1)];
+            *out.cast() = quad::product_of_two(*a.cast(), right);
+        } else if const { matches!((size_of::<L>(), S::ALL), (4, [2, 2, 1])) } {
+            let weights = [*b.at(0, 0), *b.at(1, 0), L::zero(), L::zero()];
+            let [x, y, ..] = quad::combine_two(*a.cast(), weights);
+            *out.cast() = [x, y];
         } else if const {
             Widest::BYTES > Baseline::BYTES
                 && (S::ROWS * size_of::<L>()).is_multiple_of(Widest::BYTES)

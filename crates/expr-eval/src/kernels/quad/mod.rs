@@ -11,7 +11,10 @@ mod sse;
 
 pub use cofactors::{Expansion, expand};
 use expr_storage::Field;
-pub use short::{combine, conjugate, over, project, quaternion_product, sum, transpose};
+pub use short::{
+    combine, combine_two, conjugate, expand_two, over, product_of_two, project, quaternion_product,
+    sum, transpose,
+};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(crate) use sse::pair;
 

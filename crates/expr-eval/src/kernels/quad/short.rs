@@ -49,6 +49,31 @@ kernels! {
         even.add(odd).lanes()
     }
 
+    /// The product of two 2x2 matrices, column after column.
+    fn product_of_two<T: Field>(left: [T; 4], right: [T; 4]) -> [T; 4] {
+        let (a, b) = (Q::new(left), Q::new(right));
+        pick!(a, 0 1 0 1).mul(pick!(b, 0 0 2 2)).add(pick!(a, 2 3 2 3).mul(pick!(b, 1 1 3 3))).lanes()
+    }
+
+    /// A 2x2 matrix times the first two of `weights`, in the first two lanes.
+    fn combine_two<T: Field>(matrix: [T; 4], weights: [T; 4]) -> [T; 4] {
+        let weights = Q::new(weights);
+        let terms = Q::new(matrix).mul(pick!(weights, 0 0 1 1));
+        terms.add(terms.rotated(2)).lanes()
+    }
+
+    /// [`expand`](super::expand) for a 2x2: its determinant, its inverse, and the bound.
+    fn expand_two<T: Field>(matrix: [T; 4], floor: T::Real) -> (T, [T; 4], T::Real) {
+        let a = Q::new(matrix);
+        let products = a.mul(pick!(a, 3 2 1 0));
+        let determinants = pick!(products, 0 0 0 0).sub(pick!(products, 1 1 1 1));
+        let inverse = pick!(a, 3 1 2 0).negated([false, true, true, false]).div(determinants);
+        let squares = a.squares();
+        let norms = squares.add(Q::new([T::from_real(floor); 4])).add(squares.rotated(1));
+        let bound = norms.mul(norms.rotated(2)).lanes()[0].real_part();
+        (determinants.lanes()[0], inverse.lanes(), bound)
+    }
+
     /// `moved + offset`, over its own last entry.
     fn project<T: Real>(moved: [T; 4], offset: [T; 4]) -> [T; 4] {
         let sum = Q::new(moved).add(Q::new(offset));

@@ -111,8 +111,13 @@ impl<T: Field, R: Dim, C: Dim> Qr<T, R, C> {
 
     /// Multiplies `b`, which is column-major, by the square `Q` or its adjoint.
     #[inline(always)]
-    pub(super) fn apply(&self, direction: Direction, b: MatrixMut<'_, T>) {
+    pub(super) fn apply(&self, direction: Direction, mut b: MatrixMut<'_, T>) {
         let taus = &self.taus.as_slice()[..self.count()];
+        if const { crate::matrix::is_tiny::<R, R>() } && direction == Direction::Plain {
+            let a = self.factors.as_slice();
+            return (0..b.ncols())
+                .for_each(|j| short::apply::<T, R>(a, taus, column_of(&mut b.entries, j)));
+        }
         householder::apply(
             MatrixRef::new(self.factors.buffer.view()),
             taus,

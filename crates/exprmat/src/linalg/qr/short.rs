@@ -64,6 +64,21 @@ pub(super) fn apply_adjoint<T: Field, R: Dim>(a: &[T], taus: &[T::Real], y: &mut
     );
 }
 
+/// Multiplies the column `y`, of the small and fixed height `R`, by the `Q` in `a`.
+#[inline(always)]
+pub(super) fn apply<T: Field, R: Dim>(a: &[T], taus: &[T::Real], y: &mut [T]) {
+    let rows = R::FIXED.unwrap_or(0);
+    counting_down::<R>(
+        rows.saturating_sub(1),
+        #[inline(always)]
+        |k| {
+            if k < taus.len() {
+                reflect::<T, true>(&a[k * rows..][k + 1..rows], taus[k], &mut y[k..rows]);
+            }
+        },
+    );
+}
+
 /// Factors a small matrix. Returns whether its columns are plainly independent.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn factor_small<T: Field, R: Dim, C: Dim>(
