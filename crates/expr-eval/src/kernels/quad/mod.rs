@@ -1,7 +1,7 @@
 //! Straight-line code on four scalars at a time, for short vectors, quaternions and 4x4 matrices.
 //!
 //! It is inline, in the vectors of the build's target. Left to itself, the compiler cuts four `f32`
-//! into halves and single lanes. Every kind of [`Quad`] takes the same steps, so a result has the
+//! into halves and single lanes. Every kind of `Quad` takes the same steps, so a result has the
 //! same bits on each.
 
 mod cofactors;
