@@ -52,6 +52,14 @@ pub mod memory {
     pub use crate::runtime::{Home, LINE, TILE_BYTES};
 }
 
+/// Sparse matrices: making them, and computing trees whose operands are all sparse.
+#[cfg(feature = "alloc")]
+pub mod sparse {
+    pub use crate::kernels::sparse::assemble::*;
+    pub use crate::kernels::sparse::product::multiply_rows;
+    pub use crate::loops::sparse::{Formed, form};
+}
+
 /// Threads, for algorithms that work on blocks. Their products are shared without asking.
 pub mod threads {
     pub use crate::runtime::{is_parallel, is_worth_sharing, join};

@@ -22,6 +22,7 @@
 extern crate alloc;
 
 mod buffer;
+mod compressed;
 mod dim;
 mod dim_arithmetic;
 mod error;
@@ -38,6 +39,9 @@ mod view;
 mod window;
 
 pub use buffer::{Buffer, Vacant};
+#[cfg(feature = "alloc")]
+pub use compressed::CompressedBuf;
+pub use compressed::{Compressed, Flaw};
 pub use dim::{Bounded, Const, Dim, Dyn, Fixed, Len, Length, SameDim, SameLen, UpTo};
 pub use dim_arithmetic::{DimAdd, DimMul, DimTriangle};
 pub use error::LayoutError;

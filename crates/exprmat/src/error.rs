@@ -31,6 +31,8 @@ enum Repr {
     Plain(ErrorKind, &'static str),
     #[cfg(feature = "alloc")]
     Lengths(usize, usize),
+#[cfg(feature = "alloc")]
+    Formatted(ErrorKind, alloc::string::String),
     #[cfg(feature = "std")]
     File(crate::io::Problem),
 }
@@ -86,6 +88,8 @@ impl Error {
             Repr::Plain(kind, _) => *kind,
             #[cfg(feature = "alloc")]
             Repr::Lengths(..) => ErrorKind::Shape,
+#[cfg(feature = "alloc")]
+            Repr::Formatted(kind, _) => *kind,
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.kind(),
         }
@@ -112,6 +116,13 @@ impl Error {
         }
     }
 
+    /// An error with a message that is made now.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub(crate) fn formatted(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
+        Self(Repr::Formatted(kind, alloc::fmt::format(message)))
+    }
+
     /// An error with a fixed message.
     pub(crate) const fn plain(kind: ErrorKind, message: &'static str) -> Self {
         Self(Repr::Plain(kind, message))
@@ -131,6 +142,8 @@ impl fmt::Display for Error {
             Repr::Lengths(a, b) => {
                 write!(f, "cannot pair {a} items with {b}: the lengths of batches must match")
             }
+#[cfg(feature = "alloc")]
+            Repr::Formatted(_, message) => f.write_str(message),
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.fmt(f),
         }

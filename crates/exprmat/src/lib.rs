@@ -23,7 +23,7 @@
 //! | Expressions, and passing them to functions | [`Expr`], [`Lazy`], [`IntoExpr`] |
 //! | Solving, inverting, factorising and eigenvalues | [`linalg`] |
 //! | Small vectors and matrices that need no `eval()` | [`small`] |
-//! | Band matrices | [`sparse`] |
+//! | Sparse and band matrices | [`sparse`] |
 //! | Many small matrices at once | [`batch`] |
 //! | Rotations, transforms and cameras | [`geometry`] |
 //! | CSV, Matrix Market and `.npy` files | [`io`] |

@@ -9,6 +9,7 @@ mod kronecker;
 mod leaf;
 mod remap;
 mod seam;
+mod sparse;
 
 pub use costly::{Inverse, Lines, Product};
 pub use entrywise::{Generate, InPlace, Map, Zip};
@@ -16,6 +17,9 @@ use expr_storage::{Entry, Shape};
 pub use kronecker::Kronecker;
 pub use remap::{Gather, OfColumn, Part, Remap, RemapKind, Spread, Transpose};
 pub use seam::{Mirror, Seam, Split};
+pub use sparse::{
+    Sparse, SparseBinary, SparseMap, SparsePair, SparseRoot, SparseTree, SparseUnary,
+};
 
 use crate::sealed::Sealed;
 use crate::{Band, Profile, ShapeError};

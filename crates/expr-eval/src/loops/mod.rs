@@ -10,6 +10,8 @@ pub(crate) mod prepare;
 pub(crate) mod run;
 pub(crate) mod runs;
 pub(crate) mod short;
+#[cfg(feature = "alloc")]
+pub(crate) mod sparse;
 pub(crate) mod staged;
 mod streaming;
 pub(crate) mod strided;

@@ -1,5 +1,6 @@
 //! Links each node to the two ways of computing it.
 
+use expr_core::node::SparseTree;
 use expr_core::{Band, Node};
 use expr_storage::{Strided, View, ViewMut, Window};
 
@@ -53,6 +54,12 @@ pub trait Eval: Node + Sized {
     #[inline(always)]
     fn as_masked(&self) -> Option<Strided<Self::Item>> {
         self.as_factor()
+    }
+
+    /// Its tree, if this is a sparse operand.
+    #[inline(always)]
+    fn as_sparse(&self) -> Option<&dyn SparseTree<Self::Item>> {
+        None
     }
 
     /// If this is a fold of lines that have nothing to prepare, it may combine it into `out` as its

@@ -18,6 +18,8 @@ mod once;
 mod product;
 mod remap;
 mod seam;
+#[cfg(feature = "alloc")]
+mod sparse;
 mod transcendental;
 mod zip;
 

@@ -67,6 +67,13 @@ pub(crate) enum Note {
         kernel: Description,
         part: Part,
     },
+    /// A product whose left or right factor stores so many entries.
+    SparseProduct {
+        sizes: [usize; 3],
+        entries: usize,
+        is_left: bool,
+        gathers: bool,
+    },
     /// A matrix with this band is factored.
     Factor {
         side: usize,
@@ -117,6 +124,9 @@ impl Note {
                 product([side, side + 1, depth]) / 2
             }
             Self::Product { sizes: [rows, _, cols], .. } => product([rows, cols, 1]),
+            Self::SparseProduct { sizes: [rows, _, cols], entries, is_left, .. } => {
+                product([entries, if is_left { cols } else { rows }, 1])
+            }
             Self::Diagonal { len, depth } => product([len, depth, 1]),
             Self::Factor { side, band } if !is_triangle(band) => product([side; 3]) / 3,
             Self::Solve { shape, band } if is_diagonal(band) => {
@@ -157,6 +167,12 @@ impl fmt::Display for Note {
                 piece.map_or(Ok(()), |piece| write!(f, "in panels of {piece}, "))?;
                 f.write_str(kernel.method)?;
                 kernel.level.map_or(Ok(()), |level| write!(f, ", {level}"))
+            }
+            Self::SparseProduct { sizes: [rows, depth, cols], entries, is_left, gathers } => {
+                let side = if is_left { "left" } else { "right" };
+                let how = if gathers { "gathered" } else { "scattered" };
+                write!(f, "product: {rows}x{depth} by {depth}x{cols}, ")?;
+                write!(f, "sparse on the {side} with {entries} entries, {how}")
             }
             Self::Factor { side, band } => match (band.lowest >= 0, band.highest <= 0) {
                 (true, true) => write!(f, "factor: {side}x{side}, diagonal as it is"),

@@ -94,7 +94,9 @@ impl Plan {
     pub(crate) fn push(&mut self, note: Note) {
         self.multiplications = self.multiplications.saturating_add(note.multiplications());
         match note {
-            Note::Product { .. } | Note::Diagonal { .. } => self.products += 1,
+            Note::Product { .. } | Note::SparseProduct { .. } | Note::Diagonal { .. } => {
+                self.products += 1
+            }
             Note::Temporary { bytes, .. } => {
                 self.temporaries += 1;
                 self.temporary_bytes = self.temporary_bytes.saturating_add(bytes);

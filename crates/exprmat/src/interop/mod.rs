@@ -16,3 +16,5 @@ mod rand;
 mod serde;
 #[cfg(feature = "serde")]
 mod serde_geometry;
+#[cfg(all(feature = "serde", feature = "alloc"))]
+mod serde_sparse;

@@ -35,6 +35,7 @@ mod options;
 mod problem;
 mod read;
 mod replace;
+mod sparse;
 mod spelling;
 mod table;
 mod write;
@@ -46,6 +47,7 @@ pub use self::columns::Columns;
 pub use self::element::Element;
 pub use self::options::{DecimalMark, Format, ReadOptions, Separator, WriteOptions};
 pub(crate) use self::problem::Problem;
+pub use self::sparse::{read_sparse, read_sparse_from, write_sparse, write_sparse_to};
 use crate::{DMatrix, Error, IntoExpr};
 
 /// Reads a text table, a Matrix Market file or a `.npy` file. The contents show which it is.

@@ -44,7 +44,7 @@ macro_rules! for_each_operand {
         $then!($($extra)* ['a,] [D: DimTriangle, const LOWER: bool] &'a Packed<$t, D, LOWER>, D, D, Unpacked<$t, View<'a, $t>>, |this| node(this));
     };
 }
-use for_each_operand;
+pub(crate) use for_each_operand;
 
 macro_rules! sum_operator {
     ($trait:ident::$name:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $r:ty, $c:ty, $node:ty, |$this:ident| $tree:expr) => {

@@ -1,7 +1,7 @@
 //! Blocks, rows, columns and diagonals, to read and to write.
 
 mod read;
-mod windows;
+pub(crate) mod windows;
 mod write;
 
 pub use read::Parts;

@@ -125,7 +125,7 @@ type Checked = Result<Window, RangeError>;
 
 /// `rows` and `cols` are each a start and a length.
 #[inline(always)]
-pub(super) fn block(shape: Shape, rows: (usize, usize), cols: (usize, usize)) -> Checked {
+pub(crate) fn block(shape: Shape, rows: (usize, usize), cols: (usize, usize)) -> Checked {
     let fits = |(start, len): (usize, usize), size: usize| start <= size && len <= size - start;
     if fits(rows, shape.rows) && fits(cols, shape.cols) {
         Ok(Window::block(Rect::new(rows.0, cols.0, rows.1, cols.1)))
@@ -150,7 +150,7 @@ fn wide_range(start: Bound<usize>, end: Bound<usize>, size: usize) -> (u128, u12
 }
 
 #[inline(always)]
-pub(super) fn ranges(
+pub(crate) fn ranges(
     shape: Shape,
     rows: impl RangeBounds<usize>,
     cols: impl RangeBounds<usize>,

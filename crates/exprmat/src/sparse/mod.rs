@@ -1,13 +1,28 @@
-//! Matrices that store only some of their entries.
+//! Matrices that store only some of their entries, and iterative solvers.
 //!
-//! A [`BandMatrix`] holds the diagonals near the main one. It is solved and multiplied in time and
-//! memory in proportion to that band.
+//! | For | See |
+//! | --- | --- |
+//! | Compressed rows and columns | [`CsrMatrix`], [`CscMatrix`], which are each a [`SparseMatrix`] |
+//! | Arrays that you already have | [`CsrRef`], [`CscRef`] |
+//! | Sums and products that stay sparse | [`SparseExpr`] |
+//! | The diagonals near the main one, solved directly | [`BandMatrix`] |
+//!
+//! An entry that is not stored takes part in no product: it times a NaN or an infinity is zero. A
+//! stored zero is a number like any other.
 
 #![forbid(unsafe_code)]
 
 mod band;
 mod band_lu;
 mod band_product;
+mod expr;
+mod matrix;
+mod ops;
+mod read;
 
 pub use band::BandMatrix;
 pub use band_lu::BandLu;
+#[cfg(feature = "std")]
+pub(crate) use expr::formed;
+pub use expr::{CscRef, CsrRef, SparseExpr, SparseOperand, SparseRef};
+pub use matrix::{CscMatrix, CsrMatrix, SparseMatrix};

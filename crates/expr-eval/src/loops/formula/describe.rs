@@ -84,6 +84,7 @@ fn note(graph: &Graph<'_>, step: Ref, place: Place, plan: &mut Plan, cx: Context
                 (part, _) => part,
             },
         },
+        Op::SparseProduct => super::sparse::note(graph, step),
         Op::Blocks { .. } => {
             let f = graph.shape(node.arg(0));
             let kernel = Description { method: "one factor of a Kronecker product", level: None };

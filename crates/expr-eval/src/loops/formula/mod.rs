@@ -5,6 +5,7 @@
 mod describe;
 mod scalars;
 mod solve;
+mod sparse;
 #[cfg(all(test, feature = "std"))]
 mod tests;
 mod write;
@@ -13,6 +14,8 @@ use core::ptr::NonNull;
 
 use expr_storage::{LayoutError, Rect, Strided};
 pub(crate) use scalars::{scalars_of_entry, scalars_of_scalar};
+#[cfg(feature = "alloc")]
+pub(crate) use sparse::former;
 pub(crate) use write::{Apply, scale_of};
 
 use crate::plan::Plan;
@@ -87,6 +90,7 @@ unsafe fn plan_and_run(
     let root = step.zip(root.map(|(_, to)| to));
     if let Some(plan) = graph.plan.take() {
         graph.allot(None);
+        sparse::note_formed(graph, plan);
         describe::steps(graph, root, plan, cx);
         // SAFETY: the tree is live.
         unsafe { bind(graph) };
@@ -99,12 +103,15 @@ unsafe fn plan_and_run(
         // SAFETY: the temporaries have their memory, and the caller vouches for the rest.
         unsafe {
             bind(graph);
-            run_steps(graph, graph.first_step(), cx, &mut || {
+            let mut last = || {
                 if let Some((term, Destination { out, adds })) = root {
                     let whole = Rect::whole(graph.shape(term.value));
                     (graph.scalars(term.value).write)(graph, term, whole, (out, adds), cx);
                 }
                 finish(None);
+            };
+            sparse::with_formed(graph.formed(), &mut || {
+                run_steps(graph, graph.first_step(), cx, &mut last)
             })
         }
     };

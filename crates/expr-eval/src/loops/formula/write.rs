@@ -12,6 +12,7 @@ use expr_storage::{Entry, Rect, Scalar, Shape, Strided};
 use num_complex::Complex;
 
 use super::solve::factors;
+use super::sparse;
 use crate::kernels::copy::copy;
 use crate::kernels::gemm::{Fill, Gemm, Operand};
 use crate::kernels::scaled::Scaling;
@@ -41,7 +42,7 @@ pub(crate) fn scale_of<T: Entry>(value: T) -> Option<Scale> {
 
 /// `alpha` times a scale, which is one unless `T` is a float.
 #[inline]
-fn times<T: Scalar>(alpha: T, scale: Scale) -> T {
+pub(super) fn times<T: Scalar>(alpha: T, scale: Scale) -> T {
     let single = Complex::new(scale.re as f32, scale.im as f32);
     let each: [&dyn Any; 4] = [&scale.re, &single.re, &scale, &single];
     each.into_iter().find_map(<dyn Any>::downcast_ref::<T>).map_or(alpha, |&scale| alpha * scale)
@@ -198,6 +199,9 @@ pub(super) unsafe fn compute<T: Scalar>(
             _ if shape.is_empty() => {}
             Op::Multiply => multiply(graph, [arg(0), arg(1)], rect, to, cx),
             Op::Diagonal => diagonal(graph, step, rect, to, cx),
+            Op::Scatter => sparse::scatter(graph, arg(0), rect, to, cx),
+            Op::SparseProduct => sparse::product(graph, step, (rect, to), None, cx),
+            Op::Sum if sparse::fused_sum(graph, step, rect, to, cx) => {}
             Op::Sum => sum(graph, step, rect, to, cx),
             Op::Pick(axis) => {
                 let pick = |i, j| axis.at(rect.row + i, 0) as usize == rect.col + j;
@@ -303,6 +307,7 @@ const SHALLOW: usize = 16;
 fn is_shallow(graph: &Graph<'_>, value: Ref) -> bool {
     let node = &graph[value];
     match node.op {
+        Op::Scatter => false,
         _ if node.is_plain() || graph.memory(value).is_some() => true,
         Op::Multiply => graph.shape(node.arg(0)).cols <= SHALLOW,
         Op::Sum => node.terms().all(|term| is_shallow(graph, term.value)),

@@ -21,6 +21,9 @@ pub(super) fn density(shape: Shape, band: Band) -> f64 {
 impl Graph<'_> {
     /// The entries of `value` that are not structural zeros.
     fn entries(&self, value: Ref) -> f64 {
+        if let Some(arrays) = self.arrays(value) {
+            return arrays.entries as f64;
+        }
         let (shape, band) = (self[value].shape, self[value].band);
         shape.rows as f64 * shape.cols as f64 * density(shape, band)
     }

@@ -178,6 +178,7 @@ impl Graph<'_> {
                     && has_args(node.args, if turns_args { turn } else { plain })
             }
             (Op::Ones, _) => true,
+            (Op::Sparse(a), Op::Sparse(b)) => a.is(b) && as_it_is(),
             (Op::Sum, _) => {
                 let scale =
                     |k: usize| if turn.conj { node.scales[k].conj() } else { node.scales[k] };

@@ -15,6 +15,8 @@ mod lookup;
 mod node;
 mod order;
 mod schedule;
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+mod sparse;
 mod steps;
 mod sums;
 mod symmetry;
@@ -27,4 +29,5 @@ pub(crate) use inverter::{Erased, Scalars, WithFactors};
 pub use inverter::{Factors, Failure, Inverter, Turn};
 pub(crate) use node::{Function, Node, Op, Role, Scale, is_tame};
 pub use node::{Ref, Term};
+pub(crate) use sparse::{Arrays, Former};
 pub(crate) use symmetry::halves;

@@ -7,7 +7,7 @@ use expr_core::op::Key;
 use expr_storage::{Axis, Class, Shape, Strided, Window};
 use num_complex::Complex;
 
-use super::{Erased, Scalars, Turn};
+use super::{Arrays, Erased, Scalars, Turn};
 
 /// A node, or its transpose, conjugate or adjoint.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -134,6 +134,12 @@ pub(crate) enum Op {
         is_value: bool,
     },
     Function(Function),
+    /// The arrays of a sparse matrix. Only the two steps below read them.
+    Sparse(Arrays),
+    /// The dense matrix that the arrays in its argument stand for.
+    Scatter,
+    /// A product, one or both of whose arguments are arrays. It is only a step.
+    SparseProduct,
     /// Ones everywhere.
     Ones,
     /// The rows of an identity matrix that the axis picks.
@@ -236,7 +242,7 @@ impl Node {
     pub(crate) fn is_plain(&self) -> bool {
         match self.op {
             Op::Function(Function { role, .. }) => !matches!(role, Role::Fold { .. }),
-            Op::Stored { .. } | Op::Ones | Op::Pick(_) => true,
+            Op::Stored { .. } | Op::Ones | Op::Pick(_) | Op::Sparse(_) | Op::Scatter => true,
             _ => false,
         }
     }

@@ -121,7 +121,11 @@ impl Graph<'_> {
         for split in first + 1..end {
             let (left, right) = run.split_at(split - first);
             let mut cost = entries * size(split);
-            if problem.is_banded {
+            if let Some(sparse) =
+                self.sparse_cost(left, right, Shape::new(sizes[first], sizes[end]))
+            {
+                cost = sparse;
+            } else if problem.is_banded {
                 cost *= self.density_of(left, Shape::new(sizes[first], sizes[split]))
                     * self.density_of(right, Shape::new(sizes[split], sizes[end]));
             }

@@ -123,6 +123,9 @@ impl Graph<'_> {
                 None
             }
             (_, Use::Factor) => Some(FACTOR),
+            (Op::SparseProduct, _) if usage != Use::Add && !self.gathers(step) => {
+                Some("is scattered")
+            }
             (Op::Mirror | Op::AddAdjoint | Op::Blocks { .. } | Op::Apply(..), _) => {
                 Some("is finished in place")
             }
@@ -150,7 +153,7 @@ impl Graph<'_> {
                 (Op::Sum | Op::Apply(..), _) => usage,
                 (Op::Diagonal, _) => Use::Pieces,
                 (Op::Multiply | Op::Quadratic, _) | (Op::Blocks { .. }, 0) => Use::Factor,
-                (Op::Blocks { .. }, _) => Use::Memory(FACTOR),
+                (Op::Blocks { .. } | Op::SparseProduct, _) => Use::Memory(FACTOR),
                 (Op::Part(_), _) => Use::Memory("is read in part, or more than once"),
                 (Op::Factor(_), _) if self.masked_triangle(arg).is_some() => Use::Pieces,
                 (Op::Factor(_), _) => Use::Memory("is factored"),

@@ -147,7 +147,8 @@ impl Graph<'_> {
                 let split = first + usize::from(count);
                 let args =
                     [self.plan_run(ordered, first, split), self.plan_run(ordered, split, end)];
-                multiply(self, Op::Multiply, args)
+                self.sparse_product(args, scalars)
+                    .unwrap_or_else(|| multiply(self, Op::Multiply, args))
             }
             Way::Twins(turn) => {
                 let left = self.plan_run(ordered, first, first + run.len() / 2);

@@ -79,38 +79,53 @@ impl<T: Element> Filler<T> {
             return Ok(());
         }
 
-        let (re, im) = total.split_parts();
         if row == col {
-            let expected = match self.symmetry {
-                Symmetry::Skew if total != T::zero() => "zero on the diagonal of a skew-symmetric",
-                Symmetry::Hermitian if im != Part::ZERO => "a real diagonal in a hermitian",
-                _ => return Ok(()),
-            };
-            let message = format!("expected {expected} matrix, found {total:?}");
-            return Err(Problem::malformed(message).at_place(place));
+            return check_diagonal(self.symmetry, total).map_err(|problem| problem.at_place(place));
         }
         let across = col + row * self.dense.rows;
         if self.given[across / 8] & (1 << (across % 8)) != 0 {
-            let message = format!(
-                "expected one triangle of a matrix with a symmetry, found both {} and its mirror image",
-                name()
-            );
-            return Err(Problem::malformed(message).at(place.line, 1));
+            return Err(mirrored_twice(row, col).at(place.line, 1));
         }
         self.given[here / 8] |= 1 << (here % 8);
-        let image = match self.symmetry {
-            Symmetry::Skew => re.negated().zip(im.negated()),
-            Symmetry::Hermitian => Some(re).zip(im.negated()),
-            _ => Some((re, im)),
-        };
-        let (re, im) = image
-            .ok_or_else(|| unfit::<T>(&format!("the negative of {total:?}")).at_place(place))?;
-        self.dense.values[across] = T::join_parts(re, im);
+        self.dense.values[across] =
+            image(self.symmetry, total).map_err(|problem| problem.at_place(place))?;
         Ok(())
     }
 }
 
-fn sum<T: Element>(a: T, b: T) -> Option<T> {
+/// Checks that `value` may stand on the diagonal.
+pub(super) fn check_diagonal<T: Element>(symmetry: Symmetry, value: T) -> Result<()> {
+    let expected = match symmetry {
+        Symmetry::Skew if value != T::zero() => "zero on the diagonal of a skew-symmetric",
+        Symmetry::Hermitian if value.split_parts().1 != Part::ZERO => {
+            "a real diagonal in a hermitian"
+        }
+        _ => return Ok(()),
+    };
+    Err(Problem::malformed(format!("expected {expected} matrix, found {value:?}")))
+}
+
+#[inline]
+pub(super) fn mirrored_twice(row: usize, col: usize) -> Problem {
+    let (row, col) = (row + 1, col + 1);
+    Problem::malformed(format!(
+        "expected one triangle of a matrix with a symmetry, found both ({row}, {col}) and its mirror image"
+    ))
+}
+
+/// What stands across the diagonal from `value`.
+pub(super) fn image<T: Element>(symmetry: Symmetry, value: T) -> Result<T> {
+    let (re, im) = value.split_parts();
+    let parts = match symmetry {
+        Symmetry::Skew => re.negated().zip(im.negated()),
+        Symmetry::Hermitian => Some(re).zip(im.negated()),
+        _ => Some((re, im)),
+    };
+    let (re, im) = parts.ok_or_else(|| unfit::<T>(&format!("the negative of {value:?}")))?;
+    Ok(T::join_parts(re, im))
+}
+
+pub(super) fn sum<T: Element>(a: T, b: T) -> Option<T> {
     let (a, b) = (a.split_parts(), b.split_parts());
     Some(T::join_parts(a.0.plus(b.0)?, a.1.plus(b.1)?))
 }

@@ -2,6 +2,7 @@
 
 mod banner;
 mod fill;
+pub(super) mod sparse;
 
 use std::fmt::Write as _;
 use std::format;
@@ -64,33 +65,68 @@ fn advance(lines: &mut Lines<'_>) -> Result<bool> {
     Ok(false)
 }
 
+/// All that comes before the entries.
+struct Header {
+    banner: Banner,
+    rows: usize,
+    cols: usize,
+    /// The number of entries that follow.
+    count: usize,
+    /// The number of the line of sizes.
+    line: u64,
+}
+
+impl Header {
+    #[inline]
+    fn read(lines: &mut Lines<'_>) -> Result<Self> {
+        let banner @ Banner { coordinate, symmetry, .. } = read_banner(lines)?;
+        if !advance(lines)? {
+            let message = "expected the line of sizes, found the end of the file";
+            return Err(Problem::malformed(message).at(lines.number(), 1));
+        }
+        let line = lines.number();
+        let mut words = Words::new(lines);
+        let (rows, cols) =
+            (words.size("the number of rows")?, words.size("the number of columns")?);
+        let listed = coordinate.then(|| words.size("the number of entries")).transpose()?;
+        words.end()?;
+
+        if symmetry != Symmetry::General && rows != cols {
+            let message =
+                format!("expected a square matrix, as it has a symmetry, found {rows}x{cols}");
+            return Err(Problem::malformed(message).at(line, 2));
+        }
+        let len = || memory::count(rows, cols).map_err(|problem| problem.at(line, 1));
+        let count = match (listed, symmetry) {
+            (Some(count), _) => count,
+            (_, Symmetry::General) => len()?,
+            (_, Symmetry::Skew) => (len()? - rows) / 2,
+            _ => (len()? - rows) / 2 + rows,
+        };
+        Ok(Self { banner, rows, cols, count, line })
+    }
+}
+
 pub(super) fn read<T: Element>(lines: &mut Lines<'_>, options: &ReadOptions) -> Result<Dense<T>> {
-    let Banner { coordinate, field, symmetry } = read_banner(lines)?;
-    if !advance(lines)? {
-        let message = "expected the line of sizes, found the end of the file";
-        return Err(Problem::malformed(message).at(lines.number(), 1));
+    let header @ Header { banner, rows, cols, line, .. } = Header::read(lines)?;
+    if banner.coordinate {
+        let fits =
+            memory::count(rows, cols).and_then(|_| check_dense_size::<T>(rows, cols, options));
+        fits.map_err(|problem| problem.at(line, 1))?;
     }
-    let size_line = lines.number();
-    let mut words = Words::new(lines);
-    let (rows, cols) = (words.size("the number of rows")?, words.size("the number of columns")?);
-    let listed = coordinate.then(|| words.size("the number of entries")).transpose()?;
-    words.end()?;
+    let mut filler = Filler::new(rows, cols, banner.symmetry);
+    read_entries(lines, options, &header, |entry| filler.add(entry))?;
+    filler.finish()
+}
 
-    if symmetry != Symmetry::General && rows != cols {
-        let message =
-            format!("expected a square matrix, as it has a symmetry, found {rows}x{cols}");
-        return Err(Problem::malformed(message).at(size_line, 2));
-    }
-    let len = memory::count(rows, cols).map_err(|problem| problem.at(size_line, 1))?;
-    if coordinate {
-        check_dense_size::<T>(rows, cols, options).map_err(|problem| problem.at(size_line, 1))?;
-    }
-    let count = listed.unwrap_or_else(|| match symmetry {
-        Symmetry::General => len,
-        Symmetry::Skew => (len - rows) / 2,
-        _ => (len - rows) / 2 + rows,
-    });
-
+/// Reads the rest of the file, and gives each entry to `sink`.
+fn read_entries<T: Element>(
+    lines: &mut Lines<'_>,
+    options: &ReadOptions,
+    header: &Header,
+    mut sink: impl FnMut(Entry<T>) -> Result<()>,
+) -> Result<()> {
+    let Header { banner: Banner { coordinate, field, symmetry }, rows, cols, count, .. } = *header;
     // An array goes down each column: all of it, or the part in the lower triangle.
     let top = |col: usize| match symmetry {
         Symmetry::General => 0,
@@ -99,7 +135,6 @@ pub(super) fn read<T: Element>(lines: &mut Lines<'_>, options: &ReadOptions) -> 
     };
     let mut next = (top(0), 0);
     let mut numbers = Numbers::new(options.decimal_mark, false);
-    let mut filler = Filler::new(rows, cols, symmetry);
     for found in 0..count {
         if !advance(lines)? {
             let message = format!("expected {count} entries, but the file ends after {found}");
@@ -114,14 +149,13 @@ pub(super) fn read<T: Element>(lines: &mut Lines<'_>, options: &ReadOptions) -> 
         let place = Place { line: words.place.line, column: words.place.column + 1 };
         let value = words.value(field, &mut numbers)?;
         words.end()?;
-        filler.add(Entry { row, col, value, place })?;
+        sink(Entry { row, col, value, place })?;
     }
     if advance(lines)? {
         let message = format!("expected the end of the file after {count} entries, found more");
         return Err(Problem::malformed(message).at(lines.number(), 1));
     }
-    numbers.finish()?;
-    filler.finish()
+    numbers.finish()
 }
 
 #[inline]
@@ -216,18 +250,23 @@ impl<'a> Words<'a> {
     }
 }
 
-pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -> Result<()> {
-    let (rows, cols) = matrix.shape();
-    let len = memory::count(rows, cols)?;
-    let entries = || (0..len).map(|k| matrix[(k % rows, k / rows)].split_parts());
-    let beyond_i64 = |(re, _): (T::Part, _)| format!("{re:?}").parse::<i64>().is_err();
-    let field = match T::Part::LETTER {
+/// The word in the banner for these values.
+fn field_of<T: Element>(mut values: impl Iterator<Item = T>) -> &'static str {
+    let beyond_i64 = |value: T| format!("{:?}", value.split_parts().0).parse::<i64>().is_err();
+    match T::Part::LETTER {
         _ if T::IS_COMPLEX => "complex",
         'f' => "real",
         // SciPy's word for what does not fit `i64`. Few others know it, so it is a last resort.
-        'u' if size_of::<T>() == 8 && entries().any(beyond_i64) => "unsigned-integer",
+        'u' if size_of::<T>() == 8 && values.any(beyond_i64) => "unsigned-integer",
         _ => "integer",
-    };
+    }
+}
+
+pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -> Result<()> {
+    let (rows, cols) = matrix.shape();
+    let len = memory::count(rows, cols)?;
+    let entries = || (0..len).map(|k| matrix[(k % rows, k / rows)]);
+    let field = field_of(entries());
     let mut text = text_buffer()?;
     if len == 0 {
         // SciPy reads an empty matrix only in coordinate form.
@@ -235,7 +274,7 @@ pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -
     } else {
         _ = writeln!(text, "%%MatrixMarket matrix array {field} general\n{rows} {cols}");
     }
-    for (re, im) in entries() {
+    for (re, im) in entries().map(T::split_parts) {
         _ = match T::IS_COMPLEX {
             true => writeln!(text, "{re:?} {im:?}"),
             false => writeln!(text, "{re:?}"),

@@ -1,0 +1,61 @@
+//! How sparse work is done: its order, its memory and its threads.
+
+use exprmat::prelude::*;
+use exprmat_tests::count_allocations;
+
+use crate::laplacian;
+
+#[test]
+fn a_residual_is_one_product_with_no_temporary() {
+    let (s, x, b) = (laplacian(30), DVector::filled(900, 1.0), DVector::filled(900, 2.0));
+    let mut r = DVector::zeros(900);
+    for (plan, how) in [
+        (r.explain_assign(&b - &s * &x), "gathered"),
+        (r.explain_assign(&b - s.t() * &x), "scattered"),
+    ] {
+        assert_eq!((plan.products(), plan.temporaries()), (1, 0), "{plan}");
+        assert_eq!(plan.multiplications(), s.nnz() as u128);
+        assert!(plan.to_string().contains(&format!("with 4380 entries, {how}")), "{plan}");
+    }
+    let mut run = || {
+        r.assign(&b - &s * &x);
+        r += s.t() * &x * 2.0;
+    };
+    run();
+    assert_eq!(count_allocations(run), 0);
+    assert_eq!((r[0], r[31]), (4.0, 2.0));
+}
+
+#[test]
+fn a_chain_is_ordered_by_what_is_stored() {
+    let (s, x) = (laplacian(30), DVector::filled(900, 1.0));
+    for plan in [(s.t() * &s * &x).explain(), (x.t() * (2.0 * &s * s.t())).explain()] {
+        assert_eq!((plan.products(), plan.temporaries()), (2, 1), "{plan}");
+        assert_eq!((plan.multiplications(), plan.temporary_bytes()), (2 * 4380, 900 * 8));
+    }
+    // Were `s` dense, the two dense factors would go first.
+    let (d, e) = (DMatrix::<f64>::zeros(900, 60), DMatrix::<f64>::zeros(60, 50));
+    let wide = s.rows(..100);
+    assert_eq!(
+        (&wide * &d * &e).explain().multiplications(),
+        (wide.nnz() * 60 + 100 * 60 * 50) as u128
+    );
+}
+
+#[test]
+fn a_sum_of_sparse_factors_is_formed_sparse() {
+    let (s, x) = (laplacian(30), DVector::filled(900, 1.0));
+    let plan = ((&s + s.t()) * &x).explain();
+    assert!(plan.temporaries() == 1 && plan.temporary_bytes() <= 2 * 4380 * 12, "{plan}");
+    let plan = (DMatrix::<f64>::zeros(900, 900) + &s + s.t()).explain();
+    assert_eq!(plan.temporaries(), 0, "{plan}");
+}
+
+#[test]
+fn threads_change_no_bit() {
+    let s = laplacian(300);
+    let x = DMatrix::from_fn(90_000, 3, |i, j| 1.0 / (1 + i + j) as f64);
+    let run = || [(&x - &s * &x).eval(), (&x - s.t() * &x).eval()];
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    assert!(pool.install(|| exprmat::parallel(run)) == run());
+}
