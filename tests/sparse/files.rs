@@ -1,5 +1,6 @@
 //! Matrix Market files.
 
+use exprmat::Complex;
 use exprmat::ErrorKind::{Ambiguous, Lossy, Malformed, TooLarge};
 use exprmat::io::{
     Element, read_from, read_sparse, read_sparse_from, write_sparse, write_sparse_to,

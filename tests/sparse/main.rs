@@ -3,9 +3,12 @@
 mod files;
 mod operands;
 mod plans;
+mod reference;
+mod solvers;
 mod storage;
 mod trees;
 
+use exprmat::Complex;
 use exprmat::prelude::*;
 use exprmat::sparse::{CscMatrix, CsrMatrix};
 use fastrand::Rng;

@@ -2,6 +2,7 @@
 
 use core::ops::{Add, Mul, Sub};
 
+use exprmat::Complex;
 use exprmat::num_traits::{One, Zero};
 use exprmat::prelude::*;
 use exprmat::sparse::{CscMatrix, CsrMatrix, SparseMatrix};

@@ -25,5 +25,6 @@ pages! {
     readme: "README.md",
     small: "docs/small.md",
     solving: "docs/solving.md",
+    sparse: "docs/sparse.md",
     threads: "docs/threads.md",
 }

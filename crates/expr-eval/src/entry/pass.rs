@@ -12,7 +12,7 @@ use crate::loops::formula::{self, Destination};
 use crate::loops::prepare::planner_writes;
 use crate::loops::run::{by_pieces, choose_and_run};
 use crate::loops::{contiguous, plain, prepare, short};
-use crate::nodes::{Eval, inline};
+use crate::nodes::{Eval, Request, inline};
 use crate::plan::formula::{Failure, Graph, Term};
 use crate::plan::{
     Loop, Note, Part, Plan, Route, ShortSum, Target, calls_kernels, context, runs_inline,
@@ -287,6 +287,15 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     let target = target::<M, N>((out, memory), shape.len());
 
     if const { N::Source::ALGEBRA.is_planned() && planner_writes::<M, N::Source>() } {
+        if const { A::RUNS }
+            && let Some(alpha) = M::alpha().and_then(formula::scale_of)
+            && let base = M::READS.then_some((out.cast(), 1.0.into()))
+            // SAFETY: the duties are the same.
+            && unsafe { node.put_sparse_product(Request { out: out.cast(), alpha, base, cx }) }.is_some()
+        {
+            record(Ran::Products, None);
+            return Ok(());
+        }
         // SAFETY: the duties are the same. Such a tree compiles none of the loops below.
         return unsafe { by_planner::<M, N, A>(&node.lower(whole, false), shape, out, action, cx) };
     }

@@ -4,8 +4,8 @@ use expr_core::node::SparseTree;
 use expr_core::{Band, Node};
 use expr_storage::{Strided, View, ViewMut, Window};
 
-use super::Lowering;
 use super::inline::{self, Outcome};
+use super::{Lowering, Request};
 use crate::kernels::combine::Combine;
 use crate::kernels::gemm::Direct;
 use crate::plan::ShortSum;
@@ -59,6 +59,17 @@ pub trait Eval: Node + Sized {
     /// Its tree, if this is a sparse operand.
     #[inline(always)]
     fn as_sparse(&self) -> Option<&dyn SparseTree<Self::Item>> {
+        None
+    }
+
+    /// Meets the request, if this is floats and one sparse product that needs no plan.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed. Over the shape, the base must be readable, and the destination
+    /// writable and apart from every operand. There may be threads only if the tree is `Sync`.
+    #[inline(always)]
+    unsafe fn put_sparse_product(&self, _to: Request) -> Option<()> {
         None
     }
 

@@ -12,6 +12,7 @@ use super::alpha::is_moderate;
 use super::eval::{Eval, remap_by_node};
 use super::inline::{self, Outcome};
 use super::lent::Lent;
+use super::sparse_product::Request;
 use crate::kernels::gemm::Operand;
 use crate::kernels::scaled::map_in_place;
 use crate::kernels::square::{Square, group};
@@ -284,6 +285,19 @@ impl<T: Entry, F: Unary<A::Item, Out = T>, A: Eval> Eval for Map<T, F, A> {
     fn list_factors(&self, sum: &mut ShortSum) -> Option<()> {
         sum.scale(real_factor::<_, A::Item, F>(&self.op)?);
         self.inner.list_factors(sum)
+    }
+
+    #[inline(always)]
+    unsafe fn put_sparse_product(&self, to: Request) -> Option<()> {
+        if const { !matches!(F::ROLE, Role::Times) } {
+            return None;
+        }
+        assert_same::<A::Item, T>();
+        // One scalar, and perhaps a sign, cannot overflow.
+        let is_first = to.alpha.im == 0.0 && to.alpha.re.abs() == 1.0;
+        let by = self.op.factor().filter(|&by| is_first && is_moderate(by)).and_then(scale_of)?;
+        // SAFETY: the duties are the same, and so are the types.
+        unsafe { self.inner.put_sparse_product(Request { alpha: to.alpha * by, ..to }) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

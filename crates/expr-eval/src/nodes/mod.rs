@@ -20,6 +20,7 @@ mod remap;
 mod seam;
 #[cfg(feature = "alloc")]
 mod sparse;
+mod sparse_product;
 mod transcendental;
 mod zip;
 
@@ -27,3 +28,4 @@ pub use eval::Eval;
 pub(crate) use fold::lower_in_memory_order;
 pub(crate) use leaf::Leaf;
 pub use remap::Lowering;
+pub(crate) use sparse_product::Request;

@@ -12,6 +12,7 @@ use super::alpha::negated;
 use super::eval::{Eval, remap_by_node};
 use super::inline::Outcome;
 use super::lent::Lent;
+use super::sparse_product::{Request, put_sum};
 use crate::kernels::square::{Square, group};
 use crate::loops::formula::scalars_of_entry;
 use crate::loops::run::fill;
@@ -230,6 +231,15 @@ impl<T: Entry, F: Binary<A::Item, B::Item, Out = T>, A: Eval, B: Eval> Eval for 
         assert_same::<(A::Item, B::Item), (T, T)>();
         self.left.list_terms(scale, sum)?;
         self.right.list_terms(scale * f64::from(F::SIGN), sum)
+    }
+
+    #[inline(always)]
+    unsafe fn put_sparse_product(&self, to: Request) -> Option<()> {
+        if const { !Self::Source::ALGEBRA.is_linear } {
+            return None;
+        }
+        // SAFETY: the duties are the same.
+        unsafe { put_sum(&self.left, F::SIGN.into(), &self.right, to) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

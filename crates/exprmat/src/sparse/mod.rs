@@ -5,6 +5,7 @@
 //! | Compressed rows and columns | [`CsrMatrix`], [`CscMatrix`], which are each a [`SparseMatrix`] |
 //! | Arrays that you already have | [`CsrRef`], [`CscRef`] |
 //! | Sums and products that stay sparse | [`SparseExpr`] |
+//! | Solving by CG, MINRES, BiCGSTAB or GMRES | [`Krylov`], [`Preconditioner`] |
 //! | The diagonals near the main one, solved directly | [`BandMatrix`] |
 //!
 //! An entry that is not stored takes part in no product: it times a NaN or an infinity is zero. A
@@ -16,6 +17,7 @@ mod band;
 mod band_lu;
 mod band_product;
 mod expr;
+mod krylov;
 mod matrix;
 mod ops;
 mod read;
@@ -25,4 +27,7 @@ pub use band_lu::BandLu;
 #[cfg(feature = "std")]
 pub(crate) use expr::formed;
 pub use expr::{CscRef, CsrRef, SparseExpr, SparseOperand, SparseRef};
+pub use krylov::{
+    FnOperator, Krylov, KrylovError, LinearOperator, Preconditioner, Progress, Solution,
+};
 pub use matrix::{CscMatrix, CsrMatrix, SparseMatrix};

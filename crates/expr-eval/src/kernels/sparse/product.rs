@@ -39,7 +39,6 @@ pub(crate) fn scaled<T: Scalar>(factor: T, value: T) -> T {
 
 impl<'a, T: Scalar> SparseProduct<'a, T> {
     /// `sparse * dense`, and nothing more.
-    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn new(sparse: Compressed<'a, T>, dense: Strided<T>) -> Self {
         Self { sparse, dense, conj: [false; 2], swaps: false, alpha: T::one(), base: None }

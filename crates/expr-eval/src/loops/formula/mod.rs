@@ -16,7 +16,7 @@ use expr_storage::{LayoutError, Rect, Strided};
 pub(crate) use scalars::{scalars_of_entry, scalars_of_scalar};
 #[cfg(feature = "alloc")]
 pub(crate) use sparse::former;
-pub(crate) use write::{Apply, scale_of};
+pub(crate) use write::{Apply, scale_of, times};
 
 use crate::plan::Plan;
 use crate::plan::formula::{Algebra, Binding, Bound, Deferred, Failure, Graph, Op, Ref, Term};

@@ -42,7 +42,7 @@ pub(crate) fn scale_of<T: Entry>(value: T) -> Option<Scale> {
 
 /// `alpha` times a scale, which is one unless `T` is a float.
 #[inline]
-pub(super) fn times<T: Scalar>(alpha: T, scale: Scale) -> T {
+pub(crate) fn times<T: Scalar>(alpha: T, scale: Scale) -> T {
     let single = Complex::new(scale.re as f32, scale.im as f32);
     let each: [&dyn Any; 4] = [&scale.re, &single.re, &scale, &single];
     each.into_iter().find_map(<dyn Any>::downcast_ref::<T>).map_or(alpha, |&scale| alpha * scale)
