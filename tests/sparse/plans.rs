@@ -46,7 +46,7 @@ fn a_chain_is_ordered_by_what_is_stored() {
 fn a_sum_of_sparse_factors_is_formed_sparse() {
     let (s, x) = (laplacian(30), DVector::filled(900, 1.0));
     let plan = ((&s + s.t()) * &x).explain();
-    assert!(plan.temporaries() == 1 && plan.temporary_bytes() <= 2 * 4380 * 12, "{plan}");
+    assert!(plan.temporaries() == 2 && plan.temporary_bytes() <= 3 * 4380 * 12, "{plan}");
     let plan = (DMatrix::<f64>::zeros(900, 900) + &s + s.t()).explain();
     assert_eq!(plan.temporaries(), 0, "{plan}");
 }

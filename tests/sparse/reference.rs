@@ -1,15 +1,10 @@
 //! Matrices from the SuiteSparse collection, against the figures that SciPy gives.
 
-use std::path::PathBuf;
-
 use exprmat::io::read_sparse;
 use exprmat::prelude::*;
 use exprmat::sparse::{CscMatrix, CsrMatrix, Krylov, Preconditioner};
 
-fn data(name: &str) -> PathBuf {
-    let folder = std::env::var_os("EXPRMAT_DATA").expect("EXPRMAT_DATA is not set");
-    PathBuf::from(folder).join("sparse").join(name)
-}
+use crate::data;
 
 #[test]
 #[ignore = "needs the reference files in EXPRMAT_DATA"]
@@ -48,8 +43,8 @@ fn every_file_gives_its_expected_figures() {
 
 #[test]
 #[ignore = "needs the reference files in EXPRMAT_DATA"]
-fn unsymmetric_files_are_solved_with_incomplete_lu() {
-    for name in ["olm1000.mtx", "arrow.mtx"] {
+fn files_are_solved_by_gmres_with_incomplete_lu() {
+    for name in ["olm1000.mtx", "494_bus.mtx"] {
         let a: CsrMatrix<f64> = read_sparse(data(name)).unwrap();
         let b = (&a * DVector::ones(a.ncols())).eval();
         let solver =

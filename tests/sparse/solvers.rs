@@ -16,7 +16,7 @@ use fastrand::Rng;
 use crate::{complex, laplacian, real, refused, sample};
 
 fn methods<'a, T: Field>() -> [Krylov<'a, T>; 4] {
-    [Krylov::cg(), Krylov::minres(), Krylov::bicgstab(), Krylov::gmres(12)]
+    [Krylov::cg(), Krylov::minres(), Krylov::bicgstab(), Krylov::gmres(25)]
 }
 
 fn preconditioner<'a, T: Field>(k: usize) -> Preconditioner<'a, T> {
@@ -236,7 +236,7 @@ fn an_iteration_allocates_nothing() {
                 assert_eq!(solver.solve(&a, &b).unwrap_err().last().unwrap().iterations(), most)
             })
         };
-        assert_eq!(count(13), count(26));
+        assert_eq!(count(26), count(33));
     }
 }
 

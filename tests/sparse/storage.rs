@@ -111,5 +111,6 @@ fn a_flat_index_past_32_bits_is_no_obstacle() {
         assert_eq!((s.t() * &s * 0.5 * &x).sum(), 9.0);
         assert_eq!(format!("{s:.1}"), "sparse 80000x60000, 1 stored\n(79999, 59999) 3.0");
     });
-    assert!(usage.peak_bytes < 8 << 20, "{} bytes", usage.peak_bytes);
+    // That allows for the scratch buffer of a thread.
+    assert!(usage.peak_bytes < 12 << 20, "{} bytes", usage.peak_bytes);
 }

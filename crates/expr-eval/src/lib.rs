@@ -55,9 +55,13 @@ pub mod memory {
 /// Sparse matrices: making them, and computing trees whose operands are all sparse.
 #[cfg(feature = "alloc")]
 pub mod sparse {
-    pub use crate::kernels::sparse::assemble::*;
+    pub use crate::kernels::sparse::assemble::{
+        Builder, filtered, mapped, picked, relaid, with_values,
+    };
+    pub use crate::kernels::sparse::memory::{collected, filled, room};
     pub use crate::kernels::sparse::product::multiply_rows;
-    pub use crate::loops::sparse::{Formed, form};
+    pub use crate::kernels::sparse::triplets::Triplets;
+    pub use crate::loops::sparse::{Formed, explain, form};
 }
 
 /// Threads, for algorithms that work on blocks. Their products are shared without asking.

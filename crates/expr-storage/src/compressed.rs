@@ -247,6 +247,23 @@ impl<T> CompressedBuf<T> {
         Ok(Self { shape, by_rows, offsets, indices, values })
     }
 
+    /// Takes arrays that a kernel has written, and frees their spare capacity.
+    ///
+    /// # Safety
+    ///
+    /// They must uphold the invariants. A debug build checks that.
+    pub unsafe fn new_unchecked(
+        (shape, by_rows): (Shape, bool),
+        offsets: Vec<usize>,
+        mut indices: Vec<u32>,
+        mut values: Vec<T>,
+    ) -> Self {
+        debug_assert!(Compressed::new((shape, by_rows), &offsets, &indices, &values).is_ok());
+        indices.shrink_to_fit();
+        values.shrink_to_fit();
+        Self { shape, by_rows, offsets, indices, values }
+    }
+
     /// The arrays, borrowed.
     #[inline(always)]
     pub fn view(&self) -> Compressed<'_, T> {

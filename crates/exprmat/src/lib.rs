@@ -58,6 +58,7 @@
 //! | `alloc` | Matrices with a [`Dyn`] dimension |
 //! | `std`, the default | `alloc`, [`io`], and the choice of [SIMD level](simd_level) at run time |
 //! | `rayon` | `parallel` and `par_assign`. Nothing else uses threads. |
+//! | `sparse-direct` | Cholesky, LU and least squares for [`sparse`] matrices, from faer |
 //! | `spectral` | Only turns on `std`: eigenvalues and the SVD need no feature |
 //! | `approx`, `bytemuck`, `mint`, `nalgebra`, `ndarray`, `rand`, `serde` | The traits and conversions of that crate |
 //!

@@ -287,7 +287,7 @@ unsafe fn in_general<M: Combine<N::Item>, N: Eval, A: Action<N>>(
     let target = target::<M, N>((out, memory), shape.len());
 
     if const { N::Source::ALGEBRA.is_planned() && planner_writes::<M, N::Source>() } {
-        if const { A::RUNS }
+        if const { A::RUNS && N::Source::ALGEBRA.has_sparse }
             && let Some(alpha) = M::alpha().and_then(formula::scale_of)
             && let base = M::READS.then_some((out.cast(), 1.0.into()))
             // SAFETY: the duties are the same.

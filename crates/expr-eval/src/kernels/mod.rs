@@ -12,6 +12,7 @@ pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod scaled;
 pub(crate) mod segments;
+#[cfg(feature = "alloc")]
 pub(crate) mod sparse;
 pub(crate) mod spread;
 pub(crate) mod square;

@@ -9,6 +9,7 @@ use expr_storage::{Axis, Buffer, Dim, Rect, Scalar, Shape, Strided, ViewMut, Win
 use super::eval::{Eval, remap_by_node};
 use super::inline::{self, Outcome};
 use super::once::{Costly, Once};
+#[cfg(feature = "alloc")]
 use super::sparse_product::{Request, put_product};
 use crate::kernels::gemm::{Direct, Gemm, Operand};
 use crate::loops::formula::scalars_of_scalar;
@@ -158,6 +159,7 @@ impl<T: Scalar, R: Dim, K: Dim, C: Dim, A: Eval<Item = T>, B: Eval<Item = T>> Ev
     type Source = Once<Multiplied<T, A::Source, B::Source>>;
     remap_by_node!(cheap_to_repeat);
 
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     unsafe fn put_sparse_product(&self, to: Request) -> Option<()> {
         // SAFETY: the duties are the same.

@@ -9,8 +9,8 @@ use super::eval::{Eval, remap_by_node};
 use super::inline::Outcome;
 use super::leaf::Leaf;
 use super::once::{Costly, Once};
-use crate::loops::formula::{former, scalars_of_scalar, scale_of};
-use crate::plan::formula::{Algebra, Arrays, Erased, Former, Graph, Scale, Term, Turn};
+use crate::loops::formula::{scalars_of_scalar, scale_of, sparse_steps};
+use crate::plan::formula::{Algebra, Arrays, Erased, Graph, Scale, Term, Turn};
 use crate::source::Walk;
 
 /// What a window shows of a sparse tree of `T`.
@@ -23,7 +23,10 @@ pub struct Shown<T> {
 
 impl<T: Scalar> Costly for Shown<T> {
     type Item = T;
-    const ALGEBRA: Algebra = Algebra::LEAF.opaque().multiplied(T::KIND.class().is_float(), true);
+    const ALGEBRA: Algebra = Algebra {
+        has_sparse: true,
+        ..Algebra::LEAF.opaque().multiplied(T::KIND.class().is_float(), true)
+    };
 
     #[inline(always)]
     fn depth(&self) -> usize {
@@ -106,7 +109,8 @@ fn as_arrays<T: Scalar>(tree: &dyn SparseTree<T>, window: Window, graph: &mut Gr
         tree: Erased::new(tree),
         window,
         key,
-        former: stored.is_none().then_some(former::<T> as Former),
+        steps: sparse_steps::<T>(),
+        is_stored: stored.is_some(),
         entries: tree.estimate().min(window.shape.rows.saturating_mul(window.shape.cols)),
         by_rows: tree.lies_in_rows() != window.is_transposed(),
     };

@@ -1,16 +1,21 @@
 //! The shortcut past the planner for one stored sparse matrix times entries in memory, with any scalar
 //! and one more term. It makes the same call as the planner would.
 
-use expr_storage::{Rect, Scalar, Shape, Strided};
+use expr_storage::Strided;
+#[cfg(feature = "alloc")]
+use expr_storage::{Rect, Scalar, Shape};
 
 use super::eval::Eval;
+#[cfg(feature = "alloc")]
 use crate::kernels::sparse::product::SparseProduct;
+#[cfg(feature = "alloc")]
 use crate::loops::formula::times;
 use crate::plan::formula::Scale;
 use crate::runtime::Context;
 
 /// Asks for `out = base + alpha * node`, where all are of one type of float.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 pub struct Request {
     pub(crate) out: Strided<()>,
     pub(crate) alpha: Scale,
@@ -19,6 +24,7 @@ pub struct Request {
 }
 
 /// [`Eval::put_sparse_product`], with its duties, for `left * right`.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub(super) unsafe fn put_product<T: Scalar>(
     left: &impl Eval<Item = T>,

@@ -74,6 +74,13 @@ pub(crate) enum Note {
         is_left: bool,
         gathers: bool,
     },
+    /// A step whose result is sparse, with its multiplications if it is a product.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    Sparse {
+        what: &'static str,
+        shape: Shape,
+        products: Option<u64>,
+    },
     /// A matrix with this band is factored.
     Factor {
         side: usize,
@@ -127,6 +134,7 @@ impl Note {
             Self::SparseProduct { sizes: [rows, _, cols], entries, is_left, .. } => {
                 product([entries, if is_left { cols } else { rows }, 1])
             }
+            Self::Sparse { products, .. } => products.unwrap_or(0).into(),
             Self::Diagonal { len, depth } => product([len, depth, 1]),
             Self::Factor { side, band } if !is_triangle(band) => product([side; 3]) / 3,
             Self::Solve { shape, band } if is_diagonal(band) => {
@@ -141,6 +149,13 @@ impl Note {
             }
             _ => 0,
         }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn sparse_temporary<T>(shape: Shape, entries: usize) -> Self {
+        let bytes = entries.saturating_mul(size_of::<T>() + size_of::<u32>());
+        let reason = "is sparse (its size is an estimate)";
+        Self::Temporary { shape, bytes, inline: false, reason }
     }
 
     pub(crate) fn temporary<T>(shape: Shape, inline: bool, reason: &'static str) -> Self {
@@ -174,6 +189,7 @@ impl fmt::Display for Note {
                 write!(f, "product: {rows}x{depth} by {depth}x{cols}, ")?;
                 write!(f, "sparse on the {side} with {entries} entries, {how}")
             }
+            Self::Sparse { what, shape, .. } => write!(f, "sparse {what}: {shape}"),
             Self::Factor { side, band } => match (band.lowest >= 0, band.highest <= 0) {
                 (true, true) => write!(f, "factor: {side}x{side}, diagonal as it is"),
                 (false, false) => {

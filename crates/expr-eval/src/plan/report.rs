@@ -40,6 +40,8 @@ pub enum Traversal {
 enum Steps {
     Nothing,
     Inline,
+    #[cfg(feature = "alloc")]
+    Sparse,
     Route(Route),
 }
 
@@ -83,6 +85,11 @@ impl Plan {
         self.steps = Steps::Inline;
     }
 
+    #[cfg(feature = "alloc")]
+    pub(crate) fn set_sparse(&mut self) {
+        self.steps = Steps::Sparse;
+    }
+
     pub(crate) fn set_route(&mut self, route: Route) {
         self.steps = Steps::Route(route);
     }
@@ -94,9 +101,10 @@ impl Plan {
     pub(crate) fn push(&mut self, note: Note) {
         self.multiplications = self.multiplications.saturating_add(note.multiplications());
         match note {
-            Note::Product { .. } | Note::SparseProduct { .. } | Note::Diagonal { .. } => {
-                self.products += 1
-            }
+            Note::Product { .. }
+            | Note::SparseProduct { .. }
+            | Note::Sparse { products: Some(_), .. }
+            | Note::Diagonal { .. } => self.products += 1,
             Note::Temporary { bytes, .. } => {
                 self.temporaries += 1;
                 self.temporary_bytes = self.temporary_bytes.saturating_add(bytes);
@@ -114,6 +122,8 @@ impl Plan {
         let route = match self.steps {
             Steps::Nothing => return Traversal::Nothing,
             Steps::Inline => return Traversal::Inline,
+            #[cfg(feature = "alloc")]
+            Steps::Sparse => return Traversal::Lines,
             Steps::Route(route) => route,
         };
         match route.how {
@@ -169,6 +179,8 @@ impl fmt::Display for Plan {
         match self.steps {
             Steps::Nothing => f.write_str("nothing to compute")?,
             Steps::Inline => f.write_str("inline code")?,
+            #[cfg(feature = "alloc")]
+            Steps::Sparse => f.write_str("sparse, line after line")?,
             Steps::Route(route) => route.fmt(f)?,
         }
         self.band.map_or(Ok(()), |band| write!(f, ", in bands of {band}"))?;

@@ -4,14 +4,14 @@ use core::marker::PhantomData;
 
 use expr_core::ShapeError;
 use expr_core::node::{Sparse, SparseBinary, SparseMap, SparsePair, SparseTree, SparseUnary};
-use expr_eval::sparse::{Formed, form};
+use expr_eval::sparse::{Formed, explain, form};
 use expr_storage::{Compressed, Shape};
 
 use super::{CscMatrix, CsrMatrix, SparseMatrix};
 use crate::error::OrPanic;
 use crate::sealed::Sealed;
 use crate::{ColMajor, DMatrix, Dyn, Error, Expr, Field, IntoExpr, Lazy, MatrixMode, MatrixRef};
-use crate::{Order, Reduce, RowMajor, Scalar};
+use crate::{Order, Plan, Reduce, RowMajor, Scalar};
 
 /// A sparse matrix that has been described but not computed. It is `Copy`.
 ///
@@ -124,6 +124,12 @@ impl<T: Scalar, O: Order, N: SparseTree<T> + Copy> SparseExpr<T, O, N> {
     /// [`try_eval`](Self::try_eval) in the layout `P`.
     pub fn try_eval_as<P: Order>(&self) -> Result<SparseMatrix<T, P>, Error> {
         Ok(SparseMatrix::new(formed(&self.tree, Some(P::ROW_MAJOR))?.into_owned()?))
+    }
+
+    /// The steps and temporaries that [`eval`](Self::eval) will use. Sizes that are known only once it
+    /// has run are estimates.
+    pub fn explain(&self) -> Plan {
+        explain(&self.tree, O::ROW_MAJOR)
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use expr_eval::sparse::{Builder, filtered, from_entries, mapped, relaid, room};
-use expr_storage::{Compressed, CompressedBuf, Flaw, LayoutError, Rect, Shape};
+use expr_eval::sparse::{Builder, Triplets, filtered, mapped, relaid};
+use expr_storage::{Compressed, CompressedBuf, Flaw, Rect, Shape};
 
 use super::SparseRef;
 use super::expr::SparseExpr;
@@ -92,15 +92,12 @@ impl<T: Scalar, O: Order> SparseMatrix<T, O> {
     ) -> Result<Self, Error> {
         let (shape, triplets) =
             (Compressed::check_sides(Shape::new(rows, cols))?, triplets.into_iter());
-        let mut entries = room(triplets.size_hint().0, shape)?;
+        let mut entries = Triplets::new(shape, O::ROW_MAJOR, triplets.size_hint().0)?;
         for (row, col, value) in triplets {
-            if !shape.contains(row, col) {
-                return Err(Flaw::Outside { at: entries.len(), row, col, shape }.into());
-            }
-            entries.try_reserve(1).map_err(|_| LayoutError::OutOfMemory { shape })?;
-            entries.push((row as u32, col as u32, value));
+            entries.check(row, col)?;
+            entries.push(row, col, value)?;
         }
-        Ok(Self::new(from_entries(shape, O::ROW_MAJOR, &entries, merge)?))
+        Ok(Self::new(entries.compress(merge)?))
     }
 
     /// Takes over the three arrays, with no copy. Row `k` of a [`CsrMatrix`], or column `k` of a
@@ -152,13 +149,14 @@ impl<T: Scalar, O: Order> SparseMatrix<T, O> {
             }
             count = count.saturating_add(len);
         }
-        let mut entries = room(count, shape)?;
+        let mut entries = Triplets::new(shape, O::ROW_MAJOR, count)?;
         for &(offset, values) in diagonals {
             let (i, j, len) = extent(offset);
-            let places = (0..len).zip(values.iter().cycle());
-            entries.extend(places.map(|(k, &value)| ((i + k) as u32, (j + k) as u32, value)));
+            for (k, &value) in (0..len).zip(values.iter().cycle()) {
+                entries.push(i + k, j + k, value)?;
+            }
         }
-        Ok(Self::new(from_entries(shape, O::ROW_MAJOR, &entries, |a, b| a + b)?))
+        Ok(Self::new(entries.compress(T::add)?))
     }
 
     /// The entries of a dense matrix, view or expression that are not zero.

@@ -3,13 +3,14 @@
 use core::fmt::{self, Debug, Display, Formatter};
 use core::ops::RangeBounds;
 
-use expr_eval::sparse::filtered;
-use expr_storage::{Compressed, Rect, Window};
+use expr_eval::sparse::{filtered, picked, relaid};
+use expr_storage::{Compressed, Rect, Shape, Window};
 
+use super::expr::formed;
 use super::{SparseMatrix, SparseRef};
 use crate::error::OrPanic;
 use crate::parts::windows::{block, ranges};
-use crate::{DVector, Error, Order, Scalar};
+use crate::{DVector, Error, ErrorKind, Order, Scalar};
 
 /// Entry `(i, j)`, which is zero unless it is in range and stored.
 #[inline]
@@ -24,6 +25,24 @@ fn part<T: Scalar, O: Order>(
 ) -> Result<SparseMatrix<T, O>, Error> {
     let ((i, j), shape) = (window.at(0, 0), window.shape);
     Ok(SparseMatrix::new(filtered(a, Rect::new(i, j, shape.rows, shape.cols), |_, _, _| true)?))
+}
+
+/// A copy of the rows of `a` that `picks` names, or of the columns.
+fn selected<T: Scalar, O: Order>(
+    a: Compressed<'_, T>,
+    picks: &[usize],
+    are_rows: bool,
+) -> Result<SparseMatrix<T, O>, Error> {
+    let shape = a.shape();
+    let (line, count) = if are_rows { ("row", shape.rows) } else { ("column", shape.cols) };
+    if let Some(k) = picks.iter().find(|&&k| k >= count) {
+        let message = format_args!("cannot select {line} {k} of {shape}");
+        return Err(Error::formatted(ErrorKind::OutOfRange, message));
+    }
+    Compressed::check_sides(Shape::new(picks.len(), 1))?;
+    let lines = picked(formed(&a, Some(are_rows))?.view(), picks)?;
+    let is_laid = are_rows == O::ROW_MAJOR;
+    Ok(SparseMatrix::new(if is_laid { lines } else { relaid(lines.view())? }))
 }
 
 macro_rules! read_methods {
@@ -107,6 +126,29 @@ macro_rules! read_methods {
         #[track_caller]
         pub fn cols(&self, range: impl RangeBounds<usize>) -> SparseMatrix<T, O> {
             self.slice(.., range)
+        }
+
+        /// A copy of the rows that `indices` names, in that order. One may come up more than once.
+        /// Panics if one is out of range.
+        #[track_caller]
+        pub fn select_rows(&self, indices: &[usize]) -> SparseMatrix<T, O> {
+            self.try_select_rows(indices).or_panic()
+        }
+
+        /// [`select_rows`](Self::select_rows), with an error in place of a panic.
+        pub fn try_select_rows(&self, indices: &[usize]) -> Result<SparseMatrix<T, O>, Error> {
+            selected(self.arrays(), indices, true)
+        }
+
+        /// The same as [`select_rows`](Self::select_rows), for columns.
+        #[track_caller]
+        pub fn select_cols(&self, indices: &[usize]) -> SparseMatrix<T, O> {
+            self.try_select_cols(indices).or_panic()
+        }
+
+        /// [`select_cols`](Self::select_cols), with an error in place of a panic.
+        pub fn try_select_cols(&self, indices: &[usize]) -> Result<SparseMatrix<T, O>, Error> {
+            selected(self.arrays(), indices, false)
         }
 
         /// A copy of row `i`. Panics if it is out of range.

@@ -1,32 +1,18 @@
-//! Makes compressed lines from entries in any order, and from other lines.
+//! Makes compressed lines from other lines: a change of layout, of values, or a part.
 
 use alloc::vec::Vec;
 
 use expr_storage::{Compressed, CompressedBuf, LayoutError, Rect, Scalar, Shape, Window};
 
-/// A sparse matrix, unless there is no memory for it.
-pub type Made<T> = Result<CompressedBuf<T>, LayoutError>;
-
-/// An empty vector with room for `len` values, for the sake of a matrix of `shape`.
-pub fn room<V>(len: usize, shape: Shape) -> Result<Vec<V>, LayoutError> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(len).map_err(|_| LayoutError::OutOfMemory { shape })?;
-    Ok(values)
-}
-
-/// `len` copies of `value`, for the sake of a matrix of `shape`.
-pub fn filled<V: Copy>(len: usize, value: V, shape: Shape) -> Result<Vec<V>, LayoutError> {
-    let mut values = room(len, shape)?;
-    values.resize(len, value);
-    Ok(values)
-}
+use super::memory::{Made, collected, filled, room};
+use super::triplets::Triplets;
 
 /// A matrix that is written line after line, each in the order of its indices.
 pub struct Builder<T> {
     form: (Shape, bool),
-    pub(super) offsets: Vec<usize>,
-    pub(super) indices: Vec<u32>,
-    pub(super) values: Vec<T>,
+    offsets: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<T>,
 }
 
 impl<T: Copy> Builder<T> {
@@ -67,99 +53,72 @@ impl<T: Copy> Builder<T> {
     }
 }
 
-impl<T: Scalar> Builder<T> {
-    /// Sorts entries into their lines by counting, and keeps their order within a line. `lines` gives
-    /// the line of each entry, and `entries` its line, index and value.
-    fn bucketed(
-        (shape, by_rows): (Shape, bool),
-        lines: impl ExactSizeIterator<Item = u32>,
-        entries: impl Iterator<Item = (u32, u32, T)>,
-    ) -> Result<Self, LayoutError> {
-        let (count, len) = (if by_rows { shape.rows } else { shape.cols }, lines.len());
-        // Offset `k + 1` is first the start of line `k`, and moves to its end as that is filled.
-        let mut offsets = filled(count + 2, 0, shape)?;
-        lines.for_each(|line| offsets[line as usize + 2] += 1);
-        let mut total = 0;
-        for offset in &mut offsets {
-            total += *offset;
-            *offset = total;
-        }
-        let (mut indices, mut values) = (filled(len, 0, shape)?, filled(len, T::zero(), shape)?);
-        entries.for_each(|(line, index, value)| {
-            let at = &mut offsets[line as usize + 1];
-            (indices[*at], values[*at]) = (index, value);
-            *at += 1;
-        });
-        offsets.pop();
-        Ok(Self { form: (shape, by_rows), offsets, indices, values })
+/// A zero, and then the offsets of a matrix whose entries are in `lines`.
+pub(super) fn line_starts(
+    (shape, by_rows): (Shape, bool),
+    lines: &[u32],
+) -> Result<Vec<usize>, LayoutError> {
+    let mut offsets = filled(if by_rows { shape.rows } else { shape.cols } + 2, 0, shape)?;
+    let (counts, mut total) = (&mut offsets[2..], 0);
+    lines.iter().for_each(|&line| counts[line as usize] += 1);
+    for count in counts {
+        total += *count;
+        *count = total;
     }
+    Ok(offsets)
 }
 
-/// The longest line that is sorted by insertion.
-const SHORT: usize = 32;
-
-/// The matrix with these rows, columns and values, which must be in range. `merge` joins repeats, in
-/// the order given.
-pub fn from_entries<T: Scalar>(
-    shape: Shape,
-    by_rows: bool,
-    entries: &[(u32, u32, T)],
-    mut merge: impl FnMut(T, T) -> T,
-) -> Made<T> {
-    let turned = entries.iter().map(|&(i, j, v)| if by_rows { (i, j, v) } else { (j, i, v) });
-    let mut out = Builder::bucketed((shape, by_rows), turned.clone().map(|entry| entry.0), turned)?;
-    let (indices, values) = (&mut out.indices[..], &mut out.values[..]);
-    let (mut start, mut len, mut long) = (0, 0, Vec::new());
-    for offset in &mut out.offsets[1..] {
-        let (end, first) = (*offset, len);
-        if end - start > SHORT && !indices[start..end].is_sorted() {
-            long.clear();
-            long.try_reserve(end - start).map_err(|_| LayoutError::OutOfMemory { shape })?;
-            long.extend((start..end).map(|at| (indices[at], at, values[at])));
-            long.sort_unstable_by_key(|&(index, at, _)| (index, at));
-            for (at, &(index, _, value)) in (start..).zip(&long) {
-                (indices[at], values[at]) = (index, value);
-            }
-        }
-        // The line moves down over the repeats that have been merged, and is sorted as it goes.
-        for from in start..end {
-            let (index, value, mut at) = (indices[from], values[from], len);
-            while at > first && indices[at - 1] > index {
-                at -= 1;
-            }
-            if at > first && indices[at - 1] == index {
-                values[at - 1] = merge(values[at - 1], value);
-                continue;
-            }
-            let mut carried = (index, value);
-            for to in at..=len {
-                (carried, indices[to], values[to]) =
-                    ((indices[to], values[to]), carried.0, carried.1);
-            }
-            len += 1;
-        }
-        (start, *offset) = (end, len);
-    }
-    out.indices.truncate(len);
-    out.values.truncate(len);
-    Ok(out.finish())
+/// Sorts entries into their lines by counting, and keeps their order within a line. It gives the
+/// offsets, the indices and the values.
+#[allow(clippy::type_complexity)]
+pub(super) fn bucketed<T: Scalar>(
+    form: (Shape, bool),
+    lines: &[u32],
+    indices: impl Iterator<Item = u32>,
+    values: &[T],
+) -> Result<(Vec<usize>, Vec<u32>, Vec<T>), LayoutError> {
+    // Offset `k + 1` is first the start of line `k`, and moves to its end as that is filled.
+    let mut offsets = line_starts(form, lines)?;
+    let mut out = (filled(lines.len(), 0, form.0)?, filled(lines.len(), T::zero(), form.0)?);
+    let (next, to_indices, to_values) = (&mut offsets[1..], &mut out.0[..], &mut out.1[..]);
+    indices.enumerate().for_each(|(k, index)| {
+        let at = &mut next[lines[k] as usize];
+        (to_indices[*at], to_values[*at]) = (index, values[k]);
+        *at += 1;
+    });
+    offsets.pop();
+    Ok((offsets, out.0, out.1))
 }
 
 /// `a` in rows if it is in columns, and in columns if it is in rows.
 pub fn relaid<T: Scalar>(a: Compressed<'_, T>) -> Made<T> {
-    let entries = a.lines_as_rows().entries().map(|(i, j, &value)| (j as u32, i as u32, value));
-    let lines = a.arrays().1.iter().copied();
-    Ok(Builder::bucketed((a.shape(), !a.by_rows()), lines, entries)?.finish())
+    let (form, (offsets, lines, values)) = ((a.shape(), !a.by_rows()), a.arrays());
+    let each = offsets.windows(2).enumerate();
+    let indices = each.flat_map(|(k, ends)| core::iter::repeat_n(k as u32, ends[1] - ends[0]));
+    let (offsets, indices, values) = bucketed(form, lines, indices, values)?;
+    // SAFETY: each new line has the numbers of old lines, in their order, and no old line has an index
+    // twice.
+    Ok(unsafe { CompressedBuf::new_unchecked(form, offsets, indices, values) })
+}
+
+/// The pattern of `a` with other values. Panics unless there is one for each entry.
+pub fn with_values<T, U>(
+    a: Compressed<'_, T>,
+    values: impl ExactSizeIterator<Item = U>,
+) -> Made<U> {
+    let (shape, (offsets, indices, _)) = (a.shape(), a.arrays());
+    let (values, mut copies) =
+        (collected(values, shape)?, (room(offsets.len(), shape)?, room(indices.len(), shape)?));
+    assert!(values.len() == indices.len(), "each entry must have a value");
+    copies.0.extend_from_slice(offsets);
+    copies.1.extend_from_slice(indices);
+    // SAFETY: the pattern is that of `a`, and the number of values was just checked.
+    Ok(unsafe { CompressedBuf::new_unchecked((shape, a.by_rows()), copies.0, copies.1, values) })
 }
 
 /// The entries of `a`, with `f` of each value.
-pub fn mapped<T: Copy, U: Copy>(a: Compressed<'_, T>, f: impl FnMut(T) -> U) -> Made<U> {
-    let (mut out, (offsets, indices, values)) =
-        (Builder::new(a.shape(), a.by_rows(), a.nnz())?, a.arrays());
-    out.offsets.extend_from_slice(&offsets[1..]);
-    out.indices.extend_from_slice(indices);
-    out.values.extend(values.iter().copied().map(f));
-    Ok(out.finish())
+pub fn mapped<T: Copy, U>(a: Compressed<'_, T>, f: impl FnMut(T) -> U) -> Made<U> {
+    with_values(a, a.arrays().2.iter().copied().map(f))
 }
 
 /// The entries of `a` in `rect` that `keep` accepts. It is given their places in `a`.
@@ -188,12 +147,12 @@ pub fn filtered<T: Copy>(
 pub fn windowed<T: Scalar>(a: Compressed<'_, T>, window: Window, by_rows: bool) -> Made<T> {
     let Window { row, col, shape } = window;
     if shape.is_empty() {
-        return from_entries(shape, by_rows, &[], T::add);
+        return Triplets::new(shape, by_rows, 0)?.compress(T::add);
     }
     let (first, last) = (window.at(0, 0), window.at(shape.rows - 1, shape.cols - 1));
     let (top, left) = (first.0.min(last.0), first.1.min(last.1));
     let bounds = Rect::new(top, left, first.0.abs_diff(last.0) + 1, first.1.abs_diff(last.1) + 1);
-    let mut entries = room(a.entries_in(bounds).count(), shape)?;
+    let mut entries = Triplets::new(shape, by_rows, 0)?;
     for (i, j, &value) in a.entries_in(bounds) {
         // An index of the window follows from whichever coordinate moves with it.
         let index = |by_row: isize, by_col: isize| {
@@ -202,8 +161,21 @@ pub fn windowed<T: Scalar>(a: Compressed<'_, T>, window: Window, by_rows: bool) 
         };
         let (p, q) = (index(row.per_row, col.per_row), index(row.per_col, col.per_col));
         if shape.contains(p, q) && window.at(p, q) == (i, j) {
-            entries.push((p as u32, q as u32, value));
+            entries.push(p, q, value)?;
         }
     }
-    from_entries(shape, by_rows, &entries, T::add)
+    entries.compress(T::add)
+}
+
+/// The lines of `a` that `picks` names, in that order. They must be in range, and few enough.
+pub fn picked<T: Scalar>(a: Compressed<'_, T>, picks: &[usize]) -> Made<T> {
+    let shape = Shape::new(picks.len(), a.lines_as_rows().shape().cols);
+    let len = picks.iter().fold(0usize, |len, &k| len.saturating_add(a.line(k).0.len()));
+    let mut out = Builder::new(if a.by_rows() { shape } else { shape.t() }, a.by_rows(), len)?;
+    for (indices, values) in picks.iter().map(|&k| a.line(k)) {
+        out.indices.extend_from_slice(indices);
+        out.values.extend_from_slice(values);
+        out.end_line();
+    }
+    Ok(out.finish())
 }

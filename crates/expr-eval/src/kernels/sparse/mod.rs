@@ -2,8 +2,12 @@
 //!
 //! An entry that is not stored takes part in nothing, so it never meets a NaN or an infinity.
 
-#[cfg(feature = "alloc")]
 pub mod assemble;
-#[cfg(feature = "alloc")]
-pub mod merge;
+pub(crate) mod gustavson;
+pub(crate) mod kronecker;
+mod lines;
+pub mod memory;
 pub(crate) mod product;
+mod rank;
+pub(crate) mod sum;
+pub mod triplets;

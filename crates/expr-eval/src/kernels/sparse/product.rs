@@ -204,7 +204,6 @@ impl<'a, T: Scalar> SparseProduct<'a, T> {
 }
 
 /// Writes the rows of `a * x` from `first` on to `y`. Panics unless they fit.
-#[cfg(feature = "alloc")]
 #[inline]
 pub fn multiply_rows<T: Scalar>(a: Compressed<'_, T>, x: &[T], first: usize, y: &mut [T]) {
     let Shape { rows, cols } = a.shape();

@@ -84,7 +84,7 @@ fn note(graph: &Graph<'_>, step: Ref, place: Place, plan: &mut Plan, cx: Context
                 (part, _) => part,
             },
         },
-        Op::SparseProduct => super::sparse::note(graph, step),
+        Op::SparseProduct => sparse_product(graph, step),
         Op::Blocks { .. } => {
             let f = graph.shape(node.arg(0));
             let kernel = Description { method: "one factor of a Kronecker product", level: None };
@@ -118,5 +118,18 @@ pub(super) fn kernel<T: Scalar>(
             Some((out, wanted)) => gemm.describe_within(wanted, out.cast(), cx),
             None => fixed::describe(&gemm, cx),
         })
+    }
+}
+
+/// The line of a plan for a sparse product.
+fn sparse_product(graph: &Graph<'_>, step: Ref) -> Note {
+    let args = [0, 1].map(|k| graph[step].arg(k));
+    let (shape, depth) = (graph[step].shape, graph.shape(args[0]).cols);
+    let [left, right] = args.map(|arg| graph.arrays(arg).map(|arrays| arrays.entries));
+    Note::SparseProduct {
+        sizes: [shape.rows, depth, shape.cols],
+        entries: left.or(right).unwrap_or(0),
+        is_left: left.is_some(),
+        gathers: graph.gathers(step),
     }
 }

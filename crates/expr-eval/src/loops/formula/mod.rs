@@ -5,6 +5,7 @@
 mod describe;
 mod scalars;
 mod solve;
+#[cfg(feature = "alloc")]
 mod sparse;
 #[cfg(all(test, feature = "std"))]
 mod tests;
@@ -15,11 +16,15 @@ use core::ptr::NonNull;
 use expr_storage::{LayoutError, Rect, Strided};
 pub(crate) use scalars::{scalars_of_entry, scalars_of_scalar};
 #[cfg(feature = "alloc")]
-pub(crate) use sparse::former;
-pub(crate) use write::{Apply, scale_of, times};
+pub(crate) use sparse::sparse_steps;
+#[cfg(feature = "alloc")]
+pub(crate) use write::times;
+pub(crate) use write::{Apply, scale_of};
 
 use crate::plan::Plan;
-use crate::plan::formula::{Algebra, Binding, Bound, Deferred, Failure, Graph, Op, Ref, Term};
+use crate::plan::formula::{
+    Algebra, Arrays, Binding, Bound, Deferred, Failure, Graph, Node, Op, Ref, Term,
+};
 use crate::runtime::{Arena, Context, Home, with_memory, with_temporaries};
 
 /// Where the value of a formula goes, if the planner writes it itself.
@@ -90,7 +95,8 @@ unsafe fn plan_and_run(
     let root = step.zip(root.map(|(_, to)| to));
     if let Some(plan) = graph.plan.take() {
         graph.allot(None);
-        sparse::note_formed(graph, plan);
+        // SAFETY: the tree is live.
+        graph.formed().for_each(|(_, arrays)| unsafe { (arrays.steps.describe)(arrays, plan) });
         describe::steps(graph, root, plan, cx);
         // SAFETY: the tree is live.
         unsafe { bind(graph) };
@@ -110,9 +116,7 @@ unsafe fn plan_and_run(
                 }
                 finish(None);
             };
-            sparse::with_formed(graph.formed(), &mut || {
-                run_steps(graph, graph.first_step(), cx, &mut last)
-            })
+            with_formed(graph.formed(), &mut || run_steps(graph, graph.first_step(), cx, &mut last))
         }
     };
     Some(match bytes {
@@ -186,4 +190,14 @@ impl Deferred {
             (graph.scalars(self.value.value).write)(graph, self.value, rect, (out, false), cx)
         }
     }
+}
+
+/// Calls `rest` while each of these sparse nodes, whose trees must be live, has its arrays.
+unsafe fn with_formed<'a>(
+    mut nodes: impl Iterator<Item = (&'a Node, &'a Arrays)> + Clone,
+    rest: &mut dyn FnMut() -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let Some((node, arrays)) = nodes.next() else { return rest() };
+    // SAFETY: the duties are the same.
+    unsafe { (arrays.steps.form)(node, &mut || with_formed(nodes.clone(), rest)) }
 }

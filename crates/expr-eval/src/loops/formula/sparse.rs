@@ -1,57 +1,78 @@
 //! Runs the steps that have a sparse operand. The duties are those that `write` lists.
 
 use expr_core::node::SparseTree;
-use expr_storage::{Compressed, Rect, Scalar, Strided};
+use expr_storage::{Compressed, Rect, Scalar, Strided, Window};
 
 use super::write::{Target, times};
 use crate::kernels::copy::copy;
+use crate::kernels::sparse::assemble::windowed;
 use crate::kernels::sparse::product::{SparseProduct, scaled};
-use crate::plan::formula::{Failure, Former, Graph, Node, Op, Ref};
+use crate::loops::sparse::{Formed, describe, form};
+use crate::plan::formula::{Arrays, Erased, Failure, Graph, Node, Op, Ref, SparseSteps};
 use crate::plan::{Note, Plan};
 use crate::runtime::Context;
 
-/// Calls `rest` while each of `nodes`, whose trees must be live, has its arrays.
-pub(super) unsafe fn with_formed<'a>(
-    mut nodes: impl Iterator<Item = (&'a Node, Former)> + Clone,
-    rest: &mut dyn FnMut() -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    match nodes.next() {
-        // SAFETY: the duties are the same.
-        Some((node, former)) => unsafe { former(node, &mut || with_formed(nodes.clone(), rest)) },
-        None => rest(),
+/// The steps for a tree of `T`.
+#[inline(always)]
+pub(crate) fn sparse_steps<T: Scalar>() -> &'static SparseSteps {
+    const { &SparseSteps { form: lend::<T>, describe: note::<T>, write: write::<T> } }
+}
+
+unsafe fn write<T: Scalar>(
+    graph: &Graph<'_>,
+    step: Ref,
+    rect: Rect,
+    to: *const (),
+    cx: Context,
+) -> bool {
+    // SAFETY: the duties are the same. A step has the type of its arrays, and so does its target.
+    unsafe {
+        let to = to.cast::<Target<T>>().read();
+        match graph[step].op {
+            Op::Scatter => scatter(graph, graph[step].arg(0).turned(step.turn), rect, to, cx),
+            Op::SparseProduct => product(graph, step, (rect, to), None, cx),
+            _ => return fused_sum(graph, step, rect, to, cx),
+        }
+    }
+    true
+}
+
+unsafe fn note<T: Scalar>(arrays: &Arrays, plan: &mut Plan) {
+    // SAFETY: the tree was stored with this type, and is live.
+    let tree = unsafe { arrays.tree.get::<&dyn SparseTree<T>>() };
+    if describe(tree, tree.lies_in_rows(), plan) {
+        plan.push(Note::sparse_temporary::<T>(tree.sides(), tree.estimate()));
+    }
+    if arrays.window != Window::whole(tree.sides()) {
+        plan.push(Note::sparse_temporary::<T>(arrays.window.shape, arrays.entries));
     }
 }
 
-/// The [`Former`] of a tree of `T`.
-#[cfg(feature = "alloc")]
-pub(crate) unsafe fn former<T: Scalar>(
+unsafe fn lend<T: Scalar>(
     node: &Node,
     rest: &mut dyn FnMut() -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    use crate::kernels::sparse::assemble::windowed;
-    use crate::loops::sparse::{Formed, form};
-
-    let Op::Sparse(arrays) = node.op else { unreachable!("only such a node has a former") };
+    let Op::Sparse(arrays) = node.op else { unreachable!("only such a node is formed") };
     // SAFETY: the tree was stored with this type, and is live.
     let tree = unsafe { arrays.tree.get::<&dyn SparseTree<T>>() };
     let mut formed = form(tree, tree.lies_in_rows())?;
-    if arrays.window != expr_storage::Window::whole(tree.sides()) {
+    if arrays.window != Window::whole(tree.sides()) {
         formed = Formed::Owned(windowed(formed.view(), arrays.window, arrays.by_rows)?);
     }
     let view = formed.view();
-    node.factored.set(crate::plan::formula::Erased::new(core::ptr::from_ref(&view)));
+    node.factored.set(Erased::new(core::ptr::from_ref(&view)));
     rest()
 }
 
 /// The arrays of `value`, but for any conjugation, if it is a node that has them.
 unsafe fn compressed<'a, T: Scalar>(graph: &'a Graph<'_>, value: Ref) -> Option<Compressed<'a, T>> {
     let Op::Sparse(arrays) = &graph[value].op else { return None };
-    // SAFETY: both were stored with this type. The tree is live, and every step runs while its former
-    // lends the arrays.
+    // SAFETY: both were stored with this type. The tree is live, and every step runs while `lend`
+    // holds the arrays.
     let found = unsafe {
-        match arrays.former {
-            Some(_) => *graph[value].factored.get().get::<*const Compressed<'a, T>>(),
-            None => arrays.tree.get::<&dyn SparseTree<T>>().stored()?,
+        match arrays.is_stored {
+            false => *graph[value].factored.get().get::<*const Compressed<'a, T>>(),
+            true => arrays.tree.get::<&dyn SparseTree<T>>().stored()?,
         }
     };
     Some(if value.turn.t { found.t() } else { found })
@@ -83,7 +104,7 @@ unsafe fn add_entries<T: Scalar>(
 }
 
 /// Writes `rect` of the dense matrix that the arrays `value` stand for.
-pub(super) unsafe fn scatter<T: Scalar>(
+unsafe fn scatter<T: Scalar>(
     graph: &Graph<'_>,
     value: Ref,
     rect: Rect,
@@ -98,7 +119,7 @@ pub(super) unsafe fn scatter<T: Scalar>(
 }
 
 /// Writes `rect` of a sparse product. A `base` is added to it, in place of what `to` holds.
-pub(super) unsafe fn product<T: Scalar>(
+unsafe fn product<T: Scalar>(
     graph: &Graph<'_>,
     step: Ref,
     (rect, to): (Rect, Target<T>),
@@ -146,7 +167,7 @@ unsafe fn of_two<T: Scalar>(
 
 /// If the sum `step` is of entries in memory and a sparse product, writes it in one pass and returns
 /// true.
-pub(super) unsafe fn fused_sum<T: Scalar>(
+unsafe fn fused_sum<T: Scalar>(
     graph: &Graph<'_>,
     step: Ref,
     rect: Rect,
@@ -179,27 +200,4 @@ pub(super) unsafe fn fused_sum<T: Scalar>(
         }
     }
     true
-}
-
-/// Notes the arrays that are computed before any step.
-pub(super) fn note_formed(graph: &Graph<'_>, plan: &mut Plan) {
-    for (node, _) in graph.formed() {
-        let Op::Sparse(arrays) = node.op else { continue };
-        let bytes = arrays.entries.saturating_mul(node.scalars.size + size_of::<u32>());
-        let reason = "is sparse (its size is an estimate)";
-        plan.push(Note::Temporary { shape: node.shape, bytes, inline: false, reason });
-    }
-}
-
-/// The line of a plan for a sparse product.
-pub(super) fn note(graph: &Graph<'_>, step: Ref) -> Note {
-    let args = [0, 1].map(|k| graph[step].arg(k));
-    let (shape, depth) = (graph[step].shape, graph.shape(args[0]).cols);
-    let [left, right] = args.map(|arg| graph.arrays(arg).map(|arrays| arrays.entries));
-    Note::SparseProduct {
-        sizes: [shape.rows, depth, shape.cols],
-        entries: left.or(right).unwrap_or(0),
-        is_left: left.is_some(),
-        gathers: graph.gathers(step),
-    }
 }

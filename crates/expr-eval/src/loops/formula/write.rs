@@ -12,7 +12,6 @@ use expr_storage::{Entry, Rect, Scalar, Shape, Strided};
 use num_complex::Complex;
 
 use super::solve::factors;
-use super::sparse;
 use crate::kernels::copy::copy;
 use crate::kernels::gemm::{Fill, Gemm, Operand};
 use crate::kernels::scaled::Scaling;
@@ -199,9 +198,10 @@ pub(super) unsafe fn compute<T: Scalar>(
             _ if shape.is_empty() => {}
             Op::Multiply => multiply(graph, [arg(0), arg(1)], rect, to, cx),
             Op::Diagonal => diagonal(graph, step, rect, to, cx),
-            Op::Scatter => sparse::scatter(graph, arg(0), rect, to, cx),
-            Op::SparseProduct => sparse::product(graph, step, (rect, to), None, cx),
-            Op::Sum if sparse::fused_sum(graph, step, rect, to, cx) => {}
+            Op::Scatter | Op::SparseProduct | Op::Sum
+                if graph.sparse_steps(step).is_some_and(|steps| {
+                    (steps.write)(graph, step, rect, (&raw const to).cast(), cx)
+                }) => {}
             Op::Sum => sum(graph, step, rect, to, cx),
             Op::Pick(axis) => {
                 let pick = |i, j| axis.at(rect.row + i, 0) as usize == rect.col + j;

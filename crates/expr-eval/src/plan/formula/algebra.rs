@@ -23,6 +23,7 @@ pub struct Algebra {
     /// Whether it holds a product of products, or of such sums.
     pub(crate) is_nested: bool,
     pub(crate) has_inverse: bool,
+    pub(crate) has_sparse: bool,
 }
 
 impl Algebra {
@@ -35,6 +36,7 @@ impl Algebra {
         is_linear: false,
         is_nested: false,
         has_inverse: false,
+        has_sparse: false,
     };
 
     /// A function of `self` that the planner cannot see through.
@@ -51,6 +53,7 @@ impl Algebra {
             is_exact: self.is_exact || other.is_exact,
             is_nested: self.is_nested || other.is_nested,
             has_inverse: self.has_inverse || other.has_inverse,
+            has_sparse: self.has_sparse || other.has_sparse,
             ..Self::LEAF
         }
     }
@@ -79,7 +82,9 @@ impl Algebra {
     /// Whether only the planner computes it. Other trees also compile loops that compute them as written,
     /// for sizes that do not repay a plan. Exact scalars always take the same order, to overflow alike.
     pub(crate) const fn is_planned(self) -> bool {
-        self.has_inverse || (self.is_nested && (self.costly > 4 || self.is_exact))
+        self.has_inverse
+            || self.has_sparse
+            || (self.is_nested && (self.costly > 4 || self.is_exact))
     }
 
     /// Whether it is small and plain enough that it may be a [`ShortSum`](crate::plan::ShortSum).

@@ -29,5 +29,7 @@ pub(crate) use inverter::{Erased, Scalars, WithFactors};
 pub use inverter::{Factors, Failure, Inverter, Turn};
 pub(crate) use node::{Function, Node, Op, Role, Scale, is_tame};
 pub use node::{Ref, Term};
-pub(crate) use sparse::{Arrays, Former};
+pub(crate) use sparse::Arrays;
+#[cfg(feature = "alloc")]
+pub(crate) use sparse::SparseSteps;
 pub(crate) use symmetry::halves;

@@ -4,16 +4,26 @@
 //! ([`Op::Scatter`]). Formulas are written with the second. A product looks through it to the first.
 
 use expr_core::Band;
-use expr_storage::{Shape, Window};
+use expr_storage::{Rect, Shape, Window};
 
 use super::lookup::Draft;
 use super::node::is_tame;
 use super::{Erased, Failure, Graph, Node, Op, Ref, Scalars, Term};
+use crate::plan::Plan;
+use crate::runtime::Context;
 
-/// Computes the arrays of a node, and calls the closure while that node lends them. The tree must be
-/// live.
-pub(crate) type Former =
-    unsafe fn(&Node, &mut dyn FnMut() -> Result<(), Failure>) -> Result<(), Failure>;
+/// The code that reads the arrays of one type of entry. It comes with each sparse operand, so a program
+/// that has none compiles none of it. The duties are those of [`Scalars`], and the tree must be live.
+#[allow(clippy::type_complexity)]
+pub(crate) struct SparseSteps {
+    /// Computes the arrays of a node, and calls the closure while that node lends them.
+    pub form: unsafe fn(&Node, &mut dyn FnMut() -> Result<(), Failure>) -> Result<(), Failure>,
+    /// Notes what `form` does.
+    pub describe: unsafe fn(&Arrays, &mut Plan),
+    /// Writes a rectangle of a scatter, a sparse product, or a sum with one as a term, to the
+    /// `Target` that is pointed to. It returns false for a sum that it cannot do in one pass.
+    pub write: unsafe fn(&Graph<'_>, Ref, Rect, *const (), Context) -> bool,
+}
 
 /// What a window shows of a sparse tree.
 #[derive(Clone, Copy)]
@@ -23,9 +33,10 @@ pub(crate) struct Arrays {
     pub window: Window,
     /// The addresses of the three arrays, or else of the tree.
     pub key: [usize; 3],
-    /// It is `None` if the window shows all of a stored matrix.
-    pub former: Option<Former>,
-    /// The stored entries, which are an estimate if there is a former.
+    pub steps: &'static SparseSteps,
+    /// Whether the window shows all of a stored matrix, so that nothing has to be computed.
+    pub is_stored: bool,
+    /// The stored entries, which are an estimate unless the matrix is stored.
     pub entries: usize,
     pub by_rows: bool,
 }
@@ -59,10 +70,20 @@ impl Graph<'_> {
         }
     }
 
+    /// The code for `step`, if it is a scatter, a sparse product, or a sum with such a product.
+    pub(crate) fn sparse_steps(&self, step: Ref) -> Option<&'static SparseSteps> {
+        let is_product = |value: &Ref| matches!(self[*value].op, Op::SparseProduct);
+        let reader = match self[step].op {
+            Op::Sum => self[step].terms().map(|term| term.value).find(is_product)?,
+            _ => step,
+        };
+        self[reader].args.iter().find_map(|&arg| Some(self.arrays(arg?)?.steps))
+    }
+
     /// The nodes whose arrays have to be computed.
-    pub(crate) fn formed(&self) -> impl Iterator<Item = (&Node, Former)> + Clone {
+    pub(crate) fn formed(&self) -> impl Iterator<Item = (&Node, &Arrays)> + Clone {
         self.nodes().iter().filter_map(|node| match &node.op {
-            Op::Sparse(arrays) => Some((node, arrays.former?)),
+            Op::Sparse(arrays) => (!arrays.is_stored).then_some((node, arrays)),
             _ => None,
         })
     }

@@ -101,6 +101,12 @@ impl Graph<'_> {
         self.add_step(&draft).turned(inverse.turn)
     }
 
+    /// The step that multiplies two steps.
+    pub(super) fn multiplied(&mut self, args: [Ref; 2], scalars: &'static Scalars) -> Ref {
+        let sparse = self.sparse_product(args, scalars);
+        sparse.unwrap_or_else(|| self.add_step(&self.draft_product(Op::Multiply, args, scalars)))
+    }
+
     fn plan_product(&mut self, own: Ref) -> Ref {
         let chain = self.chain(own);
         // What is inverted comes first, so that the chain can use the products inside it.
@@ -113,7 +119,7 @@ impl Graph<'_> {
             && !self.is_operator(right)
         {
             let args = [self.plan(left), self.plan(right)];
-            let step = self.add_step(&self.draft_product(Op::Multiply, args, self.scalars(own)));
+            let step = self.multiplied(args, self.scalars(own));
             self.remember_run(&[left, right], step);
             return step;
         }
@@ -138,8 +144,6 @@ impl Graph<'_> {
             ordered.brackets[first].0 += 1;
             ordered.brackets[end - 1].1 += 1;
         }
-        let multiply =
-            |graph: &mut Self, op, args| graph.add_step(&graph.draft_product(op, args, scalars));
         let mut step = match choice.way {
             Way::Factor => return self.plan(run[0]),
             Way::Shared(value) => return self.plan(value),
@@ -147,12 +151,11 @@ impl Graph<'_> {
                 let split = first + usize::from(count);
                 let args =
                     [self.plan_run(ordered, first, split), self.plan_run(ordered, split, end)];
-                self.sparse_product(args, scalars)
-                    .unwrap_or_else(|| multiply(self, Op::Multiply, args))
+                self.multiplied(args, scalars)
             }
             Way::Twins(turn) => {
                 let left = self.plan_run(ordered, first, first + run.len() / 2);
-                multiply(self, Op::Multiply, [left, left.turned(turn)])
+                self.multiplied([left, left.turned(turn)], scalars)
             }
             Way::ApplyFirst => {
                 let rest = self.plan_run(ordered, first + 1, end);
@@ -165,7 +168,8 @@ impl Graph<'_> {
             Way::Quadratic => {
                 let side = self.plan_run(ordered, first + run.len() / 2 + 1, end);
                 let solved = self.solve(run[run.len() / 2], side, true);
-                multiply(self, Op::Quadratic, [side.turned(scalars.adjoint()), solved])
+                let args = [side.turned(scalars.adjoint()), solved];
+                self.add_step(&self.draft_product(Op::Quadratic, args, scalars))
             }
         };
         if choice.mirrors {

@@ -181,7 +181,7 @@ impl Graph<'_> {
         };
         let (x, y) = (middle(self, left), middle(self, right));
         // A sum would lose the zeros of one of them, and so multiply those by an infinity.
-        if self.band(x) != self.band(y) {
+        if self.band(x) != self.band(y) || self.arrays(x).or(self.arrays(y)).is_some() {
             return None;
         }
         let sum = self.sum(Term { value: x, ..first }, Term { value: y, ..second }).value;
@@ -210,11 +210,7 @@ impl Graph<'_> {
             self.fired(Rule::Factor);
             let sum =
                 self.add_up([Term { value: x, ..first }, Term { value: y, ..second }], true)?;
-            Some(
-                self.add_step(&self.draft_product(Op::Multiply, [sum.value, common], scalars))
-                    .t_if(t)
-                    .into(),
-            )
+            Some(self.multiplied([sum.value, common], scalars).t_if(t).into())
         })
     }
 

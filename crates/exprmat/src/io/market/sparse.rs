@@ -5,8 +5,8 @@ use std::format;
 use std::io::Write;
 use std::prelude::rust_2024::*;
 
-use expr_eval::sparse::from_entries;
-use expr_storage::{Compressed, CompressedBuf, Shape};
+use expr_eval::sparse::Triplets;
+use expr_storage::{Compressed, CompressedBuf, LayoutError, Shape};
 
 use super::banner::Symmetry;
 use super::fill::{Entry, check_diagonal, image, mirrored_twice, sum};
@@ -15,7 +15,7 @@ use crate::io::chunks::{flush_if_full, text_buffer};
 use crate::io::lines::Lines;
 use crate::io::numbers::unfit;
 use crate::io::problem::{Problem, Result};
-use crate::io::{Element, ReadOptions, memory};
+use crate::io::{Element, ReadOptions};
 
 /// Reads a file of either form. The zeros of an array are left out, and listed ones stay.
 pub(in crate::io) fn read<T: Element>(
@@ -26,28 +26,35 @@ pub(in crate::io) fn read<T: Element>(
     let header = Header::read(lines)?;
     let (shape, symmetry) = (Shape::new(header.rows, header.cols), header.banner.symmetry);
     check_size(shape, by_rows, options).map_err(|problem| problem.at(header.line, 1))?;
-    let mut entries = Vec::new();
+    let mut entries = Triplets::new(shape, by_rows, 0).map_err(no_memory)?;
     read_entries::<T>(lines, options, &header, |Entry { row, col, value, .. }| {
         match header.banner.coordinate || !value.is_zero() {
-            true => memory::push(&mut entries, (row as u32, col as u32, value)),
+            true => entries.push(row, col, value).map_err(no_memory),
             false => Ok(()),
         }
     })?;
-    let given = assemble(shape, by_rows, &entries)?;
+    let given = assemble(entries)?;
     if symmetry == Symmetry::General {
         return Ok(given);
     }
+    let mut entries = Triplets::new(shape, by_rows, 2 * given.view().nnz()).map_err(no_memory)?;
     for (row, col, &value) in given.view().entries() {
+        entries.push(row, col, value).map_err(no_memory)?;
         if row == col {
             check_diagonal(symmetry, value)?;
         } else if given.view().position(col, row).is_some() {
             return Err(mirrored_twice(row, col));
         } else {
-            memory::push(&mut entries, (col as u32, row as u32, image(symmetry, value)?))?;
+            entries.push(col, row, image(symmetry, value)?).map_err(no_memory)?;
         }
     }
     drop(given);
-    assemble(shape, by_rows, &entries)
+    assemble(entries)
+}
+
+#[cold]
+fn no_memory(error: LayoutError) -> Problem {
+    Problem::too_large(error.to_string())
 }
 
 /// A header alone must not be able to claim any amount of memory.
@@ -64,19 +71,15 @@ fn check_size(shape: Shape, by_rows: bool, options: &ReadOptions) -> Result<()> 
     Err(Problem::too_large(message).hint("`max_dense_bytes` raises it"))
 }
 
-fn assemble<T: Element>(
-    shape: Shape,
-    by_rows: bool,
-    entries: &[(u32, u32, T)],
-) -> Result<CompressedBuf<T>> {
+fn assemble<T: Element>(entries: Triplets<T>) -> Result<CompressedBuf<T>> {
     let mut overflow = None;
     let add = |a, b| sum(a, b).unwrap_or_else(|| overflow.get_or_insert((a, b)).0);
-    let made = from_entries(shape, by_rows, entries, add);
+    let made = entries.compress(add);
     match overflow {
         Some((a, b)) => {
             Err(unfit::<T>(&format!("the sum of the repeated entries {a:?} and {b:?}")))
         }
-        None => made.map_err(|error| Problem::too_large(error.to_string())),
+        None => made.map_err(no_memory),
     }
 }
 

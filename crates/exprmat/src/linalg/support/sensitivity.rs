@@ -14,7 +14,7 @@ use num_traits::{Float, Zero};
 
 use super::scalars::{greater, magnitude, real, scattered, sign};
 use super::vectors::dot;
-use super::widths::{Banded, Widths};
+use super::widths::Banded;
 
 /// The steps of inverse iteration, for each of the two vectors.
 const STEPS: usize = 3;
@@ -29,38 +29,45 @@ pub(crate) enum Original<'a, T> {
     /// The self-adjoint matrix that has this lower triangle.
     SelfAdjoint(View<'a, T>),
     Banded(Banded<'a, T>),
+    /// In compressed columns.
+    #[cfg(feature = "sparse-direct")]
+    Sparse(expr_storage::Compressed<'a, T>),
 }
 
 impl<T: Field> Original<'_, T> {
     #[inline(always)]
-    fn at(self, i: usize, j: usize) -> T {
-        let (a, self_adjoint) = match self {
-            Self::General(a) => (Factor::plain(a), false),
-            Self::SelfAdjoint(a) => (Factor::plain(a), true),
-            Self::Banded(a) => return a.at(i, j),
-        };
-        match self_adjoint {
-            true if i < j => a.at(j, i).conjugate(),
-            true if i == j => a.at(i, j).made_real(),
-            _ => a.at(i, j),
+    fn side(self) -> usize {
+        match self {
+            Self::General(a) | Self::SelfAdjoint(a) => a.shape().rows,
+            Self::Banded(a) => a.widths().n,
+            #[cfg(feature = "sparse-direct")]
+            Self::Sparse(a) => a.shape().rows,
         }
     }
 
+    /// The row and the value of each entry of column `j` that may be other than zero.
     #[inline(always)]
-    fn widths(self) -> Widths {
-        match self {
-            Self::General(a) | Self::SelfAdjoint(a) => {
-                Widths::new(a.shape().rows, usize::MAX, usize::MAX)
-            }
-            Self::Banded(a) => a.widths(),
-        }
+    fn column(self, j: usize) -> impl Iterator<Item = (usize, T)> {
+        let places = match self {
+            Self::General(_) | Self::SelfAdjoint(_) => 0..self.side(),
+            Self::Banded(a) => a.widths().rows(j),
+            #[cfg(feature = "sparse-direct")]
+            Self::Sparse(a) => 0..a.line(j).0.len(),
+        };
+        places.map(move |i| match self {
+            Self::SelfAdjoint(a) if i < j => (i, Factor::plain(a).at(j, i).conjugate()),
+            Self::SelfAdjoint(a) if i == j => (i, Factor::plain(a).at(i, j).made_real()),
+            Self::General(a) | Self::SelfAdjoint(a) => (i, Factor::plain(a).at(i, j)),
+            Self::Banded(a) => (i, a.at(i, j)),
+            #[cfg(feature = "sparse-direct")]
+            Self::Sparse(a) => (a.line(j).0[i] as usize, a.line(j).1[i]),
+        })
     }
 
     /// Whether no entry is infinite or NaN.
     #[cold]
     pub fn is_finite(self) -> bool {
-        let widths = self.widths();
-        (0..widths.n).all(|j| widths.rows(j).all(|i| self.at(i, j).has_finite_parts()))
+        (0..self.side()).all(|j| self.column(j).all(|(_, a)| a.has_finite_parts()))
     }
 
     /// Whether rounding cannot account for the distance to a singular matrix, and the factors
@@ -70,7 +77,7 @@ impl<T: Field> Original<'_, T> {
         solve: &dyn Fn(&mut [T], bool),
         home: Home,
     ) -> Result<bool, LayoutError> {
-        let (n, mut is_clear) = (self.widths().n, false);
+        let (n, mut is_clear) = (self.side(), false);
         try_with_slice(3 * n, T::zero(), home, &mut |room| {
             let (u, room) = room.split_at_mut(n);
             let (v, image) = room.split_at_mut(n);
@@ -84,10 +91,10 @@ impl<T: Field> Original<'_, T> {
     fn iterate(self, u: &mut [T], v: &mut [T], image: &mut [T], solve: &dyn Fn(&mut [T], bool)) {
         // Start from weights that equilibrate the columns and then the rows. They share the scale
         // of the matrix between them, so that both stay in range.
-        let (widths, zero) = (self.widths(), T::Real::zero());
+        let zero = T::Real::zero();
         let mut largest = zero;
         for (j, v) in v.iter_mut().enumerate() {
-            let size = widths.rows(j).fold(zero, |size, i| greater(magnitude(self.at(i, j)), size));
+            let size = self.column(j).fold(zero, |size, (_, a)| greater(magnitude(a), size));
             (*v, largest) = (T::from_real(size), greater(size, largest));
         }
         v.iter_mut().for_each(|v| *v = T::from_real(largest.sqrt() / v.real_part()));
@@ -124,9 +131,9 @@ impl<T: Field> Original<'_, T> {
     fn times_moduli(self, x: &[T], out: &mut [T], transpose: bool) {
         out.fill(T::zero());
         for j in 0..x.len() {
-            for i in self.widths().rows(j) {
+            for (i, a) in self.column(j) {
                 let (to, from) = if transpose { (j, i) } else { (i, j) };
-                out[to] = out[to] + T::from_real(magnitude(self.at(i, j)) * magnitude(x[from]));
+                out[to] = out[to] + T::from_real(magnitude(a) * magnitude(x[from]));
             }
         }
     }
@@ -138,8 +145,8 @@ impl<T: Field> Original<'_, T> {
         let mut lost = T::zero();
         for (j, &v) in v.iter().enumerate() {
             let (mut column_moduli, mut column_squares) = (T::Real::zero(), T::Real::zero());
-            for i in self.widths().rows(j) {
-                let term = u[i].conjugate() * (self.at(i, j) * v);
+            for (i, a) in self.column(j) {
+                let term = u[i].conjugate() * (a * v);
                 let (old, corrected) = (sum, term - lost);
                 sum = old + corrected;
                 lost = (sum - old) - corrected;

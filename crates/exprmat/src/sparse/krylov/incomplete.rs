@@ -121,6 +121,10 @@ impl<T: Field> Triangles<T> {
         Ok(Self { lower, reciprocals: pivots, upper })
     }
 
+    pub fn side(&self) -> usize {
+        self.reciprocals.len()
+    }
+
     /// Writes to `z` the solution for the right side `r`.
     pub fn solve(&self, r: &[T], z: &mut [T]) {
         let less = |sum: T, (&j, &value): (&u32, &T), z: &[T]| sum - value * z[j as usize];

@@ -114,7 +114,8 @@ impl<'a, T: Field> Krylov<'a, T> {
         Self { max_iterations: Some(most), ..self }
     }
 
-    /// The preconditioner, which is computed for each solve. The default is none.
+    /// The preconditioner. The default is none. It is computed in each solve, unless it has been
+    /// [already](Preconditioner::computed_from).
     pub fn preconditioner(self, preconditioner: Preconditioner<'a, T>) -> Self {
         Self { preconditioner, ..self }
     }

@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use expr_eval::Eval;
 use expr_eval::sparse::multiply_rows;
+use expr_eval::threads::is_parallel;
 use expr_storage::{Compressed, Shape};
 
 use super::sweep::sweep;
@@ -13,7 +14,7 @@ use crate::lazy::node;
 use crate::linalg::support::operands::with_entries;
 use crate::sealed::Sealed;
 use crate::sparse::expr::formed;
-use crate::{Dyn, Field, IntoExpr, MatrixMut, MatrixRef, U1};
+use crate::{Dyn, Expr, Field, IntoExpr, MatrixMut, MatrixRef, U1};
 
 /// A function that writes to its second argument what it makes of its first.
 pub(super) type Function<'a, T> =
@@ -21,8 +22,9 @@ pub(super) type Function<'a, T> =
 
 /// Calls `f` on two vectors.
 pub(super) fn call<T: Field>(f: &mut Function<'_, T>, x: &[T], y: &mut [T]) {
-    let x = MatrixRef::from_col_major(x.len(), 1, x).expect("a slice is a column");
-    f(x, MatrixMut::from_col_major(y.len(), 1, y).expect("a slice is a column"));
+    let x = MatrixRef::from_col_major(x.len(), 1, x).and_then(Expr::try_into_dims);
+    let y = MatrixMut::from_col_major(y.len(), 1, y).and_then(MatrixMut::try_into_dims_mut);
+    f(x.expect("a slice is a column"), y.expect("a slice is a column"));
 }
 
 /// An operator, with its type erased.
@@ -75,7 +77,8 @@ impl<T: Field, E: IntoExpr<Scalar = T>> LinearOperator<T> for E {
     fn lend(self, f: &mut dyn FnMut(Operator<'_, T>) -> Solved<T>) -> Solved<T> {
         let node = node(self);
         match node.as_sparse() {
-            Some(tree) => f(Operator::Sparse(formed(tree, None)?.view())),
+            // Threads can share a product only in rows, which repays the copy in a few iterations.
+            Some(tree) => f(Operator::Sparse(formed(tree, is_parallel().then_some(true))?.view())),
             None => {
                 with_entries::<Dyn, Dyn, _, _>(node, |a| Ok(f(Operator::Dense(MatrixRef::new(a)))))?
             }

@@ -1,25 +1,28 @@
 //! The choice of a preconditioner, and the form in which a solver applies it.
 
+use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::RefCell;
 use core::fmt;
 
-use expr_eval::sparse::room;
+use expr_core::{ShapeError, Wording};
+use expr_eval::sparse::{collected, room};
+use expr_storage::{Compressed, Shape};
 
 use super::Method;
 use super::incomplete::{Triangles, bad_pivot};
 use super::operator::{Function, Operator, call};
 use super::sweep::{dot, no_sums, sweep, weigh};
-use crate::sparse::CsrMatrix;
 use crate::sparse::expr::formed;
 use crate::sparse::read::entry;
+use crate::sparse::{CsrMatrix, SparseOperand};
 use crate::{Dyn, Error, ErrorKind, Field, MatrixMut, MatrixRef, U1};
 
 /// A cheap stand-in for the inverse of the matrix, which makes a solver take fewer iterations.
 ///
-/// Those that are computed from the matrix need its entries, so they refuse an
-/// [`FnOperator`](super::FnOperator).
+/// Those that are computed from the matrix need its entries, so for an
+/// [`FnOperator`](super::FnOperator) they must be [computed from](Self::computed_from) another.
 #[non_exhaustive]
 pub enum Preconditioner<'a, T: Field> {
     /// No preconditioner.
@@ -33,6 +36,17 @@ pub enum Preconditioner<'a, T: Field> {
     IncompleteLu,
     #[doc(hidden)]
     Custom(Custom<'a, T>),
+    #[doc(hidden)]
+    Computed(Computed<T>),
+}
+
+/// A preconditioner that has been computed from a matrix.
+pub struct Computed<T>(Form<T>);
+
+enum Form<T> {
+    /// The reciprocals of the diagonal.
+    Diagonal(Vec<T>),
+    Triangles(Box<Triangles<T>>),
 }
 
 pub struct Custom<'a, T>(RefCell<Box<Function<'a, T>>>);
@@ -45,6 +59,59 @@ impl<'a, T: Field> Preconditioner<'a, T> {
     ) -> Self {
         Self::Custom(Custom(RefCell::new(Box::new(f))))
     }
+
+    /// Computes it now from `a`, and not in each solve. It then serves many right sides, or other
+    /// matrices of that size, or an [`FnOperator`](super::FnOperator). The errors are those of a solve.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// # use exprmat::sparse::{CsrMatrix, Krylov, Preconditioner};
+    /// let a = CsrMatrix::from_diagonals(50, 50, &[(-1, &[-1.0]), (0, &[4.0]), (1, &[-1.0])])?;
+    /// let solver = Krylov::cg().preconditioner(Preconditioner::IncompleteCholesky.computed_from(&a)?);
+    /// let mut x = DVector::ones(50);
+    /// for _ in 0..10 {
+    ///     x = solver.solve(&a, &x)?.into_x();
+    /// }
+    /// # Ok::<(), exprmat::Error>(())
+    /// ```
+    pub fn computed_from(self, a: impl SparseOperand<Scalar = T>) -> Result<Self, Error> {
+        let tree = a.into_sparse().tree;
+        let a = formed(&tree, None)?;
+        ShapeError::check_square("precondition", a.view().shape())?;
+        Ok(self.compute(&Operator::Sparse(a.view()))?.map_or(self, Self::Computed))
+    }
+
+    /// Computes it for the square `a`, unless there is nothing to compute.
+    pub(super) fn compute(&self, a: &Operator<'_, T>) -> Result<Option<Computed<T>>, Error> {
+        let factor = |a: Compressed<'_, T>| match self {
+            Self::IncompleteCholesky => Triangles::cholesky(a).map(Box::new).map(Form::Triangles),
+            _ => Triangles::lu(a).map(Box::new).map(Form::Triangles),
+        };
+        Ok(Some(Computed(match (self, a) {
+            (Self::None | Self::Custom(_) | Self::Computed(_), _) => return Ok(None),
+            (_, Operator::Function(..)) => {
+                let message = "this preconditioner needs the entries of a matrix, which a function \
+                               does not give: use `computed_from` or `Preconditioner::from_fn`";
+                return Err(Error::plain(ErrorKind::Degenerate, message));
+            }
+            (Self::Jacobi, Operator::Sparse(s)) => jacobi(a.shape(), &|k| entry(*s, k, k))?,
+            (Self::Jacobi, Operator::Dense(d)) => jacobi(a.shape(), &|k| d[(k, k)])?,
+            (_, Operator::Sparse(s)) => factor(formed(s, Some(true))?.view())?,
+            (_, Operator::Dense(d)) => factor(CsrMatrix::from_dense(*d)?.arrays())?,
+        })))
+    }
+}
+
+fn jacobi<T: Field>(shape: Shape, entry: &dyn Fn(usize) -> T) -> Result<Form<T>, Error> {
+    let mut reciprocals = room(shape.rows, shape)?;
+    for (k, pivot) in (0..shape.rows).map(entry).enumerate() {
+        let reciprocal = T::one().quotient(pivot);
+        if !reciprocal.has_finite_parts() || !pivot.has_finite_parts() {
+            return Err(bad_pivot("Jacobi", k, pivot));
+        }
+        reciprocals.push(reciprocal);
+    }
+    Ok(Form::Diagonal(reciprocals))
 }
 
 impl<T: Field> fmt::Debug for Preconditioner<'_, T> {
@@ -55,70 +122,43 @@ impl<T: Field> fmt::Debug for Preconditioner<'_, T> {
             Self::IncompleteCholesky => "IncompleteCholesky",
             Self::IncompleteLu => "IncompleteLu",
             Self::Custom(_) => "from_fn(..)",
+            Self::Computed(_) => "computed_from(..)",
         })
     }
 }
 
-/// A preconditioner that has been computed.
-pub(super) enum Prepared<'s, 'a, T> {
+/// A preconditioner as a solver applies it.
+pub(super) enum Prepared<'s, 'a, T: Field> {
     Identity,
     /// The reciprocals of the diagonal.
-    Diagonal(Vec<T>),
-    Triangles(Triangles<T>),
+    Diagonal(Cow<'s, [T]>),
+    Triangles(&'s Triangles<T>),
     Custom(&'s Custom<'a, T>),
 }
 
 impl<'s, 'a, T: Field> Prepared<'s, 'a, T> {
-    /// Computes `choice` for `a`, which must be square.
+    /// `choice` for a matrix of `shape`, given what [`Preconditioner::compute`] gave.
     pub fn new(
-        choice: &'s Preconditioner<'a, T>,
-        a: &Operator<'_, T>,
+        (choice, computed): (&'s Preconditioner<'a, T>, Option<&'s Computed<T>>),
+        shape: Shape,
         method: Method,
     ) -> Result<Self, Error> {
-        let factor = match choice {
-            Preconditioner::IncompleteCholesky => Triangles::cholesky,
-            _ => Triangles::lu,
+        const WORDING: Wording = Wording::equal("precondition", "with that of");
+        let (side, this) = match (choice, computed) {
+            (Preconditioner::Computed(Computed(form)), _) | (_, Some(Computed(form))) => match form
+            {
+                Form::Diagonal(d) if matches!(method, Method::Minres) => {
+                    let moduli = d.iter().map(|d| T::from_real(d.modulus()));
+                    (d.len(), Self::Diagonal(collected(moduli, shape)?.into()))
+                }
+                Form::Diagonal(d) => (d.len(), Self::Diagonal(d.into())),
+                Form::Triangles(triangles) => (triangles.side(), Self::Triangles(triangles)),
+            },
+            (Preconditioner::Custom(custom), _) => return Ok(Self::Custom(custom)),
+            _ => return Ok(Self::Identity),
         };
-        Ok(match (choice, a) {
-            (Preconditioner::None, _) => Self::Identity,
-            (Preconditioner::Custom(custom), _) => Self::Custom(custom),
-            (_, Operator::Function(..)) => {
-                let message = "this preconditioner needs the entries of a matrix, which a function \
-                               does not give: use `Preconditioner::from_fn`";
-                return Err(Error::plain(ErrorKind::Degenerate, message));
-            }
-            (Preconditioner::Jacobi, Operator::Sparse(s)) => {
-                Self::jacobi(a, method, &|k| entry(*s, k, k))?
-            }
-            (Preconditioner::Jacobi, Operator::Dense(d)) => {
-                Self::jacobi(a, method, &|k| d[(k, k)])?
-            }
-            (_, Operator::Sparse(s)) => Self::Triangles(factor(formed(s, Some(true))?.view())?),
-            (_, Operator::Dense(d)) => {
-                Self::Triangles(factor(CsrMatrix::from_dense(*d)?.arrays())?)
-            }
-        })
-    }
-
-    fn jacobi(
-        a: &Operator<'_, T>,
-        method: Method,
-        entry: &dyn Fn(usize) -> T,
-    ) -> Result<Self, Error> {
-        let mut reciprocals = room(a.shape().rows, a.shape())?;
-        for k in 0..a.shape().rows {
-            let pivot = if let Method::Minres = method {
-                T::from_real(entry(k).modulus())
-            } else {
-                entry(k)
-            };
-            let reciprocal = T::one().quotient(pivot);
-            if !reciprocal.has_finite_parts() || !pivot.has_finite_parts() {
-                return Err(bad_pivot("Jacobi", k, pivot));
-            }
-            reciprocals.push(reciprocal);
-        }
-        Ok(Self::Diagonal(reciprocals))
+        ShapeError::check_equal(&WORDING, shape, Shape::new(side, side))?;
+        Ok(this)
     }
 
     /// `r` preconditioned: `r` itself if there is no preconditioner, and else written to `z`.

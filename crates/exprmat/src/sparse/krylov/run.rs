@@ -145,7 +145,9 @@ pub(super) fn solve<T: Field>(
         );
     }
     let zeros = |len: usize| filled(len, T::zero(), Shape::new(len, 1)).map_err(Error::from);
-    let (m, mut x) = (Prepared::new(&settings.preconditioner, &a, method)?, zeros(n)?);
+    let computed = settings.preconditioner.compute(&a)?;
+    let m = Prepared::new((&settings.preconditioner, computed.as_ref()), shape, method)?;
+    let mut x = zeros(n)?;
     if largest.is_zero() {
         let progress = Progress { iterations: 0, residual: 0.0 };
         return Ok(Solution { x: DVector::from_vec(n, 1, x)?, progress });

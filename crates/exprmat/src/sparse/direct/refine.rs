@@ -1,0 +1,143 @@
+//! Solves with the factors, measures the backward error against the matrix, and refines.
+
+use alloc::vec::Vec;
+
+use expr_eval::sparse::filled;
+use num_traits::{Float, ToPrimitive, Zero};
+
+use super::backend::Method;
+use super::system::{System, largest};
+use crate::linalg::support::error::SOLVE;
+use crate::linalg::support::finite::{are_finite, check_result};
+use crate::linalg::support::scalars::{greater, magnitude, real};
+use crate::{Error, ErrorKind, Field};
+
+/// The backward error, in epsilons, at which refinement stops.
+const ENOUGH: f64 = 2.0;
+/// The backward error, in epsilons, above which a solution is refused.
+const TOO_MUCH: f64 = 64.0;
+const MOST_STEPS: usize = 10;
+
+/// A sum whose error does not grow with its length, after Kahan, and the sizes of its terms.
+#[derive(Clone, Copy)]
+struct Sum<T: Field> {
+    value: T,
+    lost: T,
+    /// The sum of the bounds on its terms.
+    bound: T::Real,
+    /// The sum of the magnitudes of the entries of the matrix that went into it.
+    weight: T::Real,
+}
+
+impl<T: Field> Sum<T> {
+    fn new(value: T) -> Self {
+        Self { value, lost: T::zero(), bound: magnitude(value), weight: T::Real::zero() }
+    }
+
+    /// Subtracts `a * x`, where `x` is known to within a share of `size`.
+    #[inline(always)]
+    fn subtract(&mut self, a: T, x: T, size: T::Real) {
+        let (old, term) = (self.value, a * x + self.lost);
+        self.value = old - term;
+        self.lost = (self.value - old) + term;
+        self.bound = self.bound + magnitude(a) * size;
+        self.weight = self.weight + magnitude(a);
+    }
+}
+
+/// The backward errors of a solution: the share by which each entry of the problem would have to
+/// change, and the share of the norm of each equation. The second is never the greater.
+#[derive(Clone, Copy)]
+struct Errors<R>([R; 2]);
+
+impl<R: crate::Real> Errors<R> {
+    /// Takes in one equation, whose unknowns are at most `size` and whose right side is `side`.
+    #[inline(always)]
+    fn note<T: Field<Real = R>>(&mut self, sum: Sum<T>, size: R, side: R) {
+        // What underflow loses is no error of the solution.
+        let least = R::min_positive_value() * R::epsilon() * (sum.weight + real(TOO_MUCH));
+        let miss = greater(magnitude(sum.value) - least, R::zero());
+        let bounds = [sum.bound, (sum.weight * size + side).min(R::max_value())];
+        for (error, bound) in self.0.iter_mut().zip(bounds) {
+            *error = greater(miss / bound, *error);
+        }
+    }
+}
+
+/// Writes `b - a x` to `r`. `normal` is empty, or has room for a sum for each
+/// column, and then the errors are those of the normal equations. They are infinite on overflow.
+fn measure<T: Field>(
+    system: &System<T>,
+    [x, b]: [&[T]; 2],
+    r: &mut [T],
+    normal: &mut [Sum<T>],
+) -> [T::Real; 2] {
+    let (a, zero, x_size) = (system.a.view(), T::Real::zero(), largest(x));
+    let (mut errors, mut r_size) = (Errors([zero; 2]), zero);
+    normal.fill(Sum::new(T::zero()));
+    for (i, (r, &b)) in r.iter_mut().zip(b).enumerate() {
+        let (mut sum, (indices, values)) = (Sum::new(b), a.line(i));
+        for (&j, &a) in indices.iter().zip(values) {
+            sum.subtract(a, x[j as usize], magnitude(x[j as usize]));
+        }
+        *r = sum.value;
+        if normal.is_empty() {
+            errors.note(sum, x_size, magnitude(b));
+            continue;
+        }
+        r_size = greater(sum.bound, r_size);
+        for (&j, &a) in indices.iter().zip(values) {
+            let scaled = a.conjugate().times_real(system.cols[j as usize]);
+            normal[j as usize].subtract(scaled, sum.value, sum.bound);
+        }
+    }
+    normal.iter().for_each(|&sum| errors.note(sum, r_size, zero));
+    let is_finite = are_finite(r) && normal.iter().all(|sum| sum.value.has_finite_parts());
+    if is_finite { errors.0 } else { [Float::infinity(); 2] }
+}
+
+impl<T: Field> System<T> {
+    /// Solves for each column of `b`, which is finite, into that of `x`. Neither side may be zero.
+    pub fn solve(&self, b: &[T], x: &mut [T]) -> Result<(), Error> {
+        let (a, mut solve) = (self.a.view(), self.solver()?);
+        let (shape, epsilons) = (a.shape(), |count: f64| real::<T::Real>(count) * Float::epsilon());
+        let (mut r, mut trial) =
+            (filled(shape.rows, T::zero(), shape)?, filled(shape.cols, T::zero(), shape)?);
+        let sums = if self.method == Method::Qr { shape.cols } else { 0 };
+        let mut normal: Vec<_> = filled(sums, Sum::new(T::zero()), shape)?;
+        for (b, x) in b.chunks_exact(shape.rows).zip(x.chunks_exact_mut(shape.cols)) {
+            r.copy_from_slice(b);
+            solve(&mut r);
+            x.copy_from_slice(&r[..shape.cols]);
+            check_result(SOLVE, x)?;
+            let mut errors = measure(self, [x, b], &mut r, &mut normal);
+            for _ in 0..MOST_STEPS {
+                if errors[0] <= epsilons(ENOUGH) {
+                    break;
+                }
+                solve(&mut r);
+                trial.iter_mut().zip(&*x).zip(&r).for_each(|((sum, &x), &step)| *sum = x + step);
+                let (old, new) = (errors, measure(self, [&trial, b], &mut r, &mut normal));
+                if new[1] < old[1] || (new[0] < old[0] && new[1] <= epsilons(ENOUGH)) {
+                    x.copy_from_slice(&trial);
+                    errors = new;
+                }
+                let gains =
+                    |k: usize| errors[k] > epsilons(ENOUGH) && errors[k] * real(2.0) < old[k];
+                if !gains(0) && !gains(1) {
+                    break;
+                }
+            }
+            check_result(SOLVE, &errors[1..])?;
+            if errors[1] > epsilons(TOO_MUCH) {
+                let message = format_args!(
+                    "cannot solve with the matrix: its factors leave a backward error of {:.1e}, which \
+                     refinement does not remove",
+                    errors[1].to_f64().unwrap_or(f64::NAN)
+                );
+                return Err(Error::formatted(ErrorKind::NoConvergence, message));
+            }
+        }
+        Ok(())
+    }
+}
