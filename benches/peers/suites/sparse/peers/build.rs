@@ -1,0 +1,23 @@
+//! Compiles Eigen's lanes for the native CPU, from `PEERS_PREFIX` or else from the system.
+
+use std::env;
+use std::path::PathBuf;
+
+fn main() {
+    println!("cargo::rerun-if-changed=eigen.cpp");
+    println!("cargo::rerun-if-env-changed=PEERS_PREFIX");
+    let prefix = env::var_os("PEERS_PREFIX").filter(|prefix| !prefix.is_empty()).map(PathBuf::from);
+    let mut build = cc::Build::new();
+    build.cpp(true).std("c++17").opt_level(3).define("NDEBUG", None).flag("-march=native");
+    for root in prefix.iter().cloned().chain(["/usr/local", "/usr"].map(PathBuf::from)) {
+        build.flag("-isystem").flag(root.join("include/eigen3"));
+    }
+    if let Some(prefix) = prefix {
+        if prefix.join("bin/g++").exists() && env::var_os("CXX").is_none() {
+            build.compiler(prefix.join("bin/g++"));
+        }
+        println!("cargo::rustc-link-search={}", prefix.join("lib").display());
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", prefix.join("lib").display());
+    }
+    build.file("eigen.cpp").compile("eigen_lanes");
+}
