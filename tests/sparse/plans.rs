@@ -1,6 +1,7 @@
 //! How sparse work is done: its order, its memory and its threads.
 
 use exprmat::prelude::*;
+use exprmat::sparse::CsrMatrix;
 use exprmat_tests::count_allocations;
 
 use crate::laplacian;
@@ -58,4 +59,50 @@ fn threads_change_no_bit() {
     let run = || [(&x - &s * &x).eval(), (&x - s.t() * &x).eval()];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     assert!(pool.install(|| exprmat::parallel(run)) == run());
+}
+
+#[test]
+fn threads_give_the_same_sparse_results() {
+    let (s, small) = (laplacian(130), laplacian(2));
+    let moved =
+        CsrMatrix::from_diagonals(16_900, 16_900, &[(-2, &[3.0]), (1, &[2.0]), (7, &[1.0])]);
+    let t = moved.unwrap();
+    let run = || [(&s - &t * 2.0).eval(), (&s * &s).eval(), t.kronecker(&small).eval()];
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let shared = pool.install(|| exprmat::parallel(run));
+    assert!(shared.map(CsrMatrix::into_parts) == run().map(CsrMatrix::into_parts));
+}
+
+#[test]
+fn threads_share_a_scattered_column() {
+    let band: Vec<_> = (0..60).map(|k| (k * k, &[1.0][..])).collect();
+    let s = CsrMatrix::from_diagonals(11_000, 11_000, &band).unwrap();
+    let x = DVector::from_fn(11_000, |i, _| 1.0 / (1 + i) as f64);
+    let run = || (&x - s.t() * &x).eval();
+    let [one, three] = [1, 3].map(|count| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
+        pool.install(|| exprmat::parallel(run))
+    });
+    assert!(one == three && (one - run()).norm_max() < 1e-14);
+}
+
+#[test]
+fn a_sparse_result_is_explained() {
+    let s = laplacian(3);
+    let plan = (&s * &s + &s * 2.0).explain();
+    // Rows of three, four and five entries each meet as many.
+    let multiplications = 4 * 9 + 4 * 16 + 25;
+    assert_eq!(
+        (plan.products(), plan.temporaries(), plan.multiplications()),
+        (1, 1, multiplications)
+    );
+    assert!(s.t().explain().to_string().contains("change of layout"));
+    assert!((&s * &s.rows(..2)).explain().to_string().contains("cannot multiply 9x9 by 2x9"));
+}
+
+#[test]
+fn two_sparse_terms_with_one_factor_stay_apart() {
+    let (s, t, x) = (laplacian(4), laplacian(4), DMatrix::<f64>::zeros(16, 4000));
+    let plan = (&s * &x + &t * &x).explain();
+    assert_eq!((plan.multiplications(), plan.temporaries()), (2 * 64 * 4000, 0), "{plan}");
 }

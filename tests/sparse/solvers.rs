@@ -117,6 +117,19 @@ fn every_kind_of_operator_gives_the_same_answer() {
 }
 
 #[test]
+fn a_preconditioner_is_computed_once_for_many_solves() {
+    let (a, b) = (laplacian(9), DVector::from_fn(81, |i, _| (i % 7) as f64));
+    for k in 0..4 {
+        let afresh = Krylov::minres().preconditioner(preconditioner(k)).solve(&a, &b).unwrap();
+        let solver = Krylov::minres().preconditioner(preconditioner(k).computed_from(&a).unwrap());
+        let found = solver.solve(FnOperator::new(81, |x, mut y| y.assign(&a * x)), &b).unwrap();
+        assert!(found.x() == afresh.x());
+        assert_eq!(solver.solve(&laplacian(2), DVector::ones(4)).is_ok(), k == 0);
+    }
+    refused(Jacobi.computed_from(&a.rows(..3)), Shape, "square");
+}
+
+#[test]
 fn a_guess_that_is_the_solution_takes_no_iteration() {
     let a = sparse([[4.0, 1.0], [1.0, 3.0]]);
     for method in methods() {

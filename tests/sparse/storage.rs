@@ -50,8 +50,35 @@ fn repeats_add_up_and_rows_may_be_empty() {
 fn repeats_are_joined_in_the_order_given_in_a_long_row() {
     let triplets = (0..300).map(|k| (0, (300 - k) % 7, k));
     let rising = |earlier, later| if earlier < later { later } else { usize::MAX };
-    let s = CsrMatrix::from_triplets_with(1, 7, triplets, rising).unwrap();
-    assert_eq!(s.values(), [293, 299, 298, 297, 296, 295, 294]);
+    // A row that is far longer than its entries is sorted in another way.
+    for cols in [7, 1 << 30] {
+        let s = CsrMatrix::from_triplets_with(1, cols, triplets.clone(), rising).unwrap();
+        assert_eq!(s.values(), [293, 299, 298, 297, 296, 295, 294]);
+    }
+}
+
+#[test]
+fn entries_may_leave_their_order_at_any_point() {
+    let s = crate::laplacian(4);
+    for turn in 0..s.nnz() {
+        // A filter hides the length, so the arrays have to grow.
+        let late = s.triplets().enumerate().filter(|&(k, _)| k != turn).map(|(_, entry)| entry);
+        let made = CsrMatrix::from_triplets(16, 16, late.chain(s.triplets().nth(turn))).unwrap();
+        assert_eq!(made.into_parts(), s.clone().into_parts());
+    }
+}
+
+#[test]
+fn rows_and_columns_are_selected_in_any_order() {
+    for_sizes(|rng, [rows, cols, count]| {
+        let Sample { csr, csc, dense } = sample(rng, rows + 1, cols, real);
+        let picks: Vec<_> = (0..count).map(|_| rng.usize(..=rows)).collect();
+        let expected = DMatrix::from_fn(count, cols, |i, j| dense[(picks[i], j)]);
+        assert_eq!(csr.select_rows(&picks).to_dense(), expected);
+        assert_eq!(csc.select_rows(&picks).to_dense(), expected);
+        assert_eq!(csr.t().eval().select_cols(&picks).t().to_dense(), expected);
+    });
+    refused(CsrMatrix::<f64>::zeros(2, 3).try_select_cols(&[0, 3]), OutOfRange, "column 3 of 2x3");
 }
 
 #[test]

@@ -40,9 +40,29 @@ fn an_adjoint_conjugates() {
 
 #[test]
 fn a_wide_product_sorts_its_rows() {
-    let a = crate::laplacian(20);
-    let (square, x) = ((&a * &a).eval(), DVector::from_fn(400, |i, _| (i * i % 11) as f64));
-    assert_eq!((&square * &x).eval(), (&a * (&a * &x).eval()).eval());
+    // The width decides how: by a scan of flags, by bits, or by comparisons.
+    for width in [50, 20_000, 3_000_000] {
+        let rng = &mut fastrand::Rng::with_seed(width as u64);
+        let a = sample(rng, 9, 12, whole).csr;
+        let entries = (0..60).map(|k| (k % 12, rng.usize(..width), whole(rng)));
+        let b = CsrMatrix::from_triplets(12, width, entries).unwrap();
+        let terms = a.triplets().flat_map(|(i, k, x)| {
+            b.triplets().filter(move |entry| entry.0 == k).map(move |(_, j, y)| (i, j, x * y))
+        });
+        let expected = CsrMatrix::from_triplets(9, width, terms).unwrap();
+        assert_eq!((&a * &b).eval().into_parts(), expected.into_parts());
+    }
+}
+
+#[test]
+fn a_scalar_on_a_term_is_applied_as_the_sum_is_merged() {
+    for_sizes(|rng, [m, n, _]| {
+        let ([a, b], by) = ([(); 2].map(|()| sample(rng, m, n, complex)), complex(rng));
+        let entry = |i, j| a.dense[(i, j)] * by - b.dense[(i, j)] * by * by;
+        let sum = &a.csr * by - (by * by) * &b.csr;
+        assert_eq!(sum.eval().to_dense(), DMatrix::from_fn(m, n, entry));
+        assert_eq!(sum.explain().temporaries(), 0);
+    });
 }
 
 #[test]

@@ -60,7 +60,7 @@ pub mod sparse {
     };
     pub use crate::kernels::sparse::memory::{collected, filled, room};
     pub use crate::kernels::sparse::product::multiply_rows;
-    pub use crate::kernels::sparse::triplets::Triplets;
+    pub use crate::kernels::sparse::triplets::{Refused, Triplets};
     pub use crate::loops::sparse::{Formed, explain, form};
 }
 

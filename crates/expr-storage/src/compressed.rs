@@ -124,6 +124,14 @@ fn check(shape: Shape, by_rows: bool, offsets: &[usize], indices: &[u32]) -> Res
     unreachable!("the search finds what the count did")
 }
 
+/// The part of a line whose indices are in `range`, which must not be reversed.
+#[inline(always)]
+pub fn within<'a, T>(line: (&'a [u32], &'a [T]), range: Range<usize>) -> (&'a [u32], &'a [T]) {
+    let before = |end: usize| line.0.partition_point(|&index| (index as usize) < end);
+    let part = before(range.start)..before(range.end);
+    (&line.0[part.clone()], &line.1[part])
+}
+
 impl<'a, T> Compressed<'a, T> {
     /// Checks the arrays.
     pub fn new(
@@ -190,9 +198,18 @@ impl<'a, T> Compressed<'a, T> {
         if range.start == 0 && range.end >= self.lines_as_rows().shape.cols {
             return (indices, values);
         }
-        let before = |end: usize| indices.partition_point(|&index| (index as usize) < end);
-        let part = before(range.start)..before(range.end);
-        (&indices[part.clone()], &values[part])
+        within((indices, values), range)
+    }
+
+    /// The indices and values of each of these lines. Panics if they are out of range.
+    #[inline(always)]
+    pub fn lines(self, range: Range<usize>) -> impl Iterator<Item = (&'a [u32], &'a [T])> {
+        let mut start = self.offsets[range.start];
+        self.offsets[range.start + 1..range.end + 1].iter().map(move |&end| {
+            let range = core::mem::replace(&mut start, end)..end;
+            // SAFETY: by invariant 1 the range is in order, and inside both arrays.
+            unsafe { (self.indices.get_unchecked(range.clone()), self.values.get_unchecked(range)) }
+        })
     }
 
     /// Where the value of entry `(i, j)` is, if that is in range and stored.

@@ -41,7 +41,7 @@ mod window;
 pub use buffer::{Buffer, Vacant};
 #[cfg(feature = "alloc")]
 pub use compressed::CompressedBuf;
-pub use compressed::{Compressed, Flaw};
+pub use compressed::{Compressed, Flaw, within};
 pub use dim::{Bounded, Const, Dim, Dyn, Fixed, Len, Length, SameDim, SameLen, UpTo};
 pub use dim_arithmetic::{DimAdd, DimMul, DimTriangle};
 pub use error::LayoutError;

@@ -31,7 +31,7 @@ enum Repr {
     Plain(ErrorKind, &'static str),
     #[cfg(feature = "alloc")]
     Lengths(usize, usize),
-#[cfg(feature = "alloc")]
+    #[cfg(feature = "alloc")]
     Formatted(ErrorKind, alloc::string::String),
     #[cfg(feature = "std")]
     File(crate::io::Problem),
@@ -88,7 +88,7 @@ impl Error {
             Repr::Plain(kind, _) => *kind,
             #[cfg(feature = "alloc")]
             Repr::Lengths(..) => ErrorKind::Shape,
-#[cfg(feature = "alloc")]
+            #[cfg(feature = "alloc")]
             Repr::Formatted(kind, _) => *kind,
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.kind(),
@@ -142,7 +142,7 @@ impl fmt::Display for Error {
             Repr::Lengths(a, b) => {
                 write!(f, "cannot pair {a} items with {b}: the lengths of batches must match")
             }
-#[cfg(feature = "alloc")]
+            #[cfg(feature = "alloc")]
             Repr::Formatted(_, message) => f.write_str(message),
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.fmt(f),

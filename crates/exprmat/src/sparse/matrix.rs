@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use expr_eval::sparse::{Builder, Triplets, filtered, mapped, relaid};
+use expr_eval::sparse::{Builder, Refused, Triplets, filtered, mapped, relaid};
 use expr_storage::{Compressed, CompressedBuf, Flaw, Rect, Shape};
 
 use super::SparseRef;
@@ -92,12 +92,14 @@ impl<T: Scalar, O: Order> SparseMatrix<T, O> {
     ) -> Result<Self, Error> {
         let (shape, triplets) =
             (Compressed::check_sides(Shape::new(rows, cols))?, triplets.into_iter());
-        let mut entries = Triplets::new(shape, O::ROW_MAJOR, triplets.size_hint().0)?;
-        for (row, col, value) in triplets {
-            entries.check(row, col)?;
-            entries.push(row, col, value)?;
+        let entries = Triplets::new(shape, O::ROW_MAJOR, triplets.size_hint().0)?;
+        match entries
+            .extend(triplets.map(|(i, j, v)| if O::ROW_MAJOR { (i, j, v) } else { (j, i, v) }))
+        {
+            Ok(entries) => Ok(Self::new(entries.compress(merge)?)),
+            Err(Refused::Flaw(flaw)) => Err(flaw.into()),
+            Err(Refused::Layout(error)) => Err(error.into()),
         }
-        Ok(Self::new(entries.compress(merge)?))
     }
 
     /// Takes over the three arrays, with no copy. Row `k` of a [`CsrMatrix`], or column `k` of a

@@ -53,49 +53,46 @@ impl<T: Copy> Builder<T> {
     }
 }
 
-/// A zero, and then the offsets of a matrix whose entries are in `lines`.
-pub(super) fn line_starts(
-    (shape, by_rows): (Shape, bool),
-    lines: &[u32],
-) -> Result<Vec<usize>, LayoutError> {
-    let mut offsets = filled(if by_rows { shape.rows } else { shape.cols } + 2, 0, shape)?;
-    let (counts, mut total) = (&mut offsets[2..], 0);
-    lines.iter().for_each(|&line| counts[line as usize] += 1);
+/// Turns two zeros and the length of each line into a zero, the start of each line, and the total.
+#[inline]
+pub(super) fn counts_to_starts(counts: &mut [usize]) {
+    let mut total = 0;
     for count in counts {
         total += *count;
         *count = total;
     }
-    Ok(offsets)
 }
 
-/// Sorts entries into their lines by counting, and keeps their order within a line. It gives the
-/// offsets, the indices and the values.
-#[allow(clippy::type_complexity)]
-pub(super) fn bucketed<T: Scalar>(
-    form: (Shape, bool),
-    lines: &[u32],
-    indices: impl Iterator<Item = u32>,
-    values: &[T],
-) -> Result<(Vec<usize>, Vec<u32>, Vec<T>), LayoutError> {
-    // Offset `k + 1` is first the start of line `k`, and moves to its end as that is filled.
-    let mut offsets = line_starts(form, lines)?;
-    let mut out = (filled(lines.len(), 0, form.0)?, filled(lines.len(), T::zero(), form.0)?);
-    let (next, to_indices, to_values) = (&mut offsets[1..], &mut out.0[..], &mut out.1[..]);
-    indices.enumerate().for_each(|(k, index)| {
-        let at = &mut next[lines[k] as usize];
-        (to_indices[*at], to_values[*at]) = (index, values[k]);
-        *at += 1;
+/// Writes each entry, given by its line, its index and its value, after those that its line has so far.
+/// `starts` is from [`counts_to_starts`], and becomes the offsets.
+pub(super) fn scatter_lines<T>(
+    starts: &mut Vec<usize>,
+    entries: impl Iterator<Item = (u32, u32, T)>,
+    indices: &mut [u32],
+    values: &mut [T],
+) {
+    let (next, values) = (&mut starts[1..], &mut values[..indices.len()]);
+    entries.for_each(|(line, index, value)| {
+        let next = &mut next[line as usize];
+        let at = core::mem::replace(next, *next + 1);
+        (indices[at], values[at]) = (index, value);
     });
-    offsets.pop();
-    Ok((offsets, out.0, out.1))
+    starts.pop();
 }
 
 /// `a` in rows if it is in columns, and in columns if it is in rows.
 pub fn relaid<T: Scalar>(a: Compressed<'_, T>) -> Made<T> {
-    let (form, (offsets, lines, values)) = ((a.shape(), !a.by_rows()), a.arrays());
-    let each = offsets.windows(2).enumerate();
-    let indices = each.flat_map(|(k, ends)| core::iter::repeat_n(k as u32, ends[1] - ends[0]));
-    let (offsets, indices, values) = bucketed(form, lines, indices, values)?;
+    let (form @ (shape, _), a) = ((a.shape(), !a.by_rows()), a.lines_as_rows());
+    let mut offsets = filled(a.shape().cols + 2, 0, shape)?;
+    a.arrays().1.iter().for_each(|&line| offsets[line as usize + 2] += 1);
+    counts_to_starts(&mut offsets);
+    let (mut indices, mut values) =
+        (filled(a.nnz(), 0, shape)?, filled(a.nnz(), T::zero(), shape)?);
+    let entries = (0..a.shape().rows).flat_map(|k| {
+        let (lines, values) = a.line(k);
+        lines.iter().zip(values).map(move |(&line, &value)| (line, k as u32, value))
+    });
+    scatter_lines(&mut offsets, entries, &mut indices, &mut values);
     // SAFETY: each new line has the numbers of old lines, in their order, and no old line has an index
     // twice.
     Ok(unsafe { CompressedBuf::new_unchecked(form, offsets, indices, values) })

@@ -9,9 +9,10 @@ use expr_storage::{Compressed, LayoutError, Scalar, Shape};
 
 use super::lines::{Lines, Writer, Written, build};
 use super::memory::{Made, filled};
-use super::rank::{SHORT, rank};
+use super::sort::{Sorter, for_each_bit};
 
 /// Row `k` of the product of these two, which are in rows, is line `k` of the result.
+#[derive(Clone, Copy)]
 struct Product<'a, T> {
     outer: Compressed<'a, T>,
     inner: Compressed<'a, T>,
@@ -32,8 +33,8 @@ pub(crate) fn product<T: Scalar>(a: Compressed<'_, T>, b: Compressed<'_, T>) -> 
 /// No line has this number, since a side is at most `u32::MAX`.
 const NO_LINE: u32 = u32::MAX;
 
-// SAFETY: `marks` lets each index into `reached` once for a line, each way of writing sorts those, and
-// they are indices of `inner`, whose lines are as long as the result's.
+// SAFETY: each way of summing a line writes the indices that it has reached in order and once. They
+// are indices of `inner`, whose lines are as long as the result's.
 unsafe impl<T: Scalar> Lines<T> for Product<'_, T> {
     fn form(&self) -> (Shape, bool) {
         self.form
@@ -45,7 +46,9 @@ unsafe impl<T: Scalar> Lines<T> for Product<'_, T> {
     }
 
     fn bound(&self) -> Option<usize> {
-        None
+        let len = |&middle: &u32| self.inner.line(middle as usize).0.len();
+        let terms = self.outer.arrays().1.iter().map(len).fold(0, usize::saturating_add);
+        (terms / 4 <= self.outer.nnz() + self.inner.nnz()).then_some(terms)
     }
 
     fn count(&self, lines: Range<usize>) -> Result<usize, LayoutError> {
@@ -66,38 +69,41 @@ unsafe impl<T: Scalar> Lines<T> for Product<'_, T> {
     }
 
     fn write<'a>(&self, lines: Range<usize>, out: Writer<'a, T>) -> Written<'a, T> {
-        let (outer, inner, (shape, by_rows), mut out) = (self.outer, self.inner, self.form, out);
-        let (len, swaps) = (inner.shape().cols, !by_rows && const { !T::KIND.class().is_float() });
-        // For each index, the last line that reached it, and its sum, which is zero between lines.
-        let marks = &mut filled(len, NO_LINE, shape)?[..];
+        let (this, shape, len, mut out) = (*self, self.form.0, self.inner.shape().cols, out);
+        // For each index, its sum and whether it has been reached. Both are zero between lines.
         let sums = &mut filled(len, T::zero(), shape)?[..];
-        let reached = &mut filled(len.min(inner.nnz()).max(SHORT) + 1, 0u32, shape)?[..];
-        let (bits, mut ranks) = (&mut filled(len.div_ceil(64), 0u64, shape)?[..], [0; SHORT]);
+        let flags = &mut filled(len.next_multiple_of(8), 0u8, shape)?[..];
+        let reached = &mut filled(len.min(this.inner.nnz()), 0u32, shape)?[..];
+        let mut sorter = Sorter::new(len, shape)?;
         for k in lines {
-            let ((middles, xs), mut count) = (outer.line(k), 0);
-            for (&middle, &x) in middles.iter().zip(xs) {
-                let (indices, ys) = inner.line(middle as usize);
-                for (&index, &y) in indices.iter().zip(ys) {
-                    // SAFETY: an index is less than `len` (invariant 2). `count` is at most the number
-                    // of different indices in `inner`, and `reached` is longer than that.
-                    unsafe {
-                        let sum = sums.get_unchecked_mut(index as usize);
-                        *sum = *sum + if swaps { y * x } else { x * y };
-                        *reached.get_unchecked_mut(count) = index;
-                        let mark = marks.get_unchecked_mut(index as usize);
-                        count += usize::from(replace(mark, k as u32) != k as u32);
-                    }
+            let mut take = |index: usize, sums: &mut [T]| {
+                out.push(index as u32, replace(&mut sums[index], T::zero()));
+            };
+            let (span, terms) = this.extent(k);
+            let words = span.start / 8..span.end.div_ceil(8);
+            if words.len() <= terms {
+                // The line is full enough that a scan of its flags finds its indices soonest.
+                // SAFETY: `sums` and `flags` have a place for each index.
+                unsafe { this.add_line(k, sums, |index| *flags.get_unchecked_mut(index) = 1) };
+                for (at, word) in words.clone().zip(&mut flags.as_chunks_mut::<8>().0[words]) {
+                    let bits = u64::from_le_bytes(replace(word, [0; 8]));
+                    for_each_bit(0, bits, |bit| take(at * 8 + bit / 8, sums));
                 }
-            }
-            let mut take = |index: u32| replace(&mut sums[index as usize], T::zero());
-            if count <= SHORT {
-                let keys = reached.first_chunk().expect("it is long enough");
-                rank::<false>(keys, count, &mut ranks);
-                // SAFETY: the keys differ, so their ranks are `0..count`.
-                unsafe { out.place(count, |at| (ranks[at] as usize, keys[at], take(keys[at]))) };
             } else {
-                sort_long(&mut reached[..count], bits);
-                reached[..count].iter().for_each(|&index| out.push(index, take(index)));
+                let mut count = 0;
+                // SAFETY: `sums` and `flags` have a place for each index.
+                unsafe {
+                    this.add_line(k, sums, |index| {
+                        if replace(flags.get_unchecked_mut(index), 1) == 0 {
+                            reached[count] = index as u32;
+                            count += 1;
+                        }
+                    });
+                }
+                sorter.in_order(&mut reached[..count], span, |index| {
+                    flags[index] = 0;
+                    take(index, sums);
+                });
             }
             out.end_line();
         }
@@ -105,21 +111,37 @@ unsafe impl<T: Scalar> Lines<T> for Product<'_, T> {
     }
 }
 
-/// Sorts indices that differ. `bits` has a bit for each, and is all zeros before and after.
-fn sort_long(indices: &mut [u32], bits: &mut [u64]) {
-    let (least, most) = indices.iter().fold((u32::MAX, 0), |(a, b), &i| (a.min(i), b.max(i)));
-    let words = least as usize / 64..most as usize / 64 + 1;
-    // Scanning a word takes about a tenth of what sorting takes for each index.
-    if words.len() / 8 > indices.len() {
-        return indices.sort_unstable();
+impl<T: Scalar> Product<'_, T> {
+    /// The range of the indices of line `k`, and the number of its terms.
+    #[inline(always)]
+    fn extent(self, k: usize) -> (Range<usize>, usize) {
+        let (mut least, mut most, mut terms) = (u32::MAX, 0, 0usize);
+        for &middle in self.outer.line(k).0 {
+            let (indices, _) = self.inner.line(middle as usize);
+            if let (Some(&first), Some(&last)) = (indices.first(), indices.last()) {
+                (least, most, terms) = (least.min(first), most.max(last), terms + indices.len());
+            }
+        }
+        (if terms == 0 { 0..0 } else { least as usize..most as usize + 1 }, terms)
     }
-    indices.iter().for_each(|&index| bits[index as usize / 64] |= 1 << (index % 64));
-    let mut at = 0;
-    for (k, word) in words.clone().zip(&mut bits[words]) {
-        let mut word = core::mem::take(word);
-        while word != 0 {
-            indices[at] = k as u32 * 64 + word.trailing_zeros();
-            (at, word) = (at + 1, word & (word - 1));
+
+    /// Adds the terms of line `k` to `sums`, and calls `reach` with the index of each.
+    ///
+    /// # Safety
+    ///
+    /// `sums` must be as long as a line.
+    #[inline(always)]
+    unsafe fn add_line(self, k: usize, sums: &mut [T], mut reach: impl FnMut(usize)) {
+        let swaps = !self.form.1 && const { !T::KIND.class().is_float() };
+        let (middles, xs) = self.outer.line(k);
+        for (&middle, &x) in middles.iter().zip(xs) {
+            let (indices, ys) = self.inner.line(middle as usize);
+            for (&index, &y) in indices.iter().zip(ys) {
+                // SAFETY: an index is less than the length of its line (invariant 2).
+                let sum = unsafe { sums.get_unchecked_mut(index as usize) };
+                *sum = *sum + if swaps { y * x } else { x * y };
+                reach(index as usize);
+            }
         }
     }
 }

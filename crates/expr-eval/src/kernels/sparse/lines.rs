@@ -37,24 +37,6 @@ impl<T> Writer<'_, T> {
         self.len += 1;
     }
 
-    /// Adds `count` entries to the current line. Entry `k` goes to the place among them that `entry(k)`
-    /// gives, with its index and its value.
-    ///
-    /// # Safety
-    ///
-    /// The places must be `0..count`, in any order.
-    #[inline(always)]
-    pub unsafe fn place(&mut self, count: usize, mut entry: impl FnMut(usize) -> (usize, u32, T)) {
-        let indices = &mut self.indices[self.len..][..count];
-        let values = &mut self.values[self.len..][..count];
-        for k in 0..count {
-            let (at, index, value) = entry(k);
-            indices[at].write(index);
-            values[at].write(value);
-        }
-        self.len += count;
-    }
-
     /// Ends the current line.
     #[inline(always)]
     pub fn end_line(&mut self) {
@@ -114,8 +96,8 @@ pub(super) fn build<T: Send>(result: &dyn Lines<T>) -> Made<T> {
     let cut = |k: usize| (lines as u64 * k as u64 / count as u64) as usize;
     let mut pieces: Vec<Piece<'_, T>> = room(count, shape)?;
     pieces.extend((0..count).map(|k| Piece { lines: cut(k)..cut(k + 1), entries: 0, out: None }));
-    match result.bound() {
-        Some(bound) if count == 1 => pieces[0].entries = bound,
+    match (count == 1).then(|| result.bound()).flatten() {
+        Some(bound) => pieces[0].entries = bound,
         _ => for_each(&mut pieces, &|piece| {
             piece.entries = result.count(piece.lines.clone())?;
             Ok(())
