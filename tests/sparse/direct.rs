@@ -23,7 +23,7 @@ fn matches_dense_solvers<T: Field<Real = f64>>(value: fn(&mut Rng) -> T) {
     for_sizes(|rng, [m, n, k]| {
         for (m, n) in [(m, n), (n, n)] {
             let Sample { csr, csc, dense: d } = sample(rng, m, n, value);
-            let b = dense(rng, m, k.min(3), value);
+            let b = dense(rng, m, k.min(19), value);
             if d.rank().unwrap() < m.min(n) {
                 refused(csc.least_squares(&b), RankDeficient, "full rank");
                 if m == n {

@@ -69,9 +69,25 @@ fn statements(s: impl exprmat::sparse::SparseOperand<Scalar = f64>, [d, x, b]: [
     assert_eq!((s * x).stepped(2, 3).eval(), sx.stepped(2, 3).eval());
     assert_eq!((s * x).diagonal().eval(), sx.diagonal().eval());
     assert_eq!(s.into_expr().diagonal().eval(), d.diagonal().eval());
+    let twice = times(&turned(d), &sx);
+    let top = twice.nrows() / 2;
+    assert_eq!((s.t() * s * x).slice(top.., j..).eval(), twice.slice(top.., j..).eval());
+    assert_eq!((s.t() * s * x).t().stepped(2, 3).eval(), twice.t().stepped(2, 3).eval());
     let mut z = x.clone();
     z.update(|z| z + s.t() * (s * z));
-    assert_eq!(z, each(x, &times(&turned(d), &sx), f64::add));
+    assert_eq!(z, each(x, &twice, f64::add));
+}
+
+#[test]
+fn a_thin_matrix_is_scattered_through_a_panel() {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    let d = dense(rng, 30, 21, complex);
+    let (s, x, b) = (
+        CscMatrix::from_dense(&d).unwrap(),
+        dense(rng, 21, 19, complex),
+        dense(rng, 30, 19, complex),
+    );
+    assert_eq!((&b - &s * &x).eval(), each(&b, &times(&d, &x), Complex::sub));
 }
 
 #[test]

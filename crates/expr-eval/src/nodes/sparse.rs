@@ -38,14 +38,37 @@ impl<T: Scalar> Costly for Shown<T> {
     unsafe fn term(&self, graph: &mut Graph<'_>, _shape: Shape, as_factor: bool) -> Term {
         // SAFETY: the tree was stored with this type, and is live.
         let tree = unsafe { self.tree.get::<&dyn SparseTree<T>>() };
-        let whole = Window::whole(tree.sides());
-        if self.window == whole || is_all(self.window, whole) {
-            taken_apart(tree, graph, as_factor)
-        } else if is_all(self.window, whole.t()) {
-            taken_apart(tree, graph, as_factor).turned(TRANSPOSED)
-        } else {
-            as_arrays(tree, self.window, graph)
+        shown(tree, self.window, graph, as_factor)
+    }
+}
+
+/// Adds what `window` shows of `tree`.
+fn shown<T: Scalar>(
+    tree: &dyn SparseTree<T>,
+    window: Window,
+    graph: &mut Graph<'_>,
+    as_factor: bool,
+) -> Term {
+    let whole = Window::whole(tree.sides());
+    if window == whole || is_all(window, whole) {
+        return taken_apart(tree, graph, as_factor);
+    } else if is_all(window, whole.t()) {
+        return taken_apart(tree, graph, as_factor).turned(TRANSPOSED);
+    }
+    let t = window.is_transposed();
+    let Window { row, col, shape } = if t { window.t() } else { window };
+    match tree.root() {
+        // Some rows and columns of a product are those rows of one factor times those of the other.
+        SparseRoot::Binary(SparseBinary::Product, left, right)
+            if as_factor && row.per_col == 0 && col.per_row == 0 =>
+        {
+            let depth = left.sides().cols;
+            let rows = Window { row, ..Window::whole(Shape::new(shape.rows, depth)) };
+            let cols = Window { col, ..Window::whole(Shape::new(depth, shape.cols)) };
+            let (left, right) = (shown(left, rows, graph, true), shown(right, cols, graph, true));
+            graph.product(left, right, scalars_of_scalar::<T>()).turned(Turn { t, conj: false })
         }
+        _ => as_arrays(tree, window, graph),
     }
 }
 

@@ -47,14 +47,14 @@ impl From<LayoutError> for Refusal {
     }
 }
 
-/// `solve(x, adjoint)` multiplies `x` by the inverse of the matrix, or by its adjoint. For QR it never
-/// takes the adjoint, and leaves the least-squares solution at the start of `x`.
+/// `solve(x, adjoint)` multiplies the columns in `x` by the inverse of the matrix, or by its adjoint. For QR it never
+/// takes the adjoint, and leaves the least-squares solution at the start of each.
 pub(super) type Solver<'a, T> = Box<dyn FnMut(&mut [T], bool) + 'a>;
 
 /// The factors of a matrix.
 pub(super) trait Factors<T>: Send + Sync {
-    /// A solver with its own working memory, unless there is none to be had.
-    fn solver(&self) -> Option<Solver<'_, T>>;
+    /// A solver for up to so many columns, unless there is no working memory for it.
+    fn solver(&self, columns: usize) -> Option<Solver<'_, T>>;
 }
 
 /// The number of entries above which a line of a matrix with `side` columns is ordered last.
@@ -191,17 +191,17 @@ fn factor_as<T: Field + ComplexField>(
 }
 
 impl<T: Field + ComplexField> Factors<T> for Numbers<T> {
-    fn solver(&self) -> Option<Solver<'_, T>> {
+    fn solver(&self, columns: usize) -> Option<Solver<'_, T>> {
         let par = Par::Seq;
-        let need = match self {
-            Self::Cholesky(order, _) => order.solve_in_place_scratch::<T>(1, par),
-            Self::Lu(order, _) => order.solve_in_place_scratch::<T>(1, par),
-            Self::Qr(order, ..) => order.solve_in_place_scratch::<T>(1, par),
+        let (rows, need) = match self {
+            Self::Cholesky(of, _) => (of.nrows(), of.solve_in_place_scratch::<T>(columns, par)),
+            Self::Lu(of, _) => (of.nrows(), of.solve_in_place_scratch::<T>(columns, par)),
+            Self::Qr(of, ..) => (of.nrows(), of.solve_in_place_scratch::<T>(columns, par)),
         };
         let mut memory = MemBuffer::try_new(need).ok()?;
         Some(Box::new(move |x, adjoint| {
-            let (rows, stack) = (x.len(), MemStack::new(&mut memory));
-            let x = MatMut::from_column_major_slice_mut(x, rows, 1);
+            let (columns, stack) = (x.len() / rows, MemStack::new(&mut memory));
+            let x = MatMut::from_column_major_slice_mut(x, rows, columns);
             match self {
                 Self::Cholesky(order, l) => cholesky::LltRef::new(order, l)
                     .solve_in_place_with_conj(Conj::No, x, par, stack),

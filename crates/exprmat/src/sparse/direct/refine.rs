@@ -1,9 +1,8 @@
 //! Solves with the factors, measures the backward error against the matrix, and refines.
 
-use alloc::vec::Vec;
-
 use expr_eval::sparse::filled;
-use num_traits::{Float, ToPrimitive, Zero};
+use expr_storage::Shape;
+use num_traits::{Float, Zero};
 
 use super::backend::Method;
 use super::system::{System, largest};
@@ -12,11 +11,13 @@ use crate::linalg::support::finite::{are_finite, check_result};
 use crate::linalg::support::scalars::{greater, magnitude, real};
 use crate::{Error, ErrorKind, Field};
 
-/// The backward error, in epsilons, at which refinement stops.
-const ENOUGH: f64 = 2.0;
-/// The backward error, in epsilons, above which a solution is refused.
+/// The two backward [`Errors`], in epsilons, at which refinement stops.
+const ENOUGH: [f64; 2] = [64.0, 2.0];
+/// The second, above which a solution is refused.
 const TOO_MUCH: f64 = 64.0;
 const MOST_STEPS: usize = 10;
+/// The right sides that pass through the factors together.
+const PANEL: usize = 16;
 
 /// A sum whose error does not grow with its length, after Kahan, and the sizes of its terms.
 #[derive(Clone, Copy)]
@@ -92,52 +93,72 @@ fn measure<T: Field>(
         }
     }
     normal.iter().for_each(|&sum| errors.note(sum, r_size, zero));
-    let is_finite = are_finite(r) && normal.iter().all(|sum| sum.value.has_finite_parts());
+    let is_finite =
+        are_finite(x) && are_finite(r) && normal.iter().all(|sum| sum.value.has_finite_parts());
     if is_finite { errors.0 } else { [Float::infinity(); 2] }
+}
+
+fn epsilons<R: crate::Real>(count: f64) -> R {
+    real::<R>(count) * R::epsilon()
 }
 
 impl<T: Field> System<T> {
     /// Solves for each column of `b`, which is finite, into that of `x`. Neither side may be zero.
     pub fn solve(&self, b: &[T], x: &mut [T]) -> Result<(), Error> {
-        let (a, mut solve) = (self.a.view(), self.solver()?);
-        let (shape, epsilons) = (a.shape(), |count: f64| real::<T::Real>(count) * Float::epsilon());
+        let shape @ Shape { rows, cols } = self.a.view().shape();
+        let width = (b.len() / rows).clamp(1, PANEL);
+        let mut solve = self.solver(width)?;
         let (mut r, mut trial) =
-            (filled(shape.rows, T::zero(), shape)?, filled(shape.cols, T::zero(), shape)?);
-        let sums = if self.method == Method::Qr { shape.cols } else { 0 };
-        let mut normal: Vec<_> = filled(sums, Sum::new(T::zero()), shape)?;
-        for (b, x) in b.chunks_exact(shape.rows).zip(x.chunks_exact_mut(shape.cols)) {
-            r.copy_from_slice(b);
-            solve(&mut r);
-            x.copy_from_slice(&r[..shape.cols]);
-            check_result(SOLVE, x)?;
-            let mut errors = measure(self, [x, b], &mut r, &mut normal);
-            for _ in 0..MOST_STEPS {
-                if errors[0] <= epsilons(ENOUGH) {
+            (filled(rows * width, T::zero(), shape)?, filled(cols, T::zero(), shape)?);
+        let sums = if self.method == Method::Qr { cols } else { 0 };
+        let normal = &mut filled(sums, Sum::new(T::zero()), shape)?;
+        for (b, x) in b.chunks(rows * width).zip(x.chunks_mut(cols * width)) {
+            // `r` holds the residual of each column that is still open, in this order.
+            let (mut open, mut len) = (core::array::from_fn::<_, PANEL, _>(|k| k), b.len() / rows);
+            let mut errors = [[T::Real::infinity(); 2]; PANEL];
+            r[..b.len()].copy_from_slice(b);
+            x.fill(T::zero());
+            for step in 0..=MOST_STEPS {
+                solve(&mut r[..len * rows]);
+                for at in 0..core::mem::take(&mut len) {
+                    let k = open[at];
+                    let (x, b) = (&mut x[k * cols..][..cols], &b[k * rows..][..rows]);
+                    let sums = x.iter().zip(&r[at * rows..]).map(|(&x, &change)| x + change);
+                    trial.iter_mut().zip(sums).for_each(|(trial, sum)| *trial = sum);
+                    let new = measure(self, [&trial, b], &mut r[len * rows..][..rows], normal);
+                    let old = errors[k];
+                    if new[1] < old[1] || (new[0] < old[0] && new[1] <= epsilons(ENOUGH[1])) {
+                        x.copy_from_slice(&trial);
+                        errors[k] = new;
+                    }
+                    let gains = |m: usize| {
+                        errors[k][m] > epsilons(ENOUGH[m]) && errors[k][m] * real(2.0) < old[m]
+                    };
+                    if (gains(0) || gains(1)) && step < MOST_STEPS {
+                        (open[len], len) = (k, len + 1);
+                    } else {
+                        accept(errors[k][1])?;
+                    }
+                }
+                if len == 0 {
                     break;
                 }
-                solve(&mut r);
-                trial.iter_mut().zip(&*x).zip(&r).for_each(|((sum, &x), &step)| *sum = x + step);
-                let (old, new) = (errors, measure(self, [&trial, b], &mut r, &mut normal));
-                if new[1] < old[1] || (new[0] < old[0] && new[1] <= epsilons(ENOUGH)) {
-                    x.copy_from_slice(&trial);
-                    errors = new;
-                }
-                let gains =
-                    |k: usize| errors[k] > epsilons(ENOUGH) && errors[k] * real(2.0) < old[k];
-                if !gains(0) && !gains(1) {
-                    break;
-                }
-            }
-            check_result(SOLVE, &errors[1..])?;
-            if errors[1] > epsilons(TOO_MUCH) {
-                let message = format_args!(
-                    "cannot solve with the matrix: its factors leave a backward error of {:.1e}, which \
-                     refinement does not remove",
-                    errors[1].to_f64().unwrap_or(f64::NAN)
-                );
-                return Err(Error::formatted(ErrorKind::NoConvergence, message));
             }
         }
         Ok(())
     }
+}
+
+/// Refuses a solution with this backward error, unless it is small.
+fn accept<R: crate::Real>(error: R) -> Result<(), Error> {
+    check_result(SOLVE, &[error])?;
+    if error <= epsilons(TOO_MUCH) {
+        return Ok(());
+    }
+    let message = format_args!(
+        "cannot solve with the matrix: its factors leave a backward error of {:.1e}, which refinement \
+         does not remove",
+        error.to_f64().unwrap_or(f64::NAN)
+    );
+    Err(Error::formatted(ErrorKind::NoConvergence, message))
 }

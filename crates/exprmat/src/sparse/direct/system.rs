@@ -106,7 +106,7 @@ impl<T: Field> System<T> {
             None => pattern.analyse(method, has_dense_row(a.view())).map_err(refused)?,
         };
         let factors = factor(&analysis, &pattern, scaled.arrays().2).map_err(refused)?;
-        let solve = factors.solver().ok_or_else(|| no_memory(shape))?;
+        let solve = factors.solver(1).ok_or_else(|| no_memory(shape))?;
         let is_sound = if method == Method::Qr {
             has_full_rank(scaled, solve)?
         } else {
@@ -118,11 +118,14 @@ impl<T: Field> System<T> {
         Ok(Self { a, method, analysis, factors, rows, cols })
     }
 
-    /// A function that replaces a right side with what the factors make of it.
-    pub fn solver(&self) -> Result<impl FnMut(&mut [T]), Error> {
-        let mut solve = self.factors.solver().ok_or_else(|| no_memory(self.a.view().shape()))?;
-        let scale = |x: &mut [T], by: &[T::Real]| {
-            x.iter_mut().zip(by).for_each(|(x, &by)| *x = x.times_real(by));
+    /// A function that replaces up to so many right sides with what the factors make of them.
+    pub fn solver(&self, columns: usize) -> Result<impl FnMut(&mut [T]), Error> {
+        let shape = self.a.view().shape();
+        let mut solve = self.factors.solver(columns).ok_or_else(|| no_memory(shape))?;
+        let scale = move |x: &mut [T], by: &[T::Real]| {
+            for column in x.chunks_exact_mut(shape.rows) {
+                column.iter_mut().zip(by).for_each(|(x, &by)| *x = x.times_real(by));
+            }
         };
         Ok(move |x: &mut [T]| {
             scale(x, &self.rows);
