@@ -55,12 +55,19 @@ impl<R: crate::Real> Errors<R> {
     /// Takes in one equation, whose unknowns are at most `size` and whose right side is `side`.
     #[inline(always)]
     fn note<T: Field<Real = R>>(&mut self, sum: Sum<T>, size: R, side: R) {
-        // What underflow loses is no error of the solution.
-        let least = R::min_positive_value() * R::epsilon() * (sum.weight + real(TOO_MUCH));
-        let miss = greater(magnitude(sum.value) - least, R::zero());
+        // What underflow loses is no error of the solution. The test spares the slow subnormal product.
+        let (mut miss, least) =
+            (magnitude(sum.value), R::min_positive_value() * (sum.weight + real(TOO_MUCH)));
+        if miss.is_zero() {
+            return;
+        } else if miss < least {
+            miss = greater(miss - least * R::epsilon(), R::zero());
+        }
         let bounds = [sum.bound, (sum.weight * size + side).min(R::max_value())];
         for (error, bound) in self.0.iter_mut().zip(bounds) {
-            *error = greater(miss / bound, *error);
+            if miss > *error * bound {
+                *error = miss / bound;
+            }
         }
     }
 }
