@@ -133,7 +133,7 @@ impl Add for Upper {
 impl Sub for Upper {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
-        self + Self(other.0.map(|v| -v))
+        Self([0, 1, 2].map(|k| self.0[k] - other.0[k]))
     }
 }
 

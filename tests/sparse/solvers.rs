@@ -183,7 +183,8 @@ fn a_run_that_ends_early_keeps_its_last_iterate() {
             if progress.iterations() < 5 {
                 return ControlFlow::Continue(());
             }
-            ControlFlow::Break(calls.set(calls.get() + (progress.residual() * 1e6) as usize))
+            calls.set(calls.get() + (progress.residual() * 1e6) as usize);
+            ControlFlow::Break(())
         });
         let error = stopped.solve(&a, &b).unwrap_err();
         assert!(error.to_string().contains("callback") && error.last().unwrap().x() == last.x());

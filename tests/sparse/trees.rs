@@ -14,6 +14,10 @@ fn sparse_results_match_dense_ones() {
         let in_rows: CsrMatrix<i64> = (&a.csr - &b.csc * 2).eval();
         let in_columns: CscMatrix<i64> = (&a.csc + -(4_i64 * &b.csr) / 2).eval();
         assert_eq!((in_rows.to_dense(), in_columns.to_dense()), (sum.clone(), sum));
+        let mut back = in_rows.clone();
+        back += &b.csc * 3;
+        back -= &b.csr;
+        assert!(back == a.csc);
         assert_eq!((&a.csr - &a.csr).eval().values(), vec![0; a.csr.nnz()]);
         assert_eq!((&a.csr * &c.csc).eval().to_dense(), product);
         assert_eq!((&a.csc * &c.csc).eval().to_dense(), product);

@@ -276,8 +276,8 @@ impl<T> CompressedBuf<T> {
         mut values: Vec<T>,
     ) -> Self {
         debug_assert!(Compressed::new((shape, by_rows), &offsets, &indices, &values).is_ok());
-        indices.shrink_to_fit();
-        values.shrink_to_fit();
+        crate::shrink_if_possible(&mut indices);
+        crate::shrink_if_possible(&mut values);
         Self { shape, by_rows, offsets, indices, values }
     }
 

@@ -3,7 +3,7 @@
 //! What stands on the right decides whether the result is sparse or dense, so each operator has one
 //! impl for each form on the left, and asks a trait of the right side.
 
-use core::ops::{Add, Div, DivAssign, Mul, MulAssign, Neg, Sub};
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use expr_core::node::SparseUnary::{LeftTimes, Negate, Over, Times};
 use expr_core::node::{Product, Sparse, SparseBinary, SparseMap, SparsePair, SparseTree, Zip};
@@ -11,7 +11,7 @@ use expr_core::op;
 use expr_storage::{Buffer, Compressed, Dim, DimTriangle, Kind, SameDim, View};
 
 use super::expr::for_each_sparse;
-use super::{SparseExpr, SparseMatrix};
+use super::{SparseExpr, SparseMatrix, SparseOperand};
 use crate::lazy::{Both, node};
 use crate::ops::{Factor, for_each_operand};
 use crate::packed::Unpacked;
@@ -192,6 +192,21 @@ macro_rules! scalar_on_the_left {
 
 scalar_on_the_left!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 for_each_sparse!(scalar_on_the_left, Complex<T>, O N, [T: Real,] Complex<T>,);
+
+macro_rules! compound_operators {
+    ($($trait:ident::$name:ident by $op:ident),*) => {$(
+        /// It makes new arrays. It panics, and changes nothing, if the shapes differ.
+        impl<T: Scalar, O: Order, E: SparseOperand<Scalar = T>> $trait<E> for SparseMatrix<T, O> {
+            #[track_caller]
+            fn $name(&mut self, right: E) {
+                let tree = SparsePair(SparseBinary::$op, self.arrays(), right.into_sparse().tree);
+                *self = SparseExpr::<T, O, _>::new(tree).eval();
+            }
+        }
+    )*};
+}
+
+compound_operators!(AddAssign::add_assign by Add, SubAssign::sub_assign by Sub);
 
 impl<T: Scalar, O: Order> MulAssign<T> for SparseMatrix<T, O> {
     fn mul_assign(&mut self, factor: T) {

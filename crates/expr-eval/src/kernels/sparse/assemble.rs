@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use expr_storage::{Compressed, CompressedBuf, LayoutError, Rect, Scalar, Shape, Window};
+use expr_storage::{
+    Compressed, CompressedBuf, LayoutError, Rect, Scalar, Shape, Window, shrink_if_possible,
+};
 
 use super::memory::{Made, collected, filled, room};
 use super::triplets::Triplets;
@@ -46,8 +48,8 @@ impl<T: Copy> Builder<T> {
 
     /// The matrix. Panics unless every line was written in order.
     pub fn finish(mut self) -> CompressedBuf<T> {
-        self.indices.shrink_to_fit();
-        self.values.shrink_to_fit();
+        shrink_if_possible(&mut self.indices);
+        shrink_if_possible(&mut self.values);
         CompressedBuf::new(self.form, self.offsets, self.indices, self.values)
             .expect("the lines were written in order")
     }

@@ -86,7 +86,7 @@ unsafe impl<T: Scalar> Lines<T> for Product<'_, T> {
                 // SAFETY: `sums` and `flags` have a place for each index.
                 unsafe { this.add_line(k, sums, |index| *flags.get_unchecked_mut(index) = 1) };
                 for (at, word) in words.clone().zip(&mut flags.as_chunks_mut::<8>().0[words]) {
-                    let bits = u64::from_le_bytes(replace(word, [0; 8]));
+                    let bits = u64::from_le_bytes(core::mem::take(word));
                     for_each_bit(0, bits, |bit| take(at * 8 + bit / 8, sums));
                 }
             } else {

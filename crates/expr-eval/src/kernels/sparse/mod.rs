@@ -8,6 +8,7 @@ pub(crate) mod kronecker;
 mod lines;
 pub mod memory;
 pub(crate) mod product;
+mod scatter;
 mod sort;
 pub(crate) mod sum;
 pub mod triplets;

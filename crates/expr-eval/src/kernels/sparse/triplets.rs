@@ -6,6 +6,10 @@ use expr_storage::{Compressed, CompressedBuf, Flaw, LayoutError, Scalar, Shape};
 
 use super::assemble::{counts_to_starts, scatter_lines};
 use super::memory::{Made, collected, filled, room};
+use crate::cpu::cache::{prefetch, sizes};
+
+/// How many entries ahead a sort prefetches.
+const AHEAD: usize = 16;
 
 /// Entries in any order, all of which are inside their shape.
 pub struct Triplets<T> {
@@ -193,7 +197,14 @@ impl<T: Scalar> Triplets<T> {
         counts_to_starts(&mut ends);
         let mut all = room(len, shape)?;
         let (slots, next) = (all.spare_capacity_mut(), &mut ends[1..]);
-        for ((&line, &index), &value) in lines.iter().zip(&*indices).zip(&*values) {
+        let is_far = size_of_val(slots) > sizes().l2;
+        for (k, ((&line, &index), &value)) in lines.iter().zip(&*indices).zip(&*values).enumerate()
+        {
+            // Entries in no order miss the cache twice: for the place, and then at it.
+            if is_far && let Some(later) = indices.get(k + AHEAD..=k + 2 * AHEAD) {
+                prefetch(next.as_ptr().wrapping_add(later[AHEAD] as usize));
+                prefetch(slots.as_ptr().wrapping_add(next[later[0] as usize]));
+            }
             let at = &mut next[index as usize];
             slots[*at].write((line, index, value));
             *at += 1;

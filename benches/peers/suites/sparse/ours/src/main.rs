@@ -24,9 +24,8 @@ fn dense<O: Order>(job: &Job, transposed: bool, columns: usize) -> Lane {
 }
 
 fn lanes(job: &Job) -> Vec<Lane> {
-    let sparse = Output(CsrMatrix::zeros(0, 0), |c| {
-        weighed(c.nrows(), c.ncols(), c.triplets().collect())
-    });
+    let sparse =
+        Output(CsrMatrix::zeros(0, 0), |c| weighed(c.nrows(), c.ncols(), c.triplets().collect()));
     let both = || (compressed(&job.a), compressed(&job.b));
     vec![match job.work {
         Work::Dense { transposed, columns, row_major: true } => {

@@ -71,7 +71,8 @@ pub fn lanes(job: &Job) -> Vec<Lane> {
     let lane = |spelling: &&str| {
         let (name, x) = (CString::new(*spelling).expect("it has no NUL"), job.x.as_ptr());
         // SAFETY: the arrays have the stated lengths, `x` fits the work, and all of them are copied.
-        let handle = Handle(unsafe { eigen_new(name.as_ptr(), &a, &b, x, count as i32, transposed) });
+        let handle =
+            Handle(unsafe { eigen_new(name.as_ptr(), &a, &b, x, count as i32, transposed) });
         let output = Output(handle, Handle::result);
         Lane::with_own_loop(&format!("Eigen ({spelling})"), output, Handle::run)
     };

@@ -1,7 +1,9 @@
 //! faer's kernels take compressed columns, so each lane works on the transposes.
 
 use cases::{Entries, Job, Work, weighed};
-use faer::sparse::linalg::matmul::{dense_sparse_matmul, sparse_dense_matmul, sparse_sparse_matmul};
+use faer::sparse::linalg::matmul::{
+    dense_sparse_matmul, sparse_dense_matmul, sparse_sparse_matmul,
+};
 use faer::sparse::{SparseColMat, Triplet, ops};
 use faer::{Accum, Mat, Par};
 use harness::{Lane, Output};
@@ -36,7 +38,9 @@ fn dense(name: &str, job: &Job, a: Csc, [gathers, row_major]: [bool; 2], columns
             let y = y.as_mut().transpose_mut();
             dense_sparse_matmul(y, Accum::Replace, x.transpose(), a.as_ref(), 1.0, Par::Seq)
         }
-        false => sparse_dense_matmul(y.as_mut(), Accum::Replace, a.as_ref(), x.as_ref(), 1.0, Par::Seq),
+        false => {
+            sparse_dense_matmul(y.as_mut(), Accum::Replace, a.as_ref(), x.as_ref(), 1.0, Par::Seq)
+        }
     })
 }
 

@@ -46,7 +46,9 @@ pub fn lanes(job: &Job) -> Vec<Lane> {
     });
     let both = || (compressed(&job.a), compressed(&job.b));
     vec![match job.work {
-        Work::Dense { transposed, columns, row_major } => dense(job, transposed, columns, row_major),
+        Work::Dense { transposed, columns, row_major } => {
+            dense(job, transposed, columns, row_major)
+        }
         Work::Assemble => Lane::new("sprs", triplets(&job.a), sparse, |c, a| *c = a.to_csr()),
         Work::Sum => Lane::new("sprs", both(), sparse, |c, (a, b)| *c = a + b),
         Work::Product => Lane::new("sprs", both(), sparse, |c, (a, b)| *c = a * b),
