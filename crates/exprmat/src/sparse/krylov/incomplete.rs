@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use expr_eval::cpu::cache::prefetch;
 use expr_eval::sparse::{filled, filtered, mapped, relaid};
 use expr_storage::{Compressed, CompressedBuf, Rect};
 use num_traits::{Float, NumCast, One, Zero};
@@ -127,21 +128,43 @@ impl<T: Field> Triangles<T> {
 
     /// Writes to `z` the solution for the right side `r`.
     pub fn solve(&self, r: &[T], z: &mut [T]) {
-        let less = |sum: T, (&j, &value): (&u32, &T), z: &[T]| sum - value * z[j as usize];
-        let (lower, upper) = (self.lower.view(), self.upper.view());
-        // Each row takes its newest unknown last, as the others need not wait for that.
-        for (i, &r) in r.iter().enumerate() {
-            let (indices, values) = lower.line(i);
-            z[i] = indices.iter().zip(values).fold(r, |sum, entry| less(sum, entry, z));
+        let (lower, upper, mut last) = (self.lower.view(), self.upper.view(), T::zero());
+        for (i, ((indices, values), &r)) in lower.lines(0..r.len()).zip(r).enumerate() {
+            prefetch(indices.as_ptr().wrapping_add(AHEAD));
+            prefetch(values.as_ptr().wrapping_add(AHEAD));
+            last = substitute(r, indices.iter().zip(values), z, (i.wrapping_sub(1), last));
+            z[i] = last;
         }
         for (i, &reciprocal) in self.reciprocals.iter().enumerate().rev() {
             let (indices, values) = upper.line(i);
-            z[i] = indices
-                .iter()
-                .zip(values)
-                .rfold(z[i] * reciprocal, |sum, entry| less(sum, entry, z));
+            prefetch(indices.as_ptr().wrapping_sub(AHEAD));
+            prefetch(values.as_ptr().wrapping_sub(AHEAD));
+            last =
+                substitute(z[i] * reciprocal, indices.iter().zip(values).rev(), z, (i + 1, last));
+            z[i] = last;
         }
     }
+}
+
+/// How many entries ahead a solve prefetches its triangle.
+const AHEAD: usize = 512;
+
+/// `sum` less a row times `z`. Each row waits on the unknown that was found last, so that comes at the
+/// end of the row, and from a register: `last` is its index and its value.
+#[inline(always)]
+fn substitute<'a, T: Field>(
+    mut sum: T,
+    row: impl Iterator<Item = (&'a u32, &'a T)>,
+    z: &[T],
+    last: (usize, T),
+) -> T {
+    for (&j, &value) in row {
+        if j as usize == last.0 {
+            return sum - value * last.1;
+        }
+        sum = sum - value * z[j as usize];
+    }
+    sum
 }
 
 /// Turns a strict lower triangle into that of `L` in `L D Lᴴ`, and writes `D` to `pivots`. The error is
