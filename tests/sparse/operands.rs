@@ -104,6 +104,17 @@ fn statements_match_dense_ones() {
 }
 
 #[test]
+fn one_matrix_is_a_factor_and_a_term() {
+    for_sizes(|rng, [m, n, _]| {
+        let (Sample { csr: s, dense: a, .. }, d) =
+            (sample(rng, m, n, real), dense(rng, m, m, real));
+        let mut c = DMatrix::filled(m, n, f64::NAN);
+        c.assign(&d * &s + &s);
+        assert_eq!(c, each(&times(&d, &a), &a, f64::add));
+    });
+}
+
+#[test]
 fn conjugates_reach_both_factors() {
     let conj = |a: &DMatrix<Complex<f64>>| each(a, a, |z, _| z.conj());
     for_sizes(|rng, [m, k, n]| {
