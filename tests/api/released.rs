@@ -84,3 +84,22 @@ fn a_users_own_method_does_not_clash_with_the_prelude() {
 
     assert_eq!(vector![0.0, 2.0].normalize_or_zero(), vector![0.0, 1.0]);
 }
+
+/// Each right side has a tree whose type depends on an entry type that only the left side gives.
+#[test]
+fn a_sum_infers_the_entries_of_its_right_side() {
+    use exprmat::generate::identity;
+
+    fn plus<E: IntoExpr<Scalar = f64, Rows = Dyn, Cols = Dyn, Mode = exprmat::MatrixMode>>(
+        a: &DMatrix<f64>,
+        b: E,
+    ) -> DMatrix<f64> {
+        (a + b).eval()
+    }
+
+    let a = dmatrix![1.0_f64];
+    assert_eq!((&a + identity(1, 1) * 2.0).eval(), dmatrix![3.0]);
+    assert_eq!((&a - dmatrix![3].cast() * 0.5).eval(), dmatrix![-0.5]);
+    assert_eq!((DMatrix::zeros(1, 1) + &a).eval(), a);
+    assert_eq!(plus(&a, &a * 2.0), dmatrix![3.0]);
+}

@@ -58,7 +58,7 @@ fn a_plain_matrix_serves_every_item_on_either_side() {
         agrees(&(2.0 * &q * (r * &q).t()).eval(), len, |k| (q1[k] * (r * q1[k]).t() * 2.0).eval());
         agrees(&(&u + r * (h * &x)).eval(), len, |k| (u1[k] + r * h * x1[k]).eval());
         let scaled = 3.0 * -(r * &u) * 5.0 / 2.0;
-        agrees(&(shift + scaled.batched()).eval(), len, |k| (shift - r * u1[k] * 7.5).eval());
+        agrees(&(shift + scaled).eval(), len, |k| (shift - r * u1[k] * 7.5).eval());
 
         let mut filled = q.clone();
         filled.assign(r);

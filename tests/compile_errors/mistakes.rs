@@ -67,11 +67,6 @@ pub const CASES: &[crate::Case] = &[
     ("array_times_matrix", "let _ = a.array() * &c;", &["do not mix", "call `.array()`"]),
     ("matrix_times_array", "let _ = &a * c.array();", &["cannot multiply", "on both sides"]),
     ("norm_of_integers", "dvector![1, 2].norm();", &["floating-point", ".cast::<f64>()"]),
-    (
-        "batch_behind_a_matrix",
-        "let b = exprmat::batch::Batch::<f64, 2, 2>::new(); let _ = m2 * &b + m2 * &b * m2;",
-        &["`.batched()`"],
-    ),
     ("indexes_an_expression", "(&a + &c)[(0, 0)];", &["cannot index an expression", "`.eval()`"]),
     ("casts_to_text", "a.cast::<String>();", &["cannot cast entries of `f64`", "`map`"]),
     ("own_cast", "struct Own; impl exprmat::CastFrom<Own> for f64 {}", &["E0277", "Own"]),

@@ -6,6 +6,7 @@ use expr_core::node::{Map, Zip};
 use expr_eval::{Eval, Lowering};
 use expr_storage::{Buffer, Dim, Entry, Order, SameDim, Shape, View, Window};
 
+use crate::ops::{Term, term};
 use crate::sealed::Sealed;
 use crate::{Matrix, MatrixMut, MatrixRef};
 
@@ -114,7 +115,17 @@ impl<T, R, C, N: Eval<Item = T>, M> Lazy<T, R, C, N, M> {
     note = "to add a number to each entry, write `m.array() + 1.0`; to set each entry, `m.fill(1.0)`",
     note = "a `&mut` matrix is an operand as `&*m`, and a `small::Mat` as `*m`"
 )]
-pub trait IntoExpr: Sealed + Sized {
+pub trait IntoExpr:
+    Sealed
+    + Sized
+    + Term<
+        TermScalar = <Self as IntoExpr>::Scalar,
+        TermRows = <Self as IntoExpr>::Rows,
+        TermCols = <Self as IntoExpr>::Cols,
+        TermMode = <Self as IntoExpr>::Mode,
+        TermTree = <Self as IntoExpr>::Node,
+    >
+{
     /// The type of an entry. For a mask it is `bool`.
     type Scalar: Entry;
     /// The number of rows, as a type.
@@ -132,10 +143,12 @@ pub trait IntoExpr: Sealed + Sized {
 
 /// Stamps out [`IntoExpr`] for one form of operand.
 macro_rules! operand {
-    ([$($generics:tt)*] $type:ty => $mode:ty, $node:ty, |$this:ident| $make:expr) => {
+    ([$($generics:tt)*] $type:ty $(where $tree:ident: $bound:path)? => $mode:ty, $node:ty, |$this:ident| $make:expr) => {
+        term!([$($generics)*] $type => R, C, $mode, $node, |$this| $make);
+
         impl<$($generics)*> Sealed for $type {}
 
-        impl<$($generics)*> IntoExpr for $type {
+        impl<$($generics)*> IntoExpr for $type $(where $tree: $bound)? {
             type Scalar = T;
             type Rows = R;
             type Cols = C;
@@ -151,8 +164,8 @@ macro_rules! operand {
     };
 }
 
-operand!([T: Entry, R: Dim, C: Dim, N: Eval<Item = T>, M] Lazy<T, R, C, N, M> => M, N, |lazy| lazy.node);
-operand!([T: Entry, R: Dim, C: Dim, N: Eval<Item = T> + Copy, M] &Lazy<T, R, C, N, M> => M, N, |lazy| lazy.node);
+operand!([T: Entry, R: Dim, C: Dim, N, M] Lazy<T, R, C, N, M> where N: Eval<Item = T> => M, N, |lazy| lazy.node);
+operand!([T: Entry, R: Dim, C: Dim, N: Copy, M] &Lazy<T, R, C, N, M> where N: Eval<Item = T> => M, N, |lazy| lazy.node);
 operand!([T: Entry, R: Dim, C: Dim, O: Order] Matrix<T, R, C, O> => MatrixMode, Buffer<T, R, C, O>, |matrix| matrix.buffer);
 operand!(['a, T: Entry, R: Dim, C: Dim, O: Order] &'a Matrix<T, R, C, O> => MatrixMode, View<'a, T>, |matrix| matrix.buffer.view());
 operand!(['a, T: Entry, R: Dim, C: Dim] MatrixMut<'a, T, R, C> => MatrixMode, View<'a, T>, |view| view.entries.into_view());

@@ -397,6 +397,11 @@ macro_rules! operand {
     ([$($life:tt)*] $type:ty, $column:ty, |$this:ident| $entries:expr) => {
         impl<$($life)* T: Scalar, D: DimTriangle, const LOWER: bool> Sealed for $type {}
 
+        crate::ops::term!(
+            [$($life)* T: Scalar, D: DimTriangle, const LOWER: bool] $type
+            => D, D, MatrixMode, Unpacked<T, $column>, |this| node(this)
+        );
+
         impl<$($life)* T: Scalar, D: DimTriangle, const LOWER: bool> IntoExpr for $type {
             type Scalar = T;
             type Rows = D;

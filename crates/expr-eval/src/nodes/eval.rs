@@ -18,10 +18,6 @@ use crate::source::{Entries, Source};
 ///
 /// It is sealed, because [`Node`] is. Both results point into `self`, and are *live* only while it
 /// is neither moved nor dropped.
-#[diagnostic::on_unimplemented(
-    message = "this expression cannot be computed as one matrix",
-    label = "if it holds a batch, call `.batched()` on it"
-)]
 pub trait Eval: Node + Sized {
     /// The inline form.
     type Direct: Entries<Item = Self::Item>;

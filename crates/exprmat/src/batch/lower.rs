@@ -15,17 +15,12 @@ use super::layout::{Element, Place};
 use super::pack::Pack;
 use super::tree::{self, Number, Operation, Scaled, Shared, Tree};
 use super::{Batch, BatchExpr};
-use crate::ops::{Factor, Term};
-use crate::{Error, Lazy, Matrix};
+use crate::ops::{Factor, term};
+use crate::{Error, Matrix, MatrixMode};
 
 /// A tree over batches, as a leaf of a plain tree.
 #[derive(Clone, Copy)]
 pub struct Leaf<N>(N);
-
-/// The root of a product whose right factor is a batch. The compiler knows that this type is no
-/// plain operand, which lets it be a term of a sum.
-#[derive(Clone, Copy)]
-pub struct Root<N>(N);
 
 macro_rules! on_the_right {
     ([$($life:tt)*] [$($generics:tt)*] $type:ty, $tree:ty, |$this:ident| $make:expr) => {
@@ -35,41 +30,23 @@ macro_rules! on_the_right {
             Depth: SameDim<Const<R>>,
         {
             type Cols = Const<C>;
-            type Tree<Left> = Root<node::Product<Rows, Const<R>, Const<C>, Left, Leaf<$tree>>>;
+            type Tree<Left> = node::Product<Rows, Const<R>, Const<C>, Left, Leaf<$tree>>;
 
             #[inline(always)]
             fn after<Left>(self, left: Left) -> Self::Tree<Left> {
                 let $this = self;
-                Root(node::Product::new(left, Leaf($make)))
+                node::Product::new(left, Leaf($make))
             }
         }
 
-        impl<$($life)* T: Element, $($generics)* const R: usize, const C: usize> Term<T> for $type {
-            type Rows = Const<R>;
-            type Cols = Const<C>;
-            type Node = Leaf<$tree>;
-
-            #[inline(always)]
-            fn into_node(self) -> Leaf<$tree> {
-                let $this = self;
-                Leaf($make)
-            }
-        }
+        term!(
+            [$($life)* T: Element, $($generics)* const R: usize, const C: usize] $type
+            => Const<R>, Const<C>, MatrixMode, Leaf<$tree>, |$this| Leaf($make)
+        );
     };
 }
 
 for_each_batch!(on_the_right, T, R, C,);
-
-impl<T, R: Dim, C: Dim, N> Term<T> for Lazy<T, R, C, Root<N>> {
-    type Rows = R;
-    type Cols = C;
-    type Node = Root<N>;
-
-    #[inline(always)]
-    fn into_node(self) -> Root<N> {
-        self.node
-    }
-}
 
 /// The sort of a tree that holds no batch.
 pub enum Plain {}
@@ -107,7 +84,6 @@ macro_rules! sorts {
 
 sorts! {
     [N] Leaf<N> => Mixed;
-    [N] Root<N> => Mixed;
     [T, F, A: Sorted] Map<T, F, A> => A::Sort;
     [T, F, A: Sorted, B: Sorted] Zip<T, F, A, B> => <A::Sort as Sort>::With<B::Sort>;
     [R, K, C, A: Sorted, B: Sorted] node::Product<R, K, C, A, B> => <A::Sort as Sort>::With<B::Sort>;
@@ -193,7 +169,6 @@ macro_rules! mixed {
 
 mixed! {
     [N: Tree<T>] Leaf<N> => N, |this| this.0;
-    [N: Lower<Mixed, T, R, C>] Root<N> => N::Tree, |this| this.0.lower();
     [A: Lower<Mixed, T, R, C>] Map<T, op::Neg, A> => Scaled<T, A::Tree>,
         |this| tree::Zip(op::Mul, this.inner.lower(), Number(-T::one()));
     [A: Lower<Mixed, T, R, C>] Map<T, op::Times<T>, A> => Scaled<T, A::Tree>,

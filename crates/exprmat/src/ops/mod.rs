@@ -14,7 +14,8 @@ use expr_storage::{Buffer, Dim, DimTriangle, Order, Real, SameDim, Scalar, View}
 use factor::Divisor;
 pub(crate) use factor::Factor;
 use num_complex::Complex;
-pub(crate) use term::Term;
+use term::SameEntry;
+pub(crate) use term::{Term, term};
 
 use crate::lazy::{Both, node};
 use crate::packed::Unpacked;
@@ -48,14 +49,14 @@ pub(crate) use for_each_operand;
 
 macro_rules! sum_operator {
     ($trait:ident::$name:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $r:ty, $c:ty, $node:ty, |$this:ident| $tree:expr) => {
-        impl<$($life)* T: Scalar, E: Term<T>, $($generics)*> $trait<E> for $type
-        where $r: SameDim<E::Rows>, $c: SameDim<E::Cols> {
-            type Output = Lazy<T, Both<$r, E::Rows>, Both<$c, E::Cols>, Zip<T, op::$trait, $node, E::Node>>;
+        impl<$($life)* T: Scalar, E: Term<TermMode: IsMatrix>, $($generics)*> $trait<E> for $type
+        where (): SameEntry<T, E::TermScalar>, $r: SameDim<E::TermRows>, $c: SameDim<E::TermCols> {
+            type Output = Lazy<T, Both<$r, E::TermRows>, Both<$c, E::TermCols>, Zip<T, op::$trait, $node, E::TermTree>>;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn $name(self, right: E) -> Self::Output {
                 let $this = self;
-                Lazy::new(Zip::new(op::$trait, $tree, right.into_node()))
+                Lazy::new(Zip::new(op::$trait, $tree, E::term_tree(right)))
             }
         }
     };

@@ -65,6 +65,11 @@ macro_rules! operand {
     ([$($life:tt)*] [$($generics:tt)*] $type:ty, $tree:ty, |$this:ident| $get:expr) => {
         impl<$($life)* T: Scalar, $($generics)*> Sealed for $type {}
 
+        crate::ops::term!(
+            [$($life)* T: Scalar, $($generics)*] $type
+            => Dyn, Dyn, MatrixMode, Sparse<T, $tree>, |this| this.into_expr().node
+        );
+
         impl<$($life)* T: Scalar, $($generics)*> IntoExpr for $type {
             type Scalar = T;
             type Rows = Dyn;
