@@ -26,7 +26,7 @@ mod runtime;
 pub mod simd;
 mod source;
 
-pub use entry::assign::assign;
+pub use entry::assign::{assign, assign_raw};
 pub use entry::evaluate::{evaluate, evaluate_one, evaluate_or_panic};
 pub use entry::explain::{Statement, explain};
 pub use entry::pass::Mode;
@@ -54,7 +54,7 @@ pub mod memory {
 
 /// Threads, for algorithms that work on blocks. Their products are shared without asking.
 pub mod threads {
-    pub use crate::runtime::{is_parallel, is_worth_sharing, join};
+    pub use crate::runtime::{alone, is_parallel, is_worth_sharing, join};
     #[cfg(feature = "rayon")]
     pub use crate::runtime::{parallel, pipeline};
 }

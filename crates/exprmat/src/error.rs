@@ -31,6 +31,8 @@ enum Repr {
     Plain(ErrorKind, &'static str),
     #[cfg(feature = "alloc")]
     Lengths(usize, usize),
+    #[cfg(feature = "alloc")]
+    Worded(ErrorKind, alloc::boxed::Box<str>),
     #[cfg(feature = "std")]
     File(crate::io::Problem),
 }
@@ -86,6 +88,8 @@ impl Error {
             Repr::Plain(kind, _) => *kind,
             #[cfg(feature = "alloc")]
             Repr::Lengths(..) => ErrorKind::Shape,
+    #[cfg(feature = "alloc")]
+            Repr::Worded(kind, _) => *kind,
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.kind(),
         }
@@ -112,6 +116,13 @@ impl Error {
         }
     }
 
+    /// An error whose message is put together at run time.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub(crate) fn worded(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
+        Self(Repr::Worded(kind, alloc::fmt::format(message).into()))
+    }
+
     /// An error with a fixed message.
     pub(crate) const fn plain(kind: ErrorKind, message: &'static str) -> Self {
         Self(Repr::Plain(kind, message))
@@ -131,6 +142,8 @@ impl fmt::Display for Error {
             Repr::Lengths(a, b) => {
                 write!(f, "cannot pair {a} items with {b}: the lengths of batches must match")
             }
+    #[cfg(feature = "alloc")]
+            Repr::Worded(_, message) => f.write_str(message),
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.fmt(f),
         }

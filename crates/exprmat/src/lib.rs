@@ -25,6 +25,8 @@
 //! | Small vectors and matrices that need no `eval()` | [`small`] |
 //! | Band matrices | [`sparse`] |
 //! | Many small matrices at once | [`batch`] |
+//! | Variances, quantiles and sorting | [`Statistics`] |
+//! | Arrays of any rank | [`tensor`] |
 //! | Rotations, transforms and cameras | [`geometry`] |
 //! | CSV, Matrix Market and `.npy` files | [`io`] |
 //! | Fixed, bounded and run-time sizes | [`Dim`] |
@@ -109,13 +111,17 @@ mod scatter;
 pub mod small;
 #[cfg(feature = "alloc")]
 pub mod sparse;
+mod statistics;
 mod structure;
+#[cfg(feature = "alloc")]
+pub mod tensor;
 #[cfg(feature = "rayon")]
 mod threads;
 mod vector;
 mod view;
 
 pub use array::ArrayOperand;
+pub use array::special::PrimitiveFloat;
 pub use assign::Current;
 pub use cast::CastFrom;
 pub use error::{Error, ErrorKind};
@@ -138,6 +144,7 @@ pub use parts::{Parts, PartsMut};
 pub use rearrange::Rearrange;
 pub use reduce::Reduce;
 pub use scatter::{SelectionMut, TriangleMut};
+pub use statistics::Statistics;
 pub use structure::Structure;
 #[cfg(feature = "rayon")]
 pub use threads::parallel;

@@ -5,6 +5,7 @@ pub use core::ops::{AddAssign as _, DivAssign as _, MulAssign as _, SubAssign as
 
 #[cfg(feature = "alloc")]
 pub use crate::batch::Batched as _;
+pub use crate::Statistics as _;
 pub use crate::linalg::Solve;
 pub use crate::linalg::{Decompose, MatrixFunctions as _, QrFactors as _, SvdFactors as _};
 pub use crate::matrix::aliases::*;

@@ -3,16 +3,18 @@
 use expr_core::Node;
 use expr_core::index_map::{Repeat, Reshape};
 use expr_core::node::{
-    Gather, Kronecker, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose,
+    Gather, Kronecker, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose, Zip,
 };
-use expr_core::op::Conj;
+use expr_core::op::{self, Closure, Conj};
 use expr_eval::Eval;
-use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Field, SameDim, Scalar, Shape, Window};
+use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Entry, Field, Real, SameDim, Scalar, Shape, Window};
 
 use crate::array::entrywise;
+use crate::array::mixed::ToComplex;
 use crate::error::OrPanic;
+use crate::lines::spreading;
 use crate::lazy::{Both, Mapped, NodeOf, Remapped, Shaped, map, node, remap};
-use crate::{Error, Expr, IntoExpr, Lazy, U1};
+use crate::{Complex, Error, Expr, IntoExpr, Lazy, U1};
 
 entrywise!(RealPart: [Field] -> T::Real, |x| x.real_part());
 entrywise!(ImagPart: [Field] -> T::Real, |x| x.imag_part());
@@ -21,6 +23,23 @@ pub(crate) type RealOf<E> = <<E as IntoExpr>::Scalar as Field>::Real;
 type Transposed<E> = <NodeOf<E> as Eval>::Remapped<Transpose>;
 type Plus<A, B> = <A as DimAdd<B>>::Out;
 type Times<A, B> = <A as DimMul<B>>::Out;
+
+/// The function `F`, whose result is a `U`, of each entry of the column `A` with each of the column `B`.
+type Crossed<A, B, U, F> = Lazy<
+    U,
+    <A as IntoExpr>::Rows,
+    <B as IntoExpr>::Rows,
+    Zip<U, F, Remap<OfColumn, NodeOf<A>>, Remap<OfColumn, NodeOf<B>>>,
+    <A as IntoExpr>::Mode,
+>;
+
+#[inline(always)]
+fn crossed<A: IntoExpr, B: IntoExpr, U, F>(left: A, right: B, op: F) -> Crossed<A, B, U, F> {
+    let (left, right) = (node(left), node(right));
+    let shape = Shape::new(left.shape().rows, right.shape().rows);
+    let (down, across) = (spreading::<true>(shape), spreading::<true>(shape.t()).t());
+    Lazy::new(Zip::new(op, Remap::new(down, left), Remap::new(across, right)))
+}
 
 /// The window that runs backwards down the rows, across the columns, or both.
 #[inline(always)]
@@ -89,6 +108,15 @@ pub trait Rearrange: Expr {
         Self::Scalar: Field,
     {
         map(self, ImagPart)
+    }
+
+    /// Each real entry as a complex one, so that it can meet a complex operand.
+    #[inline(always)]
+    fn to_complex(self) -> Mapped<Self, Complex<Self::Scalar>, ToComplex>
+    where
+        Self::Scalar: Real,
+    {
+        map(self, ToComplex)
     }
 
     /// The last row first.
@@ -247,6 +275,47 @@ pub trait Rearrange: Expr {
     {
         let other = node(other);
         Lazy::new(Product::new(node(self), Remap::new(Window::whole(other.shape()).t(), other)))
+    }
+
+    /// A column against a row: entry `(i, j)` is `f` of entry `i` of this column and entry `j` of the
+    /// column `other`.
+    #[inline(always)]
+    fn outer_map<E: IntoExpr, U: Entry, F>(self, other: E, f: F) -> Crossed<Self, E, U, Closure<F>>
+    where
+        F: Fn(Self::Scalar, E::Scalar) -> U + Sync,
+        Self::Cols: SameDim<U1>,
+        E::Cols: Dim + SameDim<U1>,
+    {
+        crossed(self, other, Closure(f))
+    }
+
+    /// The sum of each entry of this column and each entry of the column `other`.
+    #[inline(always)]
+    fn outer_add<E: IntoExpr<Scalar = Self::Scalar>>(self, other: E) -> Crossed<Self, E, Self::Scalar, op::Add>
+    where
+        Self::Scalar: Scalar,
+        Self::Cols: SameDim<U1>,
+        E::Cols: Dim + SameDim<U1>,
+    {
+        crossed(self, other, op::Add)
+    }
+
+    /// The pairwise differences of two columns: entry `(i, j)` is `self[i] - other[j]`.
+    ///
+    /// ```
+    /// # use exprmat::prelude::*;
+    /// let x = vector![1, 4];
+    /// assert_eq!(x.outer_sub(&x).eval(), matrix![0, -3; 3, 0]);
+    /// ```
+    #[doc(alias = "pairwise")]
+    #[inline(always)]
+    fn outer_sub<E: IntoExpr<Scalar = Self::Scalar>>(self, other: E) -> Crossed<Self, E, Self::Scalar, op::Sub>
+    where
+        Self::Scalar: Scalar,
+        Self::Cols: SameDim<U1>,
+        E::Cols: Dim + SameDim<U1>,
+    {
+        crossed(self, other, op::Sub)
     }
 }
 

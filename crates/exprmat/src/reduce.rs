@@ -75,6 +75,7 @@ macro_rules! twins {
         fn $try_name<$($generics)*>($this, $($arg: $type),*) -> Result<$out, Error> where $($bound)* $body
     )*};
 }
+pub(crate) use twins;
 
 macro_rules! whole_reductions {
     ($($(#[$doc:meta])* $name:ident $try_name:ident [$($bound:tt)*] -> $out:ty, $op:path;)*) => {

@@ -1,7 +1,7 @@
 //! Combines a tree into an existing destination.
 
 use expr_core::{Node, ShapeError};
-use expr_storage::{Dim, LayoutError, Shape, ViewMut};
+use expr_storage::{Dim, Dyn, LayoutError, Shape, Strided, ViewMut};
 
 use super::Refusal;
 use super::pass::{Memory, Mode, Run, pass};
@@ -32,4 +32,21 @@ pub fn assign<M: Combine<N::Item>, R: Dim, C: Dim, N: Eval>(
     }
     // SAFETY: the gate has passed, and a mutable view is initialised and reached by nothing else.
     Ok(unsafe { pass::<M, R, C, N, _>(node, shape, (out.raw(), Memory::Existing), Run(mode)) }?)
+}
+
+/// Combines `node` into memory that may be uninitialised. `is_fresh` says that it was just allocated.
+///
+/// # Safety
+///
+/// `out` must be valid to write over the shape of `node`, with distinct entries that nothing else
+/// is using, and initialised if `M` reads it.
+#[inline(always)]
+pub unsafe fn assign_raw<M: Combine<N::Item>, N: Eval>(
+    out: Strided<N::Item>,
+    node: N,
+    is_fresh: bool,
+) -> Result<(), Refusal> {
+    let (shape, memory) = (node.check()?, if is_fresh { Memory::Fresh } else { Memory::Existing });
+    // SAFETY: the gate has passed, and the caller vouches for `out`.
+    Ok(unsafe { pass::<M, Dyn, Dyn, N, _>(node, shape, (out, memory), Run(Mode::SERIAL)) }?)
 }

@@ -5,7 +5,7 @@ use core::slice;
 use expr_core::Band;
 use expr_core::node::InPlace;
 use expr_core::op::Key;
-use expr_storage::{Real, Rect, Shape, Strided, Window};
+use expr_storage::{Field, Rect, Shape, Strided, Window};
 
 use super::eval::{Eval, remap_by_node};
 use super::inline::Outcome;
@@ -23,7 +23,7 @@ pub struct Applied<A> {
     inner: A,
 }
 
-impl<A: Entries<Item: Real>> Entries for Applied<A> {
+impl<A: Entries<Item: Field>> Entries for Applied<A> {
     type Item = A::Item;
 
     #[inline]
@@ -35,7 +35,7 @@ impl<A: Entries<Item: Real>> Entries for Applied<A> {
     }
 }
 
-impl<A: Source<Item: Real>> Source for Applied<A> {
+impl<A: Source<Item: Field>> Source for Applied<A> {
     always_staged!();
     const ALGEBRA: Algebra = A::ALGEBRA.opaque();
 
@@ -85,7 +85,7 @@ impl<A: Source<Item: Real>> Source for Applied<A> {
     }
 }
 
-impl<A: Eval<Item: Real>> Eval for InPlace<Function, A> {
+impl<A: Eval<Item: Field>> Eval for InPlace<Function, A> {
     type Direct = Applied<A::Direct>;
     type Source = Applied<A::Source>;
     remap_by_node!();

@@ -1,8 +1,10 @@
 //! Array mode, in which every operator acts entry by entry.
 
-mod functions;
-mod masks;
+pub(crate) mod functions;
+pub(crate) mod masks;
+pub(crate) mod mixed;
 mod scaling;
+pub(crate) mod special;
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 

@@ -3,6 +3,7 @@
 //! They are too long to compile into every expression that uses them, so the evaluator hands its
 //! runs to kernels that are compiled once, here. Each errs by less than 3 ULP, with or without FMA.
 
+mod complex;
 mod constants;
 mod exp;
 mod ln;
@@ -12,7 +13,8 @@ mod run;
 mod tests;
 mod trig;
 
-use expr_storage::{Class, Real};
+pub use complex::sqrt;
+use expr_storage::{Class, Field, Real};
 
 use crate::cpu::Level;
 
@@ -33,17 +35,25 @@ pub enum Function {
 
 /// Replaces each value with `function` of it. A value's result does not depend on its position or
 /// its neighbours. Types other than `f32` and `f64` use their own `Float` methods.
+///
+/// Of the functions, complex values have only the exponential and the logarithm.
 #[inline]
-pub fn apply<T: Real>(function: Function, values: &mut [T], level: Level) {
+pub fn apply<T: Field>(function: Function, values: &mut [T], level: Level) {
     if const { matches!(T::KIND.class(), Class::F32) } {
         // SAFETY: the kind proves that `T` is `f32`.
         run::apply_f32(function, unsafe { &mut *(values as *mut [T] as *mut [f32]) }, level);
     } else if const { matches!(T::KIND.class(), Class::F64) } {
         // SAFETY: the kind proves that `T` is `f64`.
         run::apply_f64(function, unsafe { &mut *(values as *mut [T] as *mut [f64]) }, level);
+    } else if const { T::IS_COMPLEX } {
+        match function {
+            Function::Exp => complex::exp(values, level),
+            Function::Ln => values.iter_mut().for_each(|z| *z = complex::ln(*z)),
+            _ => unreachable!("{function:?} is offered for real entries only"),
+        }
     } else {
         for value in values {
-            *value = function.scalar(*value);
+            *value = T::from_real(function.scalar(value.real_part()));
         }
     }
 }

@@ -1,0 +1,130 @@
+//! Runs the matrix engine over each plane of a tensor expression.
+
+use expr_eval::threads::alone;
+use expr_eval::{Assign, Combine};
+use expr_storage::{Dyn, Entry, ViewMut};
+
+use super::layout::{Dims, Raw, Strides};
+use super::memory::Context;
+use super::tree::{Leaf, Tree};
+use super::walk::{Operands, Runs, Walk};
+use crate::Error;
+
+/// The planes for writing `tree` to a destination with the strides `out`, unless it is empty.
+pub(super) fn planes(tree: &impl Tree, dims: &Dims, out: &Strides) -> Option<Walk> {
+    fn walk(dims: &Dims, out: &Strides, operands: Operands<'_>) -> Option<Walk> {
+        let with_out = |f: &mut dyn FnMut(&Strides)| {
+            f(out);
+            operands(f);
+        };
+        let runs = (dims.count() > 0).then(|| Runs::new(dims, !0, Some(out), &with_out))?;
+        Some(Walk::for_speed(runs, operands))
+    }
+    walk(dims, out, &|f| tree.leaves(&mut |strides, _| f(strides)))
+}
+
+/// Combines `tree` into `out` in one pass, if `cx` runs. `is_fresh` says that `out` is new.
+///
+/// # Safety
+///
+/// The tree must be ready for `dims`. If `cx` runs, `out` must be valid to write over `dims`, with
+/// distinct entries that nothing else is using, and initialised if `M` reads it.
+pub(super) unsafe fn combine<M: Combine<E::Item>, E: Tree>(
+    tree: &E,
+    dims: &Dims,
+    out: Raw<E::Item>,
+    is_fresh: bool,
+    cx: &Context,
+) -> Result<(), Error> {
+    let Some(walk) = planes(tree, dims, &out.strides).filter(|_| cx.runs()) else { return Ok(()) };
+    // SAFETY: the planes are disjoint parts of `out`. They only read the tree, whose functions are
+    // `Sync`, and whose leaves nothing writes meanwhile.
+    unsafe {
+        walk.for_each(0, &|plane| {
+            Ok(expr_eval::assign_raw::<M, _>(plane.of(&out), tree.plane(plane), is_fresh)?)
+        })
+    }
+}
+
+/// Prepares `tree` and writes it to `out`.
+///
+/// # Safety
+///
+/// As for [`Tree::prepare`], with a wrapper that broadcasts to `dims`, and for `out` as for
+/// [`combine`].
+pub(super) unsafe fn write<E: Tree>(
+    tree: &mut E,
+    dims: &Dims,
+    out: Raw<E::Item>,
+    is_fresh: bool,
+    cx: &mut Context,
+) -> Result<(), Error> {
+    // SAFETY: the duties are the same. A job that declines to write itself has done nothing.
+    unsafe {
+        if tree.write_itself(dims, out, cx)? {
+            return Ok(());
+        }
+        tree.prepare(cx)?;
+        match tree.stored() {
+            Some(from) if const { E::IS_LEAF } => copy(from, dims, out, is_fresh, cx),
+            _ => combine::<Assign, E>(tree, dims, out, is_fresh, cx),
+        }
+    }
+}
+
+/// Copies `from` to `out`.
+///
+/// # Safety
+///
+/// As for [`combine`], with `from` readable over `dims` if `cx` runs.
+pub(super) unsafe fn copy<T: Entry>(
+    from: Raw<T>,
+    dims: &Dims,
+    out: Raw<T>,
+    is_fresh: bool,
+    cx: &Context,
+) -> Result<(), Error> {
+    // SAFETY: the duties are the same, and a leaf is always ready.
+    unsafe { combine::<Assign, _>(&Leaf::new(from), dims, out, is_fresh, cx) }
+}
+
+/// Whether the entrywise pass of `tree` reads an entry of `out` other than the one it is writing.
+pub(super) fn is_out_of_step<E: Tree>(tree: &E, out: &Raw<E::Item>) -> bool {
+    let (mut found, first) = (false, out.ptr.cast_const().cast());
+    tree.leaves(&mut |strides, shared| {
+        found |= shared.is_some_and(|ptr| ptr != first || *strides != out.strides);
+    });
+    found
+}
+
+/// Prepares `tree` and writes it over `out`, which it may read.
+///
+/// # Safety
+///
+/// As for [`write`], except that `out` is initialised, and shared leaves on this thread may reach it.
+pub(super) unsafe fn update<E: Tree>(
+    tree: &mut E,
+    dims: &Dims,
+    out: Raw<E::Item>,
+    cx: &mut Context,
+) -> Result<(), Error> {
+    // SAFETY: every job ends before `out` is written. That is then either copied from a finished
+    // value, or each plane reads only itself. No thread writes behind a shared leaf.
+    unsafe {
+        tree.prepare(cx)?;
+        if is_out_of_step(tree, &out) {
+            let value = cx.temporary(dims)?;
+            combine::<Assign, E>(tree, dims, value, true, cx)?;
+            return alone(|| copy(value, dims, out, false, cx));
+        }
+        let Some(walk) = planes(tree, dims, &out.strides).filter(|_| cx.runs()) else {
+            return Ok(());
+        };
+        alone(|| {
+            walk.for_each(0, &|plane| {
+                let out = ViewMut::from_raw(plane.of(&out), plane.shape);
+                expr_eval::update::<Dyn, Dyn, _, Error>(out, |_| tree.plane(plane))
+            })
+        })
+    }
+}

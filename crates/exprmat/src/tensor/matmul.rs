@@ -1,0 +1,108 @@
+//! Products of the last two axes, on the engine's product kernels.
+
+use expr_core::node::Product;
+use expr_eval::Assign;
+use expr_storage::{Dyn, Scalar, Shape, Strided, View};
+
+use super::TensorExpr;
+use super::computed::{Job, in_memory};
+use super::driver::combine;
+use super::layout::{Dims, Raw, refuse};
+use super::memory::Context;
+use super::tree::{Filled, Tree};
+use super::walk::{Runs, Walk};
+use crate::Error;
+
+/// The job behind `matmul`.
+#[derive(Clone, Copy)]
+pub struct Matmul<A, B> {
+    pub(super) left: A,
+    pub(super) right: B,
+}
+
+/// The two shapes with length 1 on their last two axes.
+fn leading(left: &Dims, right: &Dims) -> [Dims; 2] {
+    [left, right].map(|dims| dims.with(dims.len() - 2, 1).with(dims.len() - 1, 1))
+}
+
+fn check(left: &Dims, right: &Dims) -> Result<(), Error> {
+    let ([a, b], last) = (leading(left, right), left.len() - 1);
+    let (depth, height) = (left[last], right[last - 1]);
+    if depth != height {
+        refuse!(Shape, "cannot multiply {left} by {right}: inner sizes {depth} and {height} must match");
+    } else if let Some(axis) = a.clash(&b) {
+        let rule = "must be equal, or one of them 1";
+        refuse!(Shape, "cannot multiply {left} by {right}: the lengths of axis {axis} {rule}");
+    }
+    Ok(())
+}
+
+impl<T: Scalar, const N: usize, A: Tree<Item = T>, B: Tree<Item = T>> Job
+    for Matmul<TensorExpr<T, N, A>, TensorExpr<T, N, B>>
+{
+    type Item = T;
+    const NAME: &'static str = "product of each pair of matrices";
+
+    fn dims(&self) -> Dims {
+        let (left, right) = (self.left.dims(), self.right.dims());
+        let [a, b] = leading(&left, &right);
+        a.broadcast(&b).with(N - 2, left[N - 2]).with(N - 1, right[N - 1])
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.left.tree.check()?;
+        self.right.tree.check()?;
+        check(&self.left.dims(), &self.right.dims())
+    }
+
+    unsafe fn write(&mut self, out: Raw<T>, cx: &mut Context) -> Result<(), Error> {
+        // SAFETY: the duties are the same, and the gate has matched the shapes.
+        unsafe {
+            let factors = [in_memory(&mut self.left, cx)?, in_memory(&mut self.right, cx)?];
+            multiply(factors, self.left.shape()[N - 1], &self.dims(), out, cx)
+        }
+    }
+}
+
+/// Writes the product of each pair of matrices, whose inner size is `depth`, if `cx` runs.
+///
+/// # Safety
+///
+/// If it runs, the factors must be readable over `dims` with `depth` in place of the last and of
+/// the last but one length. `out` must be valid to write over `dims`, with distinct entries that
+/// nothing else is using.
+pub(super) unsafe fn multiply<T: Scalar>(
+    [a, b]: [Raw<T>; 2],
+    depth: usize,
+    dims: &Dims,
+    out: Raw<T>,
+    cx: &Context,
+) -> Result<(), Error> {
+    if dims.count() == 0 || !cx.runs() {
+        return Ok(());
+    } else if depth == 0 {
+        // SAFETY: the duties for `out` are the same.
+        return unsafe { combine::<Assign, _>(&Filled(T::zero()), dims, out, false, cx) };
+    }
+    let (mut down, across) = (dims.len() - 2, dims.len() - 1);
+    let (inner, mut rows, cols) = (down, dims[down], dims[across]);
+    let mut batch = Runs::new(dims, (1 << down) - 1, None, &|f| [a, b, out].iter().for_each(|raw| f(&raw.strides)));
+    // Matrices that lie one below another, and share their right factor, are one tall product.
+    if let Some(&run) = batch.first() {
+        let continues = |raw: Raw<T>| raw.strides[run.axis] == raw.strides[down].wrapping_mul(rows as isize);
+        if b.strides[run.axis] == 0 && (rows == 1 || (continues(a) && continues(out))) {
+            down = if rows == 1 { run.axis } else { down };
+            rows *= batch.take(0).len;
+        }
+    }
+    let matrix = |raw: &Raw<T>, index: &[usize], down: usize| Strided::new(raw.at(index), raw.strides[down], raw.strides[across]);
+    // SAFETY: each call reads one matrix of each factor, and writes its own matrix of `out`.
+    unsafe {
+        Walk::by_entry(batch).for_each((rows * cols).saturating_mul(depth), &|at| {
+            let left = View::from_raw(matrix(&a, &at.index, down), Shape::new(rows, depth));
+            let right = View::from_raw(matrix(&b, &at.index, inner), Shape::new(depth, cols));
+            let product = Product::<Dyn, Dyn, Dyn, _, _>::new(left, right);
+            Ok(expr_eval::assign_raw::<Assign, _>(matrix(&out, &at.index, down), product, false)?)
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! The one allocation behind a tensor, and the temporaries of a statement.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::any::Any;
+use core::{ptr, slice};
+
+use expr_eval::memory::LINE;
+use expr_storage::{Entry, prefer_huge_pages};
+
+use super::layout::{Dims, Raw, refuse};
+use crate::Error;
+
+/// Room for `len` entries, which starts on a cache line where it can.
+pub struct Memory<T> {
+    /// It is empty: the entries lie in its spare capacity, from `start`.
+    room: Vec<T>,
+    start: usize,
+    len: usize,
+}
+
+impl<T: Copy> Memory<T> {
+    /// Uninitialised room for the entries of `dims`.
+    pub fn new(dims: &Dims) -> Result<Self, Error> {
+        let (len, size) = (dims.checked_count()?, size_of::<T>());
+        let spare = if len > 0 && size.is_power_of_two() { (LINE - 1) / size } else { 0 };
+        if (len + spare).checked_mul(size).is_none_or(|bytes| isize::try_from(bytes).is_err()) {
+            return Err(dims.overflow());
+        }
+        let mut room = Vec::<T>::new();
+        if room.try_reserve_exact(len + spare).is_err() {
+            refuse!(TooLarge, "out of memory for a {dims} tensor");
+        }
+        prefer_huge_pages(room.spare_capacity_mut());
+        let start = (room.as_ptr().addr().wrapping_neg() % LINE / size.max(1)).min(spare);
+        Ok(Self { room, start, len })
+    }
+
+    /// The memory of `vec`, all of which is initialised.
+    pub fn from_vec(mut vec: Vec<T>) -> Self {
+        let len = vec.len();
+        // SAFETY: no entries need be initialised for a length of zero. They stay where they are.
+        unsafe { vec.set_len(0) };
+        Self { room: vec, start: 0, len }
+    }
+
+    #[inline]
+    pub fn as_ptr(&self) -> *const T {
+        self.room.as_ptr().wrapping_add(self.start)
+    }
+
+    #[inline]
+    pub fn as_mut_ptr(&mut self) -> *mut T {
+        self.room.as_mut_ptr().wrapping_add(self.start)
+    }
+
+    /// # Safety
+    ///
+    /// All of the entries must be initialised.
+    #[inline]
+    pub unsafe fn as_slice(&self) -> &[T] {
+        // SAFETY: they lie in the capacity, and the caller vouches for their values.
+        unsafe { slice::from_raw_parts(self.as_ptr(), self.len) }
+    }
+
+    /// # Safety
+    ///
+    /// All of the entries must be initialised.
+    #[inline]
+    pub unsafe fn as_mut_slice(&mut self) -> &mut [T] {
+        // SAFETY: as for `as_slice`, and `self` stays borrowed mutably.
+        unsafe { slice::from_raw_parts_mut(self.as_mut_ptr(), self.len) }
+    }
+
+    /// # Safety
+    ///
+    /// All of the entries must be initialised.
+    pub unsafe fn into_vec(mut self) -> Vec<T> {
+        let first = self.room.as_mut_ptr();
+        // SAFETY: both ranges lie in the capacity, and the first `len` entries are then initialised.
+        unsafe {
+            ptr::copy(first.add(self.start), first, self.len);
+            self.room.set_len(self.len);
+        }
+        self.room
+    }
+}
+
+/// What one statement keeps until it ends.
+#[derive(Default)]
+pub struct Context {
+    temporaries: Vec<Box<dyn Any>>,
+    /// Set for `explain`, which takes the same path but allocates and computes no entries.
+    pub record: Option<Vec<Step>>,
+}
+
+/// Something that a statement does besides its entrywise pass.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Temporary { dims: Dims, bytes: usize },
+    Job { name: &'static str, dims: Dims },
+}
+
+impl Context {
+    /// Whether entries are to be computed.
+    #[inline]
+    pub fn runs(&self) -> bool {
+        self.record.is_none()
+    }
+
+    #[inline]
+    pub fn note(&mut self, step: Step) {
+        if let Some(record) = &mut self.record {
+            record.push(step);
+        }
+    }
+
+    /// Uninitialised room for `dims`, which lasts as long as `self`. It dangles unless this runs.
+    pub fn temporary<T: Entry>(&mut self, dims: &Dims) -> Result<Raw<T>, Error> {
+        if !self.runs() {
+            let bytes = dims.checked_count()?.saturating_mul(size_of::<T>());
+            self.note(Step::Temporary { dims: *dims, bytes });
+            return Ok(Raw::dense(ptr::dangling(), dims));
+        }
+        let mut memory = Memory::<T>::new(dims)?;
+        let raw = Raw::dense(memory.as_mut_ptr(), dims);
+        self.temporaries.push(Box::new(memory));
+        Ok(raw)
+    }
+}

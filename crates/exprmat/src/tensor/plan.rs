@@ -1,0 +1,132 @@
+//! What `explain` says of a tensor expression.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt;
+
+use expr_eval::Statement;
+use expr_storage::{Dyn, Entry};
+
+use super::layout::{Dims, Raw};
+use super::memory::{Context, Step};
+use super::tree::Tree;
+use super::{TensorExpr, driver};
+use crate::{Error, Plan};
+
+/// How a tensor expression will be computed: its jobs and temporaries, and then its entrywise pass.
+///
+/// Print it to read it. The wording is for people and may change; the methods are for programs.
+///
+/// ```
+/// use exprmat::tensor::*;
+///
+/// let t = Tensor::<f32, 3>::ones([8, 16, 32]);
+/// assert_eq!((&t * 2.0 + &t).explain().planes(), 1);
+/// assert_eq!((&t - t.axis(2).max()).explain().temporaries(), 1);
+/// ```
+#[derive(Clone, Debug)]
+pub struct TensorPlan {
+    dims: Result<Dims, String>,
+    steps: Vec<Step>,
+    pass: Option<(usize, Plan)>,
+}
+
+/// Takes the path of a statement with a context that does not run, and plans its first plane.
+fn rehearse<E: Tree>(
+    tree: &mut E,
+    dims: &Dims,
+    (out, is_update): (Option<Raw<E::Item>>, bool),
+    cx: &mut Context,
+) -> Result<Option<(usize, Plan)>, Error> {
+    let fresh = Raw::dense(core::ptr::dangling(), dims);
+    // SAFETY: the caller has passed the gate, and no entry is read or written.
+    unsafe {
+        if !is_update && tree.write_itself(dims, out.unwrap_or(fresh), cx)? {
+            return Ok(None);
+        }
+        tree.prepare(cx)?;
+        let is_out_of_step = is_update && out.is_some_and(|out| driver::is_out_of_step(tree, &out));
+        if is_out_of_step {
+            cx.temporary::<E::Item>(dims)?;
+        }
+        let out = out.filter(|_| !is_out_of_step);
+        Ok(driver::planes(tree, dims, &out.unwrap_or(fresh).strides).map(|walk| {
+            let plane = &walk.first;
+            let statement = match out {
+                None => Statement::Evaluate(plane.of(&fresh)),
+                Some(out) if is_update => Statement::Update(plane.of(&out), plane.shape),
+                Some(out) => Statement::Assign(plane.of(&out), plane.shape),
+            };
+            (walk.planes(), expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement))
+        }))
+    }
+}
+
+impl TensorPlan {
+    /// The plan for writing `operand` to `out`, or to new memory, with this `shape`.
+    pub(super) fn new<T: Entry, const N: usize, E: Tree<Item = T>>(
+        mut operand: TensorExpr<T, N, E>,
+        shape: [usize; N],
+        out: Option<Raw<T>>,
+        is_update: bool,
+    ) -> Self {
+        let mut cx = Context::default();
+        cx.record = Some(Vec::new());
+        let pass = operand
+            .check_for(shape)
+            .and_then(|dims| rehearse(&mut operand.tree, &dims, (out, is_update), &mut cx));
+        match pass {
+            Ok(pass) => Self { dims: Ok(shape.into()), steps: cx.record.unwrap_or_default(), pass },
+            Err(error) => Self { dims: Err(error.to_string()), steps: Vec::new(), pass: None },
+        }
+    }
+
+    /// The number of matrices that the entrywise pass is cut into. It is 0 if there is no such pass,
+    /// as when a fold or a product writes the destination itself.
+    pub fn planes(&self) -> usize {
+        self.pass.as_ref().map_or(0, |pass| pass.0)
+    }
+
+    /// The plan for each of those matrices.
+    pub fn plane(&self) -> Option<&Plan> {
+        self.pass.as_ref().map(|pass| &pass.1)
+    }
+
+    fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Temporary { bytes, .. } => Some(*bytes),
+            Step::Job { .. } => None,
+        })
+    }
+
+    /// The number of temporary tensors.
+    pub fn temporaries(&self) -> usize {
+        self.sizes().count()
+    }
+
+    /// The size of all temporary tensors in bytes.
+    pub fn temporary_bytes(&self) -> usize {
+        self.sizes().fold(0, usize::saturating_add)
+    }
+}
+
+impl fmt::Display for TensorPlan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.dims {
+            Ok(dims) => write!(f, "{dims}:")?,
+            Err(error) => return write!(f, "no plan: {error}"),
+        }
+        for step in &self.steps {
+            match step {
+                Step::Temporary { dims, bytes } => write!(f, "\n  temporary {dims}, {bytes} bytes"),
+                Step::Job { name, dims } => write!(f, "\n  {name}, giving {dims}"),
+            }?;
+        }
+        match &self.pass {
+            Some((1, plan)) => write!(f, "\n  1 plane of {plan}"),
+            Some((planes, plan)) => write!(f, "\n  {planes} planes of {plan}"),
+            None if self.steps.is_empty() => f.write_str(" nothing to compute"),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,307 @@
+//! The entrywise nodes of a tensor expression. Each shows a plane as a node of the matrix engine.
+//!
+//! A tree has no shape and no rank: its wrapper has. Views change the strides of its leaves.
+
+use core::cell::Cell;
+use core::marker::PhantomData;
+
+use expr_core::node::{self, Generate};
+use expr_core::op::{Binary, Closure, Constant, Plain, Unary};
+use expr_eval::Eval;
+use expr_eval::math::Function;
+use expr_storage::{Entry, Field, SharedView, View};
+
+use super::change::Change;
+use super::layout::{Dims, Raw, Strides, refuse};
+use super::memory::Context;
+use super::walk::Plane;
+use crate::Error;
+
+/// A tensor that is described but not computed.
+///
+/// A tree is *ready* for a shape once `check` and `prepare` have passed, if that is its wrapper's
+/// shape or one that it broadcasts to, and for as long as the context lives. It is public only in
+/// name, which seals it.
+pub trait Tree {
+    type Item: Entry;
+    type Plane<'p>: Eval<Item = Self::Item>
+    where
+        Self: 'p;
+    /// Whether [`stored`](Self::stored) gives the entries once the tree is ready.
+    const IS_LEAF: bool = false;
+
+    /// The shape gate.
+    #[inline]
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Shows what `change` does.
+    fn change(&mut self, change: &Change);
+
+    /// Computes all that is not entrywise into temporaries.
+    ///
+    /// # Safety
+    ///
+    /// `check` must have passed, and this must be the first call of this or of `write_itself`.
+    #[inline]
+    unsafe fn prepare(&mut self, _cx: &mut Context) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// If the tree is one job with a result of `dims`, it writes that to `out` and returns true.
+    ///
+    /// # Safety
+    ///
+    /// As for `prepare`, and for [`Job::write`](super::computed::Job::write).
+    #[inline]
+    unsafe fn write_itself(
+        &mut self,
+        _dims: &Dims,
+        _out: Raw<Self::Item>,
+        _cx: &mut Context,
+    ) -> Result<bool, Error> {
+        Ok(false)
+    }
+
+    /// Calls `f` with the strides of each leaf, and with its address if it is inside an `update`.
+    fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>));
+
+    /// The entries, if the tree is one leaf and they are in memory by now.
+    #[inline]
+    fn stored(&self) -> Option<Raw<Self::Item>> {
+        None
+    }
+
+    /// # Safety
+    ///
+    /// The tree must be ready for a shape that holds the plane, unless no entry is ever read.
+    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_>;
+}
+
+/// Borrowed entries.
+pub struct Leaf<'a, T> {
+    pub(super) raw: Raw<T>,
+    borrow: PhantomData<&'a T>,
+}
+
+/// The old entries of the destination of an `update`. No reference to one is ever made.
+pub struct Shared<'a, T> {
+    raw: Raw<T>,
+    borrow: PhantomData<&'a Cell<T>>,
+}
+
+macro_rules! leaf {
+    ($type:ident, $plane:ident, $shared:literal, $convert:expr) => {
+        impl<T> Copy for $type<'_, T> {}
+
+        impl<T> Clone for $type<'_, T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<T> $type<'_, T> {
+            /// # Safety
+            ///
+            /// Over the shape of its wrapper, `raw` must be readable for the whole lifetime.
+            #[inline]
+            pub(super) unsafe fn new(raw: Raw<T>) -> Self {
+                Self { raw, borrow: PhantomData }
+            }
+        }
+
+        impl<T: Entry> Tree for $type<'_, T> {
+            type Item = T;
+            type Plane<'p> = $plane<'p, T> where Self: 'p;
+            const IS_LEAF: bool = true;
+
+            #[inline]
+            fn change(&mut self, change: &Change) {
+                change.apply_to(&mut self.raw);
+            }
+
+            #[inline]
+            fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
+                f(&self.raw.strides, $shared.then_some(self.raw.ptr.cast_const().cast()));
+            }
+
+            #[inline]
+            fn stored(&self) -> Option<Raw<T>> {
+                Some(self.raw)
+            }
+
+            #[inline]
+            unsafe fn plane(&self, plane: &Plane) -> $plane<'_, T> {
+                // SAFETY: the plane lies among the borrowed entries.
+                $convert(unsafe { View::from_raw(plane.of(&self.raw), plane.shape) })
+            }
+        }
+    };
+}
+
+leaf!(Leaf, View, false, core::convert::identity);
+leaf!(Shared, SharedView, true, View::into_shared);
+
+/// One value at every index.
+#[derive(Clone, Copy)]
+pub struct Filled<T>(pub(super) T);
+
+impl<T: Entry> Tree for Filled<T> {
+    type Item = T;
+    type Plane<'p> = Generate<Constant<T>>;
+
+    fn change(&mut self, _: &Change) {}
+
+    fn leaves(&self, _: &mut dyn FnMut(&Strides, Option<*const ()>)) {}
+
+    #[inline]
+    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+        Generate { op: Constant(self.0), shape: plane.shape }
+    }
+}
+
+/// A tree that is ready already, for a second pass over it.
+pub struct Ready<'a, E>(pub(super) &'a E);
+
+impl<E: Tree> Tree for Ready<'_, E> {
+    type Item = E::Item;
+    type Plane<'p>
+        = E::Plane<'p>
+    where
+        Self: 'p;
+
+    fn change(&mut self, _: &Change) {
+        unreachable!("a tree is changed before it is prepared")
+    }
+
+    fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
+        self.0.leaves(f);
+    }
+
+    #[inline]
+    unsafe fn plane(&self, plane: &Plane) -> E::Plane<'_> {
+        // SAFETY: the duties are the same.
+        unsafe { self.0.plane(plane) }
+    }
+}
+
+/// Stamps out the methods of a node that only visit its operands.
+macro_rules! visit {
+    ($($operand:ident)*; $($own_check:ident)?) => {
+        #[inline]
+        fn check(&self) -> Result<(), Error> {
+            $(self.$operand.check()?;)*
+            $($own_check(self.shapes)?;)?
+            Ok(())
+        }
+
+        #[inline]
+        fn change(&mut self, change: &Change) {
+            $(self.$operand.change(change);)*
+        }
+
+        #[inline]
+        unsafe fn prepare(&mut self, cx: &mut Context) -> Result<(), Error> {
+            // SAFETY: the duties are the same.
+            unsafe { $(self.$operand.prepare(cx)?;)* }
+            Ok(())
+        }
+
+        #[inline]
+        fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
+            $(self.$operand.leaves(f);)*
+        }
+    };
+}
+
+/// A built-in function, which each plane copies. A [`Closure`] is borrowed.
+#[derive(Clone, Copy)]
+pub struct Builtin<F>(pub(super) F);
+
+/// A function, whose result is a `U`, of each entry.
+#[derive(Clone, Copy)]
+pub struct Map<U, F, A> {
+    pub(super) op: F,
+    pub(super) inner: A,
+    pub(super) item: PhantomData<U>,
+}
+
+/// A function, whose result is a `U`, of each pair of entries of two operands of rank `N`.
+#[derive(Clone, Copy)]
+pub struct Zip<U, F, A, B, const N: usize> {
+    pub(super) op: F,
+    pub(super) left: A,
+    pub(super) right: B,
+    pub(super) shapes: [[usize; N]; 2],
+    pub(super) item: PhantomData<U>,
+}
+
+#[inline]
+fn check_pair<const N: usize>([left, right]: [[usize; N]; 2]) -> Result<(), Error> {
+    if left == right { Ok(()) } else { check_broadcast(&left.into(), &right.into()) }
+}
+
+fn check_broadcast(left: &Dims, right: &Dims) -> Result<(), Error> {
+    if let Some(axis) = left.clash(right) {
+        let rule = "must be equal, or one of them 1";
+        refuse!(Shape, "cannot broadcast {left} with {right}: the lengths of axis {axis} {rule}");
+    }
+    left.broadcast(right).checked_count().map(drop)
+}
+
+/// Stamps out `Map` and `Zip` for one way of holding a function.
+macro_rules! entrywise {
+    ($held:ty => $lent:ty, [$($unary:tt)*], [$($binary:tt)*], |$op:ident| $lend:expr) => {
+        impl<U: Entry, A: Tree, F: $($unary)*> Tree for Map<U, $held, A> {
+            type Item = U;
+            type Plane<'p> = node::Map<U, $lent, A::Plane<'p>> where Self: 'p;
+            visit!(inner;);
+
+            #[inline]
+            unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+                let $op = &self.op.0;
+                // SAFETY: the duties are the same.
+                node::Map::new($lend, unsafe { self.inner.plane(plane) })
+            }
+        }
+
+        impl<U: Entry, A: Tree, B: Tree, F: $($binary)*, const N: usize> Tree for Zip<U, $held, A, B, N> {
+            type Item = U;
+            type Plane<'p> = node::Zip<U, $lent, A::Plane<'p>, B::Plane<'p>> where Self: 'p;
+            visit!(left right; check_pair);
+
+            #[inline]
+            unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+                let $op = &self.op.0;
+                // SAFETY: each operand broadcasts to the shape of this node, as `check` found.
+                unsafe { node::Zip::new($lend, self.left.plane(plane), self.right.plane(plane)) }
+            }
+        }
+    };
+}
+
+entrywise!(Builtin<F> => F, [Plain + Unary<A::Item, Out = U>], [Plain + Binary<A::Item, B::Item, Out = U>], |op| *op);
+entrywise!(Closure<F> => Closure<&'p F>, [Sync + Fn(A::Item) -> U], [Sync + Fn(A::Item, B::Item) -> U], |op| Closure(op));
+
+/// A function of each entry that has a vector kernel.
+#[derive(Clone, Copy)]
+pub struct Kernel<A> {
+    pub(super) function: Function,
+    pub(super) inner: A,
+}
+
+impl<A: Tree<Item: Field>> Tree for Kernel<A> {
+    type Item = A::Item;
+    type Plane<'p>
+        = node::InPlace<Function, A::Plane<'p>>
+    where
+        Self: 'p;
+    visit!(inner;);
+
+    #[inline]
+    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+        // SAFETY: the duties are the same.
+        node::InPlace { function: self.function, inner: unsafe { self.inner.plane(plane) } }
+    }
+}

@@ -1,0 +1,232 @@
+//! Cuts a tensor into planes, each of which is one assignment or one fold for the matrix engine.
+//!
+//! Axes are sorted by stride, and those that are adjacent in every operand become one. Two of the
+//! rest span a plane, and the others count the planes.
+
+use core::ops::Range;
+
+use expr_eval::threads::{is_parallel, is_worth_sharing, join};
+use expr_storage::{Shape, Strided};
+
+use super::layout::{Dims, MAX_RANK, Raw, Strides};
+use crate::Error;
+
+/// Calls its argument with the strides of each operand.
+pub type Operands<'a> = &'a dyn Fn(&mut dyn FnMut(&Strides));
+
+/// An index on every axis.
+pub type Index = [usize; MAX_RANK];
+
+/// A matrix inside a tensor.
+#[derive(Clone, Copy)]
+pub struct Plane {
+    /// The index of its first entry. Where axes were merged, the fastest counts for them all.
+    pub index: Index,
+    /// The axes along which the row and the column grow.
+    pub axes: [usize; 2],
+    pub shape: Shape,
+}
+
+impl Plane {
+    /// This plane of `raw`.
+    #[inline(always)]
+    pub fn of<T>(&self, raw: &Raw<T>) -> Strided<T> {
+        Strided::new(raw.at(&self.index), raw.strides[self.axes[0]], raw.strides[self.axes[1]])
+    }
+}
+
+/// One or more axes that act as one, with the stride of the fastest.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub axis: usize,
+    pub len: usize,
+}
+
+impl Run {
+    const SINGLE: Self = Self { axis: 0, len: 1 };
+}
+
+/// Runs that are longer than 1, from the fastest to the slowest.
+#[derive(Clone, Copy)]
+pub struct Runs {
+    runs: [Run; MAX_RANK],
+    count: usize,
+}
+
+impl core::ops::Deref for Runs {
+    type Target = [Run];
+
+    #[inline]
+    fn deref(&self) -> &[Run] {
+        &self.runs[..self.count]
+    }
+}
+
+/// A plane with fewer entries than this does not repay its setting up.
+const SMALL_PLANE: usize = 512;
+
+impl Runs {
+    const NONE: Self = Self { runs: [Run::SINGLE; _], count: 0 };
+
+    /// The axes of `dims` in `mask`, in the memory order of `lead`, or else from the last.
+    pub fn new(dims: &Dims, mask: u8, lead: Option<&Strides>, operands: Operands<'_>) -> Self {
+        let mut sorted = Self::NONE;
+        for axis in (0..dims.len()).rev().filter(|&axis| mask >> axis & 1 == 1 && dims[axis] > 1) {
+            sorted.push(Run { axis, len: dims[axis] });
+        }
+        if let Some(lead) = lead {
+            // An axis that is broadcast comes last.
+            let key = |run: &Run| (lead[run.axis].unsigned_abs().wrapping_sub(1), !run.axis);
+            sorted.runs[..sorted.count].sort_unstable_by_key(key);
+        }
+        let mut gaps = 1_u16;
+        operands(&mut |strides| {
+            for (k, pair) in sorted.windows(2).enumerate() {
+                let end = strides[pair[0].axis].wrapping_mul(pair[0].len as isize);
+                gaps |= u16::from(strides[pair[1].axis] != end) << (k + 1);
+            }
+        });
+        let mut merged = Self::NONE;
+        for (k, &run) in sorted.iter().enumerate() {
+            match gaps >> k & 1 {
+                1 => merged.push(run),
+                _ => merged.runs[merged.count - 1].len *= run.len,
+            }
+        }
+        merged
+    }
+
+    fn push(&mut self, run: Run) {
+        self.runs[self.count] = run;
+        self.count += 1;
+    }
+
+    /// Takes out run `k`, or gives a run of one entry if there is none.
+    pub fn take(&mut self, k: usize) -> Run {
+        let Some(&run) = self.get(k) else { return Run::SINGLE };
+        self.runs.copy_within(k + 1.., k);
+        self.count -= 1;
+        run
+    }
+
+    /// Takes out the run that best spans a plane with `rows`: the fastest, unless that is small.
+    pub fn take_beside(&mut self, rows: Run) -> Run {
+        let repays = self.iter().position(|run| run.len * rows.len >= SMALL_PLANE);
+        let longest = || (0..self.count).rev().max_by_key(|&k| self[k].len);
+        self.take(repays.or_else(longest).unwrap_or(0))
+    }
+}
+
+/// The planes that cover a tensor.
+pub struct Walk {
+    pub first: Plane,
+    outer: Runs,
+}
+
+impl Walk {
+    pub fn new(rows: Run, cols: Run, outer: Runs) -> Self {
+        let (axes, shape) = ([rows.axis, cols.axis], Shape::new(rows.len, cols.len));
+        Self { first: Plane { index: [0; _], axes, shape }, outer }
+    }
+
+    /// Planes that go through `runs` in order.
+    pub fn in_order(mut runs: Runs) -> Self {
+        Self::new(runs.take(0), runs.take(0), runs)
+    }
+
+    /// One entry at a time.
+    pub fn by_entry(runs: Runs) -> Self {
+        Self::new(Run::SINGLE, Run::SINGLE, runs)
+    }
+
+    /// Planes whose columns are the first run. If another is the fastest of an operand, the rows
+    /// follow that, so that the engine transposes it in tiles.
+    pub fn for_speed(mut runs: Runs, operands: Operands<'_>) -> Self {
+        let mut across = None;
+        if runs.count > 2 {
+            operands(&mut |strides| {
+                let stride = |&k: &usize| strides[runs[k].axis].unsigned_abs();
+                let fastest = (0..runs.count).filter(|k| stride(k) != 0).min_by_key(stride);
+                across = across.or(fastest.filter(|&k| k > 0 && stride(&0) != 0));
+            });
+        }
+        let rows = runs.take(0);
+        let cols = match across {
+            Some(k) if runs[k - 1].len * rows.len >= SMALL_PLANE / 8 => runs.take(k - 1),
+            _ => runs.take_beside(rows),
+        };
+        Self::new(rows, cols, runs)
+    }
+
+    /// The number of planes.
+    pub fn planes(&self) -> usize {
+        self.outer.iter().map(|run| run.len).product()
+    }
+
+    /// Plane `k`, counting from 0.
+    pub fn plane(&self, mut k: usize) -> Plane {
+        let mut plane = self.first;
+        if let Some((last, others)) = self.outer.split_last() {
+            for run in others {
+                (plane.index[run.axis], k) = (k % run.len, k / run.len);
+            }
+            plane.index[last.axis] = k;
+        }
+        plane
+    }
+
+    /// Calls `f` with each plane, every entry of which takes `depth` operations.
+    ///
+    /// # Safety
+    ///
+    /// Inside `parallel`, it must be sound to run `f` on different planes at once.
+    pub unsafe fn for_each(
+        &self,
+        depth: usize,
+        f: &dyn Fn(&Plane) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if is_parallel() {
+            // SAFETY: the duties are the same.
+            return unsafe { self.fold(depth, f, &|(), ()| ()) };
+        }
+        (0..self.planes()).try_for_each(|k| f(&self.plane(k)))
+    }
+
+    /// Merges the results for the planes in pairs, on a tree that depends on their number alone.
+    ///
+    /// # Safety
+    ///
+    /// As for [`for_each`](Self::for_each).
+    pub unsafe fn fold<R: Send>(
+        &self,
+        depth: usize,
+        f: &dyn Fn(&Plane) -> Result<R, Error>,
+        merge: &(dyn Fn(R, R) -> R + Sync),
+    ) -> Result<R, Error> {
+        Job { walk: self, depth, f, merge }.run(0..self.planes())
+    }
+}
+
+struct Job<'a, R> {
+    walk: &'a Walk,
+    depth: usize,
+    f: &'a dyn Fn(&Plane) -> Result<R, Error>,
+    merge: &'a (dyn Fn(R, R) -> R + Sync),
+}
+
+// SAFETY: the caller of `fold` vouches for `f`, and all else is `Sync`.
+unsafe impl<R> Sync for Job<'_, R> {}
+
+impl<R: Send> Job<'_, R> {
+    fn run(&self, planes: Range<usize>) -> Result<R, Error> {
+        if planes.len() == 1 {
+            return (self.f)(&self.walk.plane(planes.start));
+        }
+        let middle = planes.start + planes.len() / 2;
+        let (first, second) = (|| self.run(planes.start..middle), || self.run(middle..planes.end));
+        let all = Shape::new(self.walk.first.shape.len(), planes.len());
+        let (first, second) =
+            if is_worth_sharing(all, self.depth) { join(first, second) } else { (first(), second()) };
+        Ok((self.merge)(first?, second?))
+    }
+}
