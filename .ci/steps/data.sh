@@ -19,5 +19,5 @@ if find_data; then
     show cargo test --workspace $targets -- --ignored --skip long_run
 else
     echo "there is no $EXPRMAT_DATA, so the tests that read it are skipped"
-    show cargo test --workspace --test=io -- --ignored python::
+    show cargo test --workspace --test=io --test=tensor -- --ignored python::
 fi

@@ -3,31 +3,11 @@
 
 use exprmat::prelude::*;
 use exprmat::{Error, generate};
-
-/// The numbers in printed output. A `bool` counts as 0 or 1.
-fn numbers(text: &str) -> Vec<f64> {
-    let text = text.replace("true", "1").replace("false", "0");
-    text.split(|c| "[(,;)] \n".contains(c)).filter_map(|word| word.parse().ok()).collect()
-}
+use exprmat_tests::guide::{assert_prints, cells, without_spaces};
 
 /// Checks what a cell gave, or what it left in `c` if it gave nothing.
 fn check(cell: &str, printed: &str, c: &DMatrix<f64>, wanted: &str) {
-    let got = if printed == "()" { numbers(&c.to_string()) } else { numbers(printed) };
-    let wanted = numbers(wanted);
-    let near = got.iter().zip(&wanted).all(|(x, y)| (x - y).abs() <= 1e-6 * y.abs());
-    assert!(near && got.len() == wanted.len(), "{cell} gives {got:?}, not {wanted:?}");
-}
-
-fn without_spaces(code: &str) -> String {
-    code.split_whitespace().collect()
-}
-
-/// The exprmat column, from top to bottom.
-fn column() -> Vec<String> {
-    let (_, tables) = include_str!("../../docs/guide.md").split_once("## Side by side").unwrap();
-    let cells =
-        tables.lines().filter(|line| line.starts_with('|')).filter_map(|row| row.split('`').nth(1));
-    cells.map(|cell| without_spaces(&cell.replace("\\|", "|"))).collect()
+    assert_prints(cell, &if printed == "()" { c.to_string() } else { printed.into() }, wanted);
 }
 
 #[test]
@@ -127,6 +107,8 @@ fn each_cell_gives_what_numpy_gives() -> Result<(), Error> {
         a.svd()?.singular_values() => "9.505019 9.209248 5.083734";
         a.symmetric_eigen()?.values() => "0.06442635 9.506869 11.4287";
     }
-    assert_eq!(compiled, column(), "the guide and this test must hold the same cells");
+    // The later tables are in `tests/tensor/tables.rs`.
+    let column = cells("## Side by side", Some("### Statistics"));
+    assert_eq!(compiled, column, "the guide and this test must hold the same cells");
     Ok(())
 }

@@ -4,6 +4,7 @@ mod containers;
 mod layouts;
 mod rotations;
 mod small_values;
+mod tensors;
 mod with_approx;
 mod with_bytemuck;
 mod with_mint;

@@ -25,5 +25,7 @@ pages! {
     readme: "README.md",
     small: "docs/small.md",
     solving: "docs/solving.md",
+    statistics: "docs/statistics.md",
+    tensors: "docs/tensors.md",
     threads: "docs/threads.md",
 }

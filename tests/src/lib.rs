@@ -4,6 +4,7 @@ mod allocations;
 #[cfg(doctest)]
 mod docs;
 mod guarded;
+pub mod guide;
 mod panics;
 pub mod property;
 

@@ -32,7 +32,7 @@ enum Repr {
     #[cfg(feature = "alloc")]
     Lengths(usize, usize),
     #[cfg(feature = "alloc")]
-    Worded(ErrorKind, alloc::boxed::Box<str>),
+    Worded(ErrorKind, alloc::string::String),
     #[cfg(feature = "std")]
     File(crate::io::Problem),
 }
@@ -88,7 +88,7 @@ impl Error {
             Repr::Plain(kind, _) => *kind,
             #[cfg(feature = "alloc")]
             Repr::Lengths(..) => ErrorKind::Shape,
-    #[cfg(feature = "alloc")]
+            #[cfg(feature = "alloc")]
             Repr::Worded(kind, _) => *kind,
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.kind(),
@@ -120,7 +120,22 @@ impl Error {
     #[cfg(feature = "alloc")]
     #[cold]
     pub(crate) fn worded(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
-        Self(Repr::Worded(kind, alloc::fmt::format(message).into()))
+        /// Fails where a `String` would abort.
+        struct Text(alloc::string::String);
+
+        impl fmt::Write for Text {
+            fn write_str(&mut self, piece: &str) -> fmt::Result {
+                self.0.try_reserve(piece.len()).map_err(|_| fmt::Error)?;
+                self.0.push_str(piece);
+                Ok(())
+            }
+        }
+
+        let mut text = Text(Default::default());
+        match fmt::write(&mut text, message) {
+            Ok(()) => Self(Repr::Worded(kind, text.0)),
+            Err(_) => Self::plain(kind, "out of memory"),
+        }
     }
 
     /// An error with a fixed message.
@@ -142,7 +157,7 @@ impl fmt::Display for Error {
             Repr::Lengths(a, b) => {
                 write!(f, "cannot pair {a} items with {b}: the lengths of batches must match")
             }
-    #[cfg(feature = "alloc")]
+            #[cfg(feature = "alloc")]
             Repr::Worded(_, message) => f.write_str(message),
             #[cfg(feature = "std")]
             Repr::File(problem) => problem.fmt(f),

@@ -3,17 +3,19 @@
 use expr_core::Node;
 use expr_core::index_map::{Repeat, Reshape};
 use expr_core::node::{
-    Gather, Kronecker, Map, OfColumn, Part, Product, Remap, Seam, Split, Transpose, Zip,
+    Gather, Kronecker, Map, OfColumn, Part, Product, Remap, Seam, Split, Spread, Transpose, Zip,
 };
 use expr_core::op::{self, Closure, Conj};
 use expr_eval::Eval;
-use expr_storage::{Axis, Const, Dim, DimAdd, DimMul, Dyn, Entry, Field, Real, SameDim, Scalar, Shape, Window};
+use expr_storage::{
+    Axis, Const, Dim, DimAdd, DimMul, Dyn, Entry, Field, Real, SameDim, Scalar, Shape, Window,
+};
 
 use crate::array::entrywise;
 use crate::array::mixed::ToComplex;
 use crate::error::OrPanic;
-use crate::lines::spreading;
 use crate::lazy::{Both, Mapped, NodeOf, Remapped, Shaped, map, node, remap};
+use crate::lines::spreading;
 use crate::{Complex, Error, Expr, IntoExpr, Lazy, U1};
 
 entrywise!(RealPart: [Field] -> T::Real, |x| x.real_part());
@@ -29,7 +31,7 @@ type Crossed<A, B, U, F> = Lazy<
     U,
     <A as IntoExpr>::Rows,
     <B as IntoExpr>::Rows,
-    Zip<U, F, Remap<OfColumn, NodeOf<A>>, Remap<OfColumn, NodeOf<B>>>,
+    Zip<U, F, Remap<Spread<true>, NodeOf<A>>, Remap<Transpose, Remap<Spread<true>, NodeOf<B>>>>,
     <A as IntoExpr>::Mode,
 >;
 
@@ -37,8 +39,9 @@ type Crossed<A, B, U, F> = Lazy<
 fn crossed<A: IntoExpr, B: IntoExpr, U, F>(left: A, right: B, op: F) -> Crossed<A, B, U, F> {
     let (left, right) = (node(left), node(right));
     let shape = Shape::new(left.shape().rows, right.shape().rows);
-    let (down, across) = (spreading::<true>(shape), spreading::<true>(shape.t()).t());
-    Lazy::new(Zip::new(op, Remap::new(down, left), Remap::new(across, right)))
+    let rows =
+        Remap::new(Window::whole(shape.t()).t(), Remap::new(spreading::<true>(shape.t()), right));
+    Lazy::new(Zip::new(op, Remap::new(spreading::<true>(shape), left), rows))
 }
 
 /// The window that runs backwards down the rows, across the columns, or both.
@@ -291,7 +294,10 @@ pub trait Rearrange: Expr {
 
     /// The sum of each entry of this column and each entry of the column `other`.
     #[inline(always)]
-    fn outer_add<E: IntoExpr<Scalar = Self::Scalar>>(self, other: E) -> Crossed<Self, E, Self::Scalar, op::Add>
+    fn outer_add<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Crossed<Self, E, Self::Scalar, op::Add>
     where
         Self::Scalar: Scalar,
         Self::Cols: SameDim<U1>,
@@ -309,7 +315,10 @@ pub trait Rearrange: Expr {
     /// ```
     #[doc(alias = "pairwise")]
     #[inline(always)]
-    fn outer_sub<E: IntoExpr<Scalar = Self::Scalar>>(self, other: E) -> Crossed<Self, E, Self::Scalar, op::Sub>
+    fn outer_sub<E: IntoExpr<Scalar = Self::Scalar>>(
+        self,
+        other: E,
+    ) -> Crossed<Self, E, Self::Scalar, op::Sub>
     where
         Self::Scalar: Scalar,
         Self::Cols: SameDim<U1>,

@@ -15,7 +15,7 @@ pub use context::Context;
 pub use memory::*;
 #[cfg(feature = "std")]
 pub use scratch::release_scratch;
-pub(crate) use threads::{share, share_fold};
 pub use threads::{alone, is_parallel, is_worth_sharing, join};
+pub(crate) use threads::{share, share_fold};
 #[cfg(feature = "rayon")]
 pub use {pipeline::pipeline, pool::parallel};

@@ -31,14 +31,20 @@ impl<T: Field, R, C, N: Eval<Item = T>> Array<T, R, C, N> {
     /// Multiplies both parts of each entry by that of a real array. For any other operator, take
     /// [`to_complex`](crate::Rearrange::to_complex) of the real operand.
     #[inline(always)]
-    pub fn mul_real<E: ArrayOperand<T::Real, R, C>>(self, other: E) -> Array<T, E::Rows, E::Cols, Zip<T, ByReal<false>, N, E::Node>> {
+    pub fn mul_real<E: ArrayOperand<T::Real, R, C>>(
+        self,
+        other: E,
+    ) -> Array<T, E::Rows, E::Cols, Zip<T, ByReal<false>, N, E::Node>> {
         let other = other.into_node(self.node.shape());
         Lazy::new(Zip::new(ByReal, self.node, other))
     }
 
     /// Divides both parts of each entry by that of a real array.
     #[inline(always)]
-    pub fn div_real<E: ArrayOperand<T::Real, R, C>>(self, other: E) -> Array<T, E::Rows, E::Cols, Zip<T, ByReal<true>, N, E::Node>> {
+    pub fn div_real<E: ArrayOperand<T::Real, R, C>>(
+        self,
+        other: E,
+    ) -> Array<T, E::Rows, E::Cols, Zip<T, ByReal<true>, N, E::Node>> {
         let other = other.into_node(self.node.shape());
         Lazy::new(Zip::new(ByReal, self.node, other))
     }

@@ -10,9 +10,13 @@ mod mint;
 mod nalgebra;
 #[cfg(feature = "ndarray")]
 mod ndarray;
+#[cfg(feature = "ndarray")]
+mod ndarray_tensor;
 #[cfg(feature = "rand")]
 mod rand;
 #[cfg(feature = "serde")]
 mod serde;
 #[cfg(feature = "serde")]
 mod serde_geometry;
+#[cfg(all(feature = "serde", feature = "alloc"))]
+mod serde_tensor;

@@ -1,4 +1,4 @@
-//! Matrices of random entries.
+//! Matrices and tensors of random entries.
 
 use expr_storage::{Entry, Fixed, Length, Order};
 use rand::Rng;
@@ -47,5 +47,31 @@ where
 {
     fn sample<G: Rng + ?Sized>(&self, rng: &mut G) -> Matrix<T, Fixed<R>, Fixed<C>, O> {
         Matrix::from_shape_fn(R::LEN, C::LEN, |_, _| Distribution::<T>::sample(self, rng))
+    }
+}
+
+/// # A random tensor
+///
+/// These need the feature `rand`. Entries are drawn with the last axis fastest. Each panics if the
+/// tensor is too large.
+#[cfg(feature = "alloc")]
+impl<T: Copy, const N: usize> crate::tensor::Tensor<T, N> {
+    /// Every entry is drawn from `distribution`.
+    #[track_caller]
+    pub fn from_distribution(
+        shape: [usize; N],
+        distribution: impl Distribution<T>,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Self {
+        Self::from_fn(shape, |_| distribution.sample(rng))
+    }
+
+    /// Every entry is uniform: in `[0, 1)` for a float, and over all values for an integer.
+    #[track_caller]
+    pub fn random(shape: [usize; N], rng: &mut (impl Rng + ?Sized)) -> Self
+    where
+        StandardUniform: Distribution<T>,
+    {
+        Self::from_distribution(shape, StandardUniform, rng)
     }
 }

@@ -9,7 +9,9 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use expr_storage::{Dim, Entry, LayoutError, Order, Shape, View};
-use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor,
+};
 use serde::ser::{Serialize, SerializeSeq, SerializeStruct, Serializer};
 
 use crate::small::Mat;
@@ -77,7 +79,7 @@ where
 }
 
 /// The visitor that makes a `V`.
-struct Read<V>(PhantomData<V>);
+pub(super) struct Read<V>(pub PhantomData<V>);
 
 impl<'de, T, R: Dim, C: Dim, O: Order> Visitor<'de> for Read<Matrix<T, R, C, O>>
 where
@@ -99,7 +101,7 @@ where
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
         let (mut rows, mut cols, mut data) = (None, None, None::<Data<T, R, C>>);
-        while let Some(Field(name)) = fields.next_key()? {
+        while let Some(name) = fields.next_key_seed(Field(FIELDS))? {
             match name {
                 "rows" if rows.is_none() => rows = Some(fields.next_value()?),
                 "cols" if cols.is_none() => cols = Some(fields.next_value()?),
@@ -114,33 +116,35 @@ where
     }
 }
 
-/// One of `FIELDS`. Any other is refused, as it might change what the data means.
-struct Field(&'static str);
+/// Reads one of these names of fields. Any other is refused, as it might change what the data means.
+pub(super) struct Field(pub &'static [&'static str]);
 
-impl<'de> Deserialize<'de> for Field {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_identifier(Read::<Self>(PhantomData))
+impl<'de> DeserializeSeed<'de> for Field {
+    type Value = &'static str;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<&'static str, D::Error> {
+        deserializer.deserialize_identifier(self)
     }
 }
 
-impl Visitor<'_> for Read<Field> {
-    type Value = Field;
+impl Visitor<'_> for Field {
+    type Value = &'static str;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("`rows`, `cols` or `data`")
+        write!(f, "one of the fields {:?}", self.0)
     }
 
-    fn visit_u64<E: de::Error>(self, index: u64) -> Result<Field, E> {
-        let name = usize::try_from(index).ok().and_then(|index| FIELDS.get(index));
-        Ok(Field(name.ok_or_else(|| E::invalid_value(Unexpected::Unsigned(index), &self))?))
+    fn visit_u64<E: de::Error>(self, index: u64) -> Result<&'static str, E> {
+        let name = usize::try_from(index).ok().and_then(|index| self.0.get(index));
+        name.copied().ok_or_else(|| E::invalid_value(Unexpected::Unsigned(index), &self))
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Field, E> {
-        let name = FIELDS.iter().find(|name| **name == text);
-        Ok(Field(name.ok_or_else(|| E::unknown_field(text, FIELDS))?))
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<&'static str, E> {
+        let name = self.0.iter().find(|name| **name == text);
+        name.copied().ok_or_else(|| E::unknown_field(text, self.0))
     }
 
-    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<Field, E> {
+    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<&'static str, E> {
         match str::from_utf8(bytes) {
             Ok(text) => self.visit_str(text),
             Err(_) => Err(E::invalid_value(Unexpected::Bytes(bytes), &self)),

@@ -44,6 +44,7 @@ use std::path::Path;
 
 pub use self::columns::Columns;
 pub use self::element::Element;
+pub use self::npy::tensor::{read_tensor, read_tensor_from, write_tensor, write_tensor_to};
 pub use self::options::{DecimalMark, Format, ReadOptions, Separator, WriteOptions};
 pub(crate) use self::problem::Problem;
 use crate::{DMatrix, Error, IntoExpr};

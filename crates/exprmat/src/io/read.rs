@@ -229,7 +229,7 @@ fn skip(lines: &mut Lines<'_>, count: usize) -> Result<()> {
 
 /// Takes enough of a file to tell its kind.
 #[inline]
-fn first_bytes(source: &mut dyn Read) -> Result<Vec<u8>> {
+pub(super) fn first_bytes(source: &mut dyn Read) -> Result<Vec<u8>> {
     let mut start = Vec::new();
     source.take(16).read_to_end(&mut start)?;
     refuse_foreign(&start).map(|()| start)

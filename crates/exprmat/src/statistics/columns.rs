@@ -19,19 +19,29 @@ pub fn with_entries<E: IntoExpr, U>(
 }
 
 /// Calls `f` with each run of `len` entries of a matrix.
-pub fn in_runs<T: Entry, R: Dim, C: Dim>(mut x: Matrix<T, R, C>, len: usize, f: impl FnMut(&mut [T])) -> Matrix<T, R, C> {
+pub fn in_runs<T: Entry, R: Dim, C: Dim>(
+    mut x: Matrix<T, R, C>,
+    len: usize,
+    f: impl FnMut(&mut [T]),
+) -> Matrix<T, R, C> {
     x.as_mut_slice().chunks_exact_mut(len.max(1)).for_each(f);
     x
 }
 
 /// Sorts each run of `len` entries.
-pub fn sorted<T: Entry + PartialOrd, R: Dim, C: Dim>(x: Matrix<T, R, C>, len: usize) -> Matrix<T, R, C> {
+pub fn sorted<T: Entry + PartialOrd, R: Dim, C: Dim>(
+    x: Matrix<T, R, C>,
+    len: usize,
+) -> Matrix<T, R, C> {
     let mut sorter = Sorter::new(R::MAX.and(C::MAX).is_none());
     in_runs(x, len, |line| sorter.sort(line))
 }
 
 /// The places that would sort each run of `len` entries.
-pub fn argsort<T: Entry + PartialOrd, R: Dim, C: Dim>(x: &Matrix<T, R, C>, len: usize) -> Result<Matrix<usize, R, C>, Error> {
+pub fn argsort<T: Entry + PartialOrd, R: Dim, C: Dim>(
+    x: &Matrix<T, R, C>,
+    len: usize,
+) -> Result<Matrix<usize, R, C>, Error> {
     let (rows, cols) = x.shape();
     let mut ranked = Matrix::<_, R, C>::try_from_shape_fn(rows, cols, |i, j| (x[(i, j)], 0))?;
     let runs = ranked.as_mut_slice().chunks_exact_mut(len.max(1));
@@ -40,7 +50,10 @@ pub fn argsort<T: Entry + PartialOrd, R: Dim, C: Dim>(x: &Matrix<T, R, C>, len: 
 }
 
 /// The quantile of each column.
-pub fn quantiles<T: Real, R: Dim, C: Dim>(x: MatrixRef<'_, T, R, C>, q: Quantile) -> Result<Matrix<T, U1, C>, Error> {
+pub fn quantiles<T: Real, R: Dim, C: Dim>(
+    x: MatrixRef<'_, T, R, C>,
+    q: Quantile,
+) -> Result<Matrix<T, U1, C>, Error> {
     let mut line = Matrix::<T, R, U1>::try_from_shape_fn(x.nrows(), 1, |_, _| T::zero())?;
     Matrix::try_from_shape_fn(1, x.ncols(), |_, j| {
         line.assign(x.col(j));
@@ -86,12 +99,17 @@ pub fn roll<T>(entries: &mut [T], shift: isize, gap: usize) {
 }
 
 /// Each row less the one before it, or each column.
-pub fn differences<T: Scalar, R: Dim, C: Dim>(x: MatrixRef<'_, T>, is_down: bool) -> Result<Matrix<T, R, C>, Error> {
+pub fn differences<T: Scalar, R: Dim, C: Dim>(
+    x: MatrixRef<'_, T>,
+    is_down: bool,
+) -> Result<Matrix<T, R, C>, Error> {
     let (down, across) = (x.nrows().min(is_down.into()), x.ncols().min((!is_down).into()));
     let block = |i, j| x.block(i, j, x.nrows() - down, x.ncols() - across);
     (block(down, across) - block(0, 0)).try_into_dims()?.try_eval()
 }
 
 /// What [`differences`] gives down the columns of `E`, and along its rows.
-pub type Shorter<E> = Matrix<<E as IntoExpr>::Scalar, PartOf<<E as IntoExpr>::Rows>, <E as IntoExpr>::Cols>;
-pub type Narrower<E> = Matrix<<E as IntoExpr>::Scalar, <E as IntoExpr>::Rows, PartOf<<E as IntoExpr>::Cols>>;
+pub type Shorter<E> =
+    Matrix<<E as IntoExpr>::Scalar, PartOf<<E as IntoExpr>::Rows>, <E as IntoExpr>::Cols>;
+pub type Narrower<E> =
+    Matrix<<E as IntoExpr>::Scalar, <E as IntoExpr>::Rows, PartOf<<E as IntoExpr>::Cols>>;

@@ -150,13 +150,18 @@ fn changed<E: Expr>(x: E, f: impl FnOnce(&mut [E::Scalar])) -> Result<Owned<E>, 
 #[cfg(feature = "alloc")]
 pub(crate) fn room<T>(len: usize) -> Result<Vec<T>, Error> {
     let mut vec = Vec::new();
-    let refusal = |_| Error::worded(crate::ErrorKind::TooLarge, format_args!("out of memory for {len} entries"));
+    let refusal = |_| {
+        Error::worded(crate::ErrorKind::TooLarge, format_args!("out of memory for {len} entries"))
+    };
     vec.try_reserve_exact(len).map_err(refusal).map(|()| vec)
 }
 
 /// `index` of the place of each true entry.
 #[cfg(feature = "alloc")]
-pub(crate) fn true_places<T: Copy + Into<bool>, I>(mask: &[T], index: impl Fn(usize) -> I) -> Result<Vec<I>, Error> {
+pub(crate) fn true_places<T: Copy + Into<bool>, I>(
+    mask: &[T],
+    index: impl Fn(usize) -> I,
+) -> Result<Vec<I>, Error> {
     let mut found = room(mask.iter().filter(|&&entry| entry.into()).count())?;
     found.extend((0..mask.len()).filter(|&place| mask[place].into()).map(index));
     Ok(found)

@@ -35,7 +35,10 @@ impl Spread {
         if self.is_root { variance.sqrt() } else { variance }
     }
 
-    pub fn of_whole<T: Field, R: Dim, C: Dim>(self, x: MatrixRef<'_, T, R, C>) -> Result<T::Real, Error> {
+    pub fn of_whole<T: Field, R: Dim, C: Dim>(
+        self,
+        x: MatrixRef<'_, T, R, C>,
+    ) -> Result<T::Real, Error> {
         let mean = x.try_mean()?;
         Ok(self.of_sum((x.array() - mean).try_norm_squared()?, x.len()))
     }
@@ -52,7 +55,9 @@ impl Spread {
 }
 
 /// The covariance of each pair of columns.
-pub fn covariance<T: Field, R: Dim, C: Dim>(x: MatrixRef<'_, T, R, C>) -> Result<Matrix<T, C, C>, Error> {
+pub fn covariance<T: Field, R: Dim, C: Dim>(
+    x: MatrixRef<'_, T, R, C>,
+) -> Result<Matrix<T, C, C>, Error> {
     let means = x.colwise().mean().try_eval()?;
     let centred = (x.rowwise() - &means).try_eval()?;
     let mut sums = (centred.adjoint() * &centred).try_eval()?;
@@ -62,7 +67,9 @@ pub fn covariance<T: Field, R: Dim, C: Dim>(x: MatrixRef<'_, T, R, C>) -> Result
 }
 
 /// The correlation of each pair of columns.
-pub fn correlation<T: Field, R: Dim, C: Dim>(x: MatrixRef<'_, T, R, C>) -> Result<Matrix<T, C, C>, Error> {
+pub fn correlation<T: Field, R: Dim, C: Dim>(
+    x: MatrixRef<'_, T, R, C>,
+) -> Result<Matrix<T, C, C>, Error> {
     let (mut pairs, one) = (covariance(x)?, T::Real::one());
     let deviation = |_, j| pairs[(j, j)].real_part().sqrt();
     let deviations = Matrix::<T::Real, U1, C>::try_from_shape_fn(1, x.ncols(), deviation)?;

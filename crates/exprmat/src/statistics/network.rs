@@ -37,7 +37,11 @@ pub fn sort<T: Entry + PartialOrd>(line: &mut [T], room: &mut Vec<T>) -> bool {
     }
 }
 
-fn in_rows<T: Entry + PartialOrd, const L: usize>(line: &mut [T], pad: T, room: &mut Vec<T>) -> bool {
+fn in_rows<T: Entry + PartialOrd, const L: usize>(
+    line: &mut [T],
+    pad: T,
+    room: &mut Vec<T>,
+) -> bool {
     let padded = line.len().next_power_of_two().max(GROUP * L);
     room.clear();
     if room.try_reserve_exact(padded + L).is_err() {
@@ -127,7 +131,11 @@ fn sort_groups<T: Entry + PartialOrd, const L: usize>(rows: &mut [[T; L]]) {
 
 /// The first steps of [`merge`], which leave `R` parts of each block in order, and each bitonic.
 #[inline(never)]
-fn split<T: Entry + PartialOrd, const L: usize, const R: usize>(rows: &mut [[T; L]], span: usize, mirrors: bool) {
+fn split<T: Entry + PartialOrd, const L: usize, const R: usize>(
+    rows: &mut [[T; L]],
+    span: usize,
+    mirrors: bool,
+) {
     let part = span / R;
     vectorized(
         #[inline(always)]
@@ -139,7 +147,8 @@ fn split<T: Entry + PartialOrd, const L: usize, const R: usize>(rows: &mut [[T; 
                     for k in 0..R / 2 {
                         let low = i + k * part;
                         held[k] = block[low];
-                        held[R / 2 + k] = block[if mirrors { span - 1 - low } else { low + span / 2 }];
+                        held[R / 2 + k] =
+                            block[if mirrors { span - 1 - low } else { low + span / 2 }];
                     }
                     if const { R == 8 } {
                         network!(held: 0 4, 1 5, 2 6, 3 7, 0 2, 1 3, 4 6, 5 7, 0 1, 2 3, 4 5, 6 7);
@@ -160,7 +169,12 @@ fn split<T: Entry + PartialOrd, const L: usize, const R: usize>(rows: &mut [[T; 
 
 /// Compares lane `l` of `own` with lane `l ^ mask` of `other`. It keeps the greater if `l` has `bit`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn exchange<T: Entry + PartialOrd, const L: usize>(mut own: [T; L], other: [T; L], mask: usize, bit: usize) -> [T; L] {
+fn exchange<T: Entry + PartialOrd, const L: usize>(
+    mut own: [T; L],
+    other: [T; L],
+    mask: usize,
+    bit: usize,
+) -> [T; L] {
     for l in 0..L {
         let (mine, theirs) = (own[l], other[(l ^ mask) % L]);
         let takes = if l & bit == 0 { theirs < mine } else { mine < theirs };

@@ -94,7 +94,13 @@ pub fn rank<T: Entry + PartialOrd>(line: &[T], ranked: &mut [(T, usize)]) {
     nans.reverse();
     numbers.sort_unstable_by(|a, b| match (a.0 < b.0) | ((a.0 == b.0) & (a.1 < b.1)) {
         true => Ordering::Less,
-        false => if a.1 == b.1 { Ordering::Equal } else { Ordering::Greater },
+        false => {
+            if a.1 == b.1 {
+                Ordering::Equal
+            } else {
+                Ordering::Greater
+            }
+        }
     });
 }
 

@@ -6,15 +6,19 @@ use expr_storage::{Entry, Field, Real, Scalar};
 
 use super::computed::{Job, computed};
 use super::expr::ByJob;
-use super::fold::{Spread, fold_axes, folded};
+use super::fold::{fold_axes, folded};
 use super::join::{Diff, Roll};
 use super::layout::{Dims, Raw, refuse};
-use super::lines::{ArgSort, EachLine, Quantile, Running, Sort};
+use super::lines::{ArgSort, EachLine, Sort};
 use super::memory::Context;
+use super::running::Running;
 use super::tree::{Builtin, Ready, Tree};
-use super::{TensorExpr, TensorRef};
+use super::{Tensor, TensorExpr, TensorOps, TensorRef};
 use crate::Error;
+use crate::error::OrPanic;
 use crate::reduce::{RealOf, for_each_reduction};
+use crate::statistics::moments::{self, Spread};
+use crate::statistics::order::Quantile;
 
 /// `K` axes of an operand, from [`axis`](super::TensorOps::axis) or [`axes`](super::TensorOps::axes).
 ///
@@ -88,7 +92,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize> Along<T, N, E,
     where
         T: Field,
     {
-        computed(Variance(self, Spread { lost: ddof, is_root: false }))
+        computed(Variance(self, Spread::variance(ddof)))
     }
 
     /// The square root of the [`variance`](Self::variance).
@@ -96,7 +100,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize> Along<T, N, E,
     where
         T: Field,
     {
-        computed(Variance(self, Spread { lost: ddof, is_root: true }))
+        computed(Variance(self, Spread::std_dev(ddof)))
     }
 
     /// The middle entry in order, or the mean of the middle two. NaN propagates.
@@ -143,19 +147,19 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> Along<T, N, E, 1> {
     }
 
     /// The sum of each entry and those before it, taken in order.
-    pub fn cumsum(self) -> ByJob<T, N, EachLine<Self, Running<false>>>
+    pub fn cumsum(self) -> ByJob<T, N, Running<Self, false>>
     where
         T: Scalar,
     {
-        computed(EachLine(self, Running))
+        computed(Running(self))
     }
 
     /// The product of each entry and those before it, taken in order.
-    pub fn cumprod(self) -> ByJob<T, N, EachLine<Self, Running<true>>>
+    pub fn cumprod(self) -> ByJob<T, N, Running<Self, true>>
     where
         T: Scalar,
     {
-        computed(EachLine(self, Running))
+        computed(Running(self))
     }
 
     /// Each entry less the one before it. The axis gets shorter by one, unless it is empty.
@@ -169,6 +173,36 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> Along<T, N, E, 1> {
     /// Moves each entry `shift` places toward the end. Those that leave come in at the start.
     pub fn roll(self, shift: isize) -> ByJob<T, N, Roll<Self>> {
         computed(Roll(self, shift))
+    }
+}
+
+/// Stamps out a statistic of each pair of lines, by way of a matrix.
+macro_rules! of_pairs {
+    ($($(#[$doc:meta])* $name:ident $try_name:ident;)*) => {$(
+        $(#[$doc])*
+        #[track_caller]
+        pub fn $name(self) -> Tensor<T, 2> {
+            self.$try_name().or_panic()
+        }
+
+        #[doc = concat!("[`", stringify!($name), "`](Self::", stringify!($name), "), with an error in place of a panic.")]
+        pub fn $try_name(self) -> Result<Tensor<T, 2>, Error> {
+            self.check()?;
+            let samples = self.inner.swap_axes(0, self.axes[0]).try_eval()?;
+            TensorRef::from(&moments::$name(samples.matrix([]))?).try_eval()
+        }
+    )*};
+}
+
+/// # Of each pair of lines
+///
+/// The axis is that of the observations. These are computed at once.
+impl<T: Field, E: Tree<Item = T>> Along<T, 2, E, 1> {
+    of_pairs! {
+        /// The covariance, over the length of a line less one.
+        covariance try_covariance;
+        /// Pearson's correlation.
+        correlation try_correlation;
     }
 }
 
@@ -190,7 +224,10 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: Plain + Red
         let (dims, axes) = (self.0.inner.dims(), self.0.axes);
         let (result, count) = folded(&dims, self.0.check()?);
         if count == 0 && result.count() > 0 && self.1.empty().is_none() {
-            refuse!(Shape, "cannot find an extreme along axes {axes:?} of a {dims} tensor: there are no entries");
+            refuse!(
+                Shape,
+                "cannot find an extreme along axes {axes:?} of a {dims} tensor: there are no entries"
+            );
         }
         Ok(())
     }
@@ -209,7 +246,9 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: Plain + Red
 #[derive(Clone, Copy)]
 pub struct Variance<A>(A, Spread);
 
-impl<T: Field, const N: usize, E: Tree<Item = T>, const K: usize> Job for Variance<Along<T, N, E, K>> {
+impl<T: Field, const N: usize, E: Tree<Item = T>, const K: usize> Job
+    for Variance<Along<T, N, E, K>>
+{
     type Item = T::Real;
     const NAME: &'static str = "two folds of lines";
 

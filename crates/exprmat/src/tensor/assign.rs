@@ -8,7 +8,9 @@ use expr_storage::{Entry, Scalar};
 use super::layout::{Dims, Raw, refuse};
 use super::memory::Context;
 use super::tree::{Filled, Shared, Tree};
-use super::{IntoTensor, Tensor, TensorExpr, TensorMut, TensorOperand, TensorOps, TensorPlan, driver};
+use super::{
+    IntoTensor, Tensor, TensorExpr, TensorMut, TensorOperand, TensorOps, TensorPlan, driver,
+};
 use crate::Error;
 use crate::error::OrPanic;
 
@@ -16,7 +18,8 @@ use crate::error::OrPanic;
 pub type CurrentTensor<'a, T, const N: usize> = TensorExpr<T, N, Shared<'a, T>>;
 
 fn check_fit(from: &Dims, to: &Dims) -> Result<(), Error> {
-    if let Some(axis) = from.iter().zip(to.iter()).position(|(&from, &to)| from != to && from != 1) {
+    if let Some(axis) = from.iter().zip(to.iter()).position(|(&from, &to)| from != to && from != 1)
+    {
         let rule = "must be that of the destination, or 1";
         refuse!(Shape, "cannot assign {from} to {to}: the length of axis {axis} {rule}");
     }
@@ -28,6 +31,25 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> TensorExpr<T, N, E> {
     pub(super) fn check_for(&self, shape: [usize; N]) -> Result<Dims, Error> {
         self.tree.check()?;
         check_fit(&self.dims(), &shape.into()).map(|()| shape.into())
+    }
+
+    /// Calls `f` with the shape and the entries, which are computed unless they are one run already.
+    #[cfg(feature = "std")]
+    pub(crate) fn with_slice<R>(
+        self,
+        f: impl FnOnce(&[usize], &[T]) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let dims = self.check_for(self.shape())?;
+        // SAFETY: the gate has passed, and entries that are not shared stay as they are for as long
+        // as `self` lives.
+        let view = self
+            .tree
+            .borrowed()
+            .map(|raw| unsafe { super::TensorRef::from_raw(raw, self.shape()) });
+        match view.and_then(|view| view.to_slice()) {
+            Some(entries) => f(&dims, entries),
+            None => f(&dims, self.try_eval()?.as_slice()),
+        }
     }
 }
 

@@ -62,7 +62,10 @@ impl Change {
             Bound::Unbounded => len,
         };
         if start > end || end > len {
-            refuse!(OutOfRange, "{start}..{end} is out of range on axis {axis} of a {whole} tensor");
+            refuse!(
+                OutOfRange,
+                "{start}..{end} is out of range on axis {axis} of a {whole} tensor"
+            );
         }
         self.start[axis] = start as usize;
         self.dims = self.dims.with(axis, (end - start) as usize);
@@ -101,7 +104,15 @@ impl Change {
 
     pub fn swap_axes(dims: Dims, a: usize, b: usize) -> Made {
         dims.check_axis(a).and(dims.check_axis(b))?;
-        let swapped = |axis| if axis == a { b } else if axis == b { a } else { axis };
+        let swapped = |axis| {
+            if axis == a {
+                b
+            } else if axis == b {
+                a
+            } else {
+                axis
+            }
+        };
         Ok(Self::of_axes(dims, (0..dims.len()).map(swapped).map(Some)))
     }
 

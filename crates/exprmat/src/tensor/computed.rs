@@ -3,13 +3,15 @@
 //! Each is a job that writes its whole result. At the root that goes straight to the destination.
 //! Anywhere else it goes to a temporary first, so a broadcast never repeats it.
 
+use core::alloc::Layout;
+
 use expr_storage::{Entry, View};
 
 use super::change::Change;
 use super::driver::write;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::{Context, Step};
-use super::tree::Tree;
+use super::tree::{Stored, Tree};
 use super::walk::Plane;
 use super::{Tensor, TensorExpr};
 use crate::Error;
@@ -51,7 +53,9 @@ pub struct Computed<T, J> {
 }
 
 /// The expression whose entries `job` gives.
-pub(super) fn computed<J: Job, const N: usize>(job: J) -> TensorExpr<J::Item, N, Computed<J::Item, J>> {
+pub(super) fn computed<J: Job, const N: usize>(
+    job: J,
+) -> TensorExpr<J::Item, N, Computed<J::Item, J>> {
     let dims = job.dims();
     let tree = Computed { job, offset: 0, strides: dims.dense(), temporary: None };
     TensorExpr::new(tree, dims.array())
@@ -86,7 +90,12 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
         Ok(())
     }
 
-    unsafe fn write_itself(&mut self, dims: &Dims, out: Raw<T>, cx: &mut Context) -> Result<bool, Error> {
+    unsafe fn write_itself(
+        &mut self,
+        dims: &Dims,
+        out: Raw<T>,
+        cx: &mut Context,
+    ) -> Result<bool, Error> {
         // Axes of length 1 may have come or gone, but the others must be as the job has them.
         let own = self.job.dims();
         let long = |dims: Dims| (0..dims.len()).filter(move |&axis| dims[axis] != 1);
@@ -105,8 +114,8 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
         Ok(true)
     }
 
-    fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
-        f(&self.strides, None);
+    fn leaves(&self, f: &mut dyn FnMut(Stored<'_>)) {
+        f(Stored { strides: &self.strides, entry: Layout::new::<T>(), shared: None });
     }
 
     #[inline]
@@ -119,7 +128,7 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
     unsafe fn plane(&self, plane: &Plane) -> View<'_, T> {
         let raw = self.stored().expect("a job that is ready has a result");
         // SAFETY: the plane lies in that result, which nothing writes any more.
-        unsafe { View::from_raw(plane.of(&raw), plane.shape) }
+        unsafe { plane.read(&raw) }
     }
 }
 

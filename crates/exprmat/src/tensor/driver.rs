@@ -6,21 +6,50 @@ use expr_storage::{Dyn, Entry, ViewMut};
 
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
-use super::tree::{Leaf, Tree};
-use super::walk::{Operands, Runs, Walk};
+use super::narrow::{self, Bands, Form};
+use super::tree::{Leaf, Leaves, Tree};
+use super::walk::{Operands, Plane, Runs, Walk};
 use crate::Error;
 
-/// The planes for writing `tree` to a destination with the strides `out`, unless it is empty.
-pub(super) fn planes(tree: &impl Tree, dims: &Dims, out: &Strides) -> Option<Walk> {
-    fn walk(dims: &Dims, out: &Strides, operands: Operands<'_>) -> Option<Walk> {
-        let with_out = |f: &mut dyn FnMut(&Strides)| {
-            f(out);
-            operands(f);
-        };
-        let runs = (dims.count() > 0).then(|| Runs::new(dims, !0, Some(out), &with_out))?;
-        Some(Walk::for_speed(runs, operands))
+/// The planes for writing `leaves` to a destination with the strides `out`, unless it is empty, and
+/// their bands if they are narrow.
+pub(super) fn planes(
+    leaves: Leaves<'_>,
+    dims: &Dims,
+    out: &Strides,
+) -> Option<(Walk, Option<Bands>)> {
+    let operands: Operands<'_> = &|f| leaves(&mut |leaf| f(leaf.strides));
+    let with_out = |f: &mut dyn FnMut(&Strides)| {
+        f(out);
+        operands(f);
+    };
+    let runs = (dims.count() > 0).then(|| Runs::new(dims, !0, Some(out), &with_out))?;
+    let walk = Walk::for_speed(runs, operands);
+    let Plane { axes: [down, across], shape, .. } = walk.first;
+    let is_run = out[down] == 1 && out[across] == shape.rows as isize;
+    let bands = is_run.then(|| Bands::new(&walk.first, Form::Run, leaves)).flatten();
+    Some((walk, bands))
+}
+
+/// Calls `f` with each of those planes or bands, if `cx` runs.
+///
+/// # Safety
+///
+/// As for [`Walk::for_each`].
+unsafe fn for_each(
+    leaves: Leaves<'_>,
+    (dims, out): (&Dims, &Strides),
+    cx: &Context,
+    f: &dyn Fn(&Plane) -> Result<(), Error>,
+) -> Result<(), Error> {
+    // SAFETY: the duties are the same.
+    unsafe {
+        match &planes(leaves, dims, out) {
+            Some((walk, Some(bands))) if cx.runs() => walk.for_each_band(*bands, f),
+            Some((walk, None)) if cx.runs() => walk.for_each(0, f),
+            _ => Ok(()),
+        }
     }
-    walk(dims, out, &|f| tree.leaves(&mut |strides, _| f(strides)))
 }
 
 /// Combines `tree` into `out` in one pass, if `cx` runs. `is_fresh` says that `out` is new.
@@ -36,11 +65,10 @@ pub(super) unsafe fn combine<M: Combine<E::Item>, E: Tree>(
     is_fresh: bool,
     cx: &Context,
 ) -> Result<(), Error> {
-    let Some(walk) = planes(tree, dims, &out.strides).filter(|_| cx.runs()) else { return Ok(()) };
     // SAFETY: the planes are disjoint parts of `out`. They only read the tree, whose functions are
     // `Sync`, and whose leaves nothing writes meanwhile.
     unsafe {
-        walk.for_each(0, &|plane| {
+        for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
             Ok(expr_eval::assign_raw::<M, _>(plane.of(&out), tree.plane(plane), is_fresh)?)
         })
     }
@@ -84,15 +112,33 @@ pub(super) unsafe fn copy<T: Entry>(
     is_fresh: bool,
     cx: &Context,
 ) -> Result<(), Error> {
-    // SAFETY: the duties are the same, and a leaf is always ready.
-    unsafe { combine::<Assign, _>(&Leaf::new(from), dims, out, is_fresh, cx) }
+    // SAFETY: the caller vouches for `from`.
+    let leaf = unsafe { Leaf::new(from) };
+    let Some((mut walk, _)) = planes(&|f| leaf.leaves(f), dims, &out.strides).filter(|_| cx.runs())
+    else {
+        return Ok(());
+    };
+    let suits = |plane: &Plane| narrow::has_kernel(plane.of(&from), plane.of(&out), plane.shape);
+    // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`. A leaf is always ready.
+    unsafe {
+        if let Some(plane) = [walk.first.clone(), walk.first.t()].into_iter().find(suits) {
+            walk.first = plane;
+            return walk.for_each_part(0, &|part| {
+                narrow::copy(part.of(&from), part.of(&out), part.shape);
+                Ok(())
+            });
+        }
+        walk.for_each(0, &|plane| {
+            Ok(expr_eval::assign_raw::<Assign, _>(plane.of(&out), leaf.plane(plane), is_fresh)?)
+        })
+    }
 }
 
 /// Whether the entrywise pass of `tree` reads an entry of `out` other than the one it is writing.
 pub(super) fn is_out_of_step<E: Tree>(tree: &E, out: &Raw<E::Item>) -> bool {
     let (mut found, first) = (false, out.ptr.cast_const().cast());
-    tree.leaves(&mut |strides, shared| {
-        found |= shared.is_some_and(|ptr| ptr != first || *strides != out.strides);
+    tree.leaves(&mut |leaf| {
+        found |= leaf.shared.is_some_and(|ptr| ptr != first || *leaf.strides != out.strides);
     });
     found
 }
@@ -117,11 +163,8 @@ pub(super) unsafe fn update<E: Tree>(
             combine::<Assign, E>(tree, dims, value, true, cx)?;
             return alone(|| copy(value, dims, out, false, cx));
         }
-        let Some(walk) = planes(tree, dims, &out.strides).filter(|_| cx.runs()) else {
-            return Ok(());
-        };
         alone(|| {
-            walk.for_each(0, &|plane| {
+            for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
                 let out = ViewMut::from_raw(plane.of(&out), plane.shape);
                 expr_eval::update::<Dyn, Dyn, _, Error>(out, |_| tree.plane(plane))
             })

@@ -76,9 +76,17 @@ impl<T, const N: usize, E> TensorExpr<T, N, E> {
 
     /// `op` of each pair of entries.
     #[inline]
-    pub(super) fn pair<U, F, S, B>(self, other: TensorExpr<S, N, B>, op: F) -> TensorExpr<U, N, Zip<U, F, E, B, N>> {
-        let (shape, shapes) = (self.dims().broadcast(&other.dims()).array(), [self.shape, other.shape]);
-        TensorExpr::new(Zip { op, left: self.tree, right: other.tree, shapes, item: PhantomData }, shape)
+    pub(super) fn pair<U, F, S, B>(
+        self,
+        other: TensorExpr<S, N, B>,
+        op: F,
+    ) -> TensorExpr<U, N, Zip<U, F, E, B, N>> {
+        let (shape, shapes) =
+            (self.dims().broadcast(&other.dims()).array(), [self.shape, other.shape]);
+        TensorExpr::new(
+            Zip { op, left: self.tree, right: other.tree, shapes, item: PhantomData },
+            shape,
+        )
     }
 
     /// What `change` shows, which must be for this shape and have `M` axes.
@@ -175,7 +183,8 @@ macro_rules! views {
 
 /// An expression with `M` axes whose entries the job `J` gives.
 pub(super) type ByJob<T, const M: usize, J> = TensorExpr<T, M, Computed<T, J>>;
-type ExprOf<E, const N: usize> = TensorExpr<<E as IntoTensor<N>>::Scalar, N, <E as IntoTensor<N>>::Tree>;
+type ExprOf<E, const N: usize> =
+    TensorExpr<<E as IntoTensor<N>>::Scalar, N, <E as IntoTensor<N>>::Tree>;
 
 /// The methods of a borrowed tensor, a view or an expression. This trait is sealed.
 ///
@@ -198,7 +207,9 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
         let mut expr = self.into_tensor_expr();
         let (dims, cx) = (expr.check_for(expr.shape)?, &mut Context::default());
         // SAFETY: the gate has passed, and all of the new memory is written.
-        unsafe { Tensor::written(expr.shape, |out| driver::write(&mut expr.tree, &dims, out, true, cx)) }
+        unsafe {
+            Tensor::written(expr.shape, |out| driver::write(&mut expr.tree, &dims, out, true, cx))
+        }
     }
 
     /// The plan that [`eval`](Self::eval) will use. Nothing is computed.
@@ -218,7 +229,10 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
     /// The same entries in the same order, the last axis fastest, with another shape.
     ///
     /// It copies nothing if they are in memory in that order.
-    fn reshape<const M: usize>(self, shape: [usize; M]) -> ByJob<Self::Scalar, M, Reshape<ExprOf<Self, N>>> {
+    fn reshape<const M: usize>(
+        self,
+        shape: [usize; M],
+    ) -> ByJob<Self::Scalar, M, Reshape<ExprOf<Self, N>>> {
         computed(Reshape { inner: self.into_tensor_expr(), dims: shape.into() })
     }
 
@@ -262,7 +276,10 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
 
     /// Applies `f` to each entry, in any order. Under a broadcast it sees an entry many times.
     #[inline]
-    fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(self, f: F) -> TensorExpr<U, N, Map<U, Closure<F>, Self::Tree>> {
+    fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(
+        self,
+        f: F,
+    ) -> TensorExpr<U, N, Map<U, Closure<F>, Self::Tree>> {
         self.into_tensor_expr().apply(Closure(f))
     }
 
@@ -278,7 +295,9 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
 
     /// Converts each entry, as `as` does.
     #[inline]
-    fn cast<U: CastFrom<Self::Scalar>>(self) -> TensorExpr<U, N, Map<U, Builtin<Cast<U>>, Self::Tree>> {
+    fn cast<U: CastFrom<Self::Scalar>>(
+        self,
+    ) -> TensorExpr<U, N, Map<U, Builtin<Cast<U>>, Self::Tree>> {
         self.into_tensor_expr().apply(Builtin(Cast::NEW))
     }
 }

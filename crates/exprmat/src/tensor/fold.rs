@@ -1,96 +1,26 @@
 //! Folds of a whole tensor and along axes, as the engine's folds of planes and of lines.
 
-use expr_core::node::Lines;
-use expr_core::op::Plain;
-use expr_core::reduction::{self as fold, Reduction, real_count};
-use expr_eval::Assign;
-use expr_storage::{Dyn, Field, Kind};
-use num_traits::Float;
+use core::slice;
 
-use super::driver::combine;
+use expr_core::op::Plain;
+use expr_core::reduction::Reduction;
+use expr_eval::Assign;
+use expr_storage::Dyn;
+
+use super::driver::{combine, copy};
+use super::fold_lines::fold_lines;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
-use super::tree::{Filled, Tree};
-use super::walk::{Index, Operands, Plane, Runs, Walk};
+use super::narrow::{Bands, Form};
+use super::states::{Partial, Stoppable, can_stop, retype};
+use super::tree::{Filled, Leaves, Tree};
+use super::walk::{Index, Operands, Plane, Run, Runs, Walk};
 use crate::Error;
-
-/// Stamps out all of a reduction over `T` but its result, as that of `$inner`.
-macro_rules! same_state {
-    ($inner:ty, |$this:ident| $get:expr) => {
-        type Acc = <$inner as Reduction<T>>::Acc;
-        const REORDER: bool = <$inner as Reduction<T>>::REORDER;
-        const ANY_ORDER: bool = <$inner as Reduction<T>>::ANY_ORDER;
-        const STOPS: bool = <$inner as Reduction<T>>::STOPS;
-        const SUM: Option<Kind<Self::Acc>> = <$inner as Reduction<T>>::SUM;
-        const PRODUCTS: bool = <$inner as Reduction<T>>::PRODUCTS;
-        const SKIPS: bool = <$inner as Reduction<T>>::SKIPS;
-        same_state! { @methods $inner, |$this| $get,
-            is_settled(acc: &Self::Acc) -> bool;
-            heeds(acc: &Self::Acc, value: &T) -> bool;
-            skip(acc: Self::Acc, count: usize) -> Self::Acc;
-            factors(value: T) -> [Self::Acc; 2];
-            first(value: T) -> Self::Acc;
-            step(acc: Self::Acc, value: T) -> Self::Acc;
-            merge(left: Self::Acc, right: Self::Acc) -> Self::Acc;
-        }
-    };
-    (@methods $inner:ty, |$this:ident| $get:expr, $($name:ident($($arg:ident: $type:ty),*) -> $out:ty;)*) => {$(
-        #[inline(always)]
-        fn $name(&self, $($arg: $type),*) -> $out {
-            let $this = self;
-            <$inner as Reduction<T>>::$name($get, $($arg),*)
-        }
-    )*};
-}
-
-/// A fold that stops at its state, so that the states of planes can be merged.
-#[derive(Clone, Copy)]
-struct Partial<F>(F);
-
-impl<F: Plain> Plain for Partial<F> {}
-
-impl<T, F: Plain + Reduction<T>> Reduction<T> for Partial<F> {
-    type Out = F::Acc;
-    same_state!(F, |partial| &partial.0);
-
-    #[inline(always)]
-    fn finish(&self, acc: F::Acc, _count: usize) -> F::Acc {
-        acc
-    }
-
-    fn empty(&self) -> Option<F::Acc> {
-        None
-    }
-}
-
-/// The variance, or its root, from deviations from the mean.
-#[derive(Clone, Copy)]
-pub struct Spread {
-    /// What is subtracted from the count.
-    pub lost: usize,
-    pub is_root: bool,
-}
-
-impl Plain for Spread {}
-
-impl<T: Field> Reduction<T> for Spread {
-    type Out = T::Real;
-    same_state!(fold::SumOfSquares, |_spread| &fold::SumOfSquares);
-
-    #[inline(always)]
-    fn finish(&self, sum: T::Real, count: usize) -> T::Real {
-        let variance = if count > self.lost { sum / real_count(count - self.lost) } else { Float::nan() };
-        if self.is_root { variance.sqrt() } else { variance }
-    }
-
-    fn empty(&self) -> Option<T::Real> {
-        Some(Float::nan())
-    }
-}
 
 /// The strides of the operand that is broadcast along the fewest axes.
 fn lead(operands: Operands<'_>) -> Strides {
-    let (mut lead, axes) = ([0; _], |strides: &Strides| strides.iter().filter(|&&s| s != 0).count());
+    let (mut lead, axes) =
+        ([0; _], |strides: &Strides| strides.iter().filter(|&&s| s != 0).count());
     operands(&mut |strides| {
         if axes(strides) > axes(&lead) {
             lead = *strides;
@@ -101,13 +31,13 @@ fn lead(operands: Operands<'_>) -> Strides {
 
 /// The axes in `mask`: in memory order if `any_order`, and else from the last.
 pub(super) fn runs(tree: &impl Tree, dims: &Dims, mask: u8, any_order: bool) -> Runs {
-    let operands: Operands<'_> = &|f| tree.leaves(&mut |strides, _| f(strides));
+    let operands: Operands<'_> = &|f| tree.leaves(&mut |leaf| f(leaf.strides));
     Runs::new(dims, mask, any_order.then(|| lead(operands)).as_ref(), operands)
 }
 
 /// The axes that are not in `mask`, in the memory order of `tree`, as far as they merge in `out` too.
 pub(super) fn kept(tree: &impl Tree, dims: &Dims, mask: u8, out: &Strides) -> Runs {
-    let operands: Operands<'_> = &|f| tree.leaves(&mut |strides, _| f(strides));
+    let operands: Operands<'_> = &|f| tree.leaves(&mut |leaf| f(leaf.strides));
     let with_out = |f: &mut dyn FnMut(&Strides)| {
         f(out);
         operands(f);
@@ -118,7 +48,9 @@ pub(super) fn kept(tree: &impl Tree, dims: &Dims, mask: u8, out: &Strides) -> Ru
 /// `dims` with length 1 on the axes in `mask`, and the number of entries along those.
 pub(super) fn folded(dims: &Dims, mask: u8) -> (Dims, usize) {
     let axes = (0..dims.len()).filter(|axis| mask >> axis & 1 == 1);
-    axes.fold((*dims, 1), |(rest, count), axis| (rest.with(axis, 1), count.wrapping_mul(dims[axis])))
+    axes.fold((*dims, 1), |(rest, count), axis| {
+        (rest.with(axis, 1), count.wrapping_mul(dims[axis]))
+    })
 }
 
 /// Folds the entries along `runs` from `start`, of which there is at least one.
@@ -132,15 +64,30 @@ unsafe fn fold_runs<E: Tree, F: Plain + Reduction<E::Item>>(
     runs: Runs,
     start: &Index,
 ) -> Result<F::Out, Error> {
-    let mut walk = if F::ANY_ORDER { Walk::for_speed(runs, &|_| {}) } else { Walk::in_order(runs) };
+    let mut walk = if F::ANY_ORDER {
+        Walk::for_speed(runs, &|f| tree.leaves(&mut |leaf| f(leaf.strides)))
+    } else {
+        Walk::in_order(runs)
+    };
     walk.first.index = *start;
+    let merge = |left, right| op.merge(left, right);
     let fold_plane = |plane: &Plane| {
         // SAFETY: the plane is among those entries.
         let node = unsafe { tree.plane(plane) };
         Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Partial(op))?.expect("a plane has entries"))
     };
-    // SAFETY: the planes only read the tree, whose functions are `Sync`.
-    let acc = unsafe { walk.fold(0, &fold_plane, &|left, right| op.merge(left, right)) }?;
+    let leaves: Leaves<'_> = &|f| tree.leaves(f);
+    // SAFETY: the planes and their bands only read the tree, whose functions are `Sync`.
+    let acc = unsafe {
+        match Bands::new(&walk.first, Form::Run, leaves).filter(|_| F::ANY_ORDER) {
+            Some(bands) => walk.fold(
+                0,
+                &|plane| bands.fold(plane, plane.shape.cols, &fold_plane, &merge),
+                &merge,
+            ),
+            None => walk.fold(0, &fold_plane, &merge),
+        }
+    }?;
     Ok(op.finish(acc, walk.planes() * walk.first.shape.len()))
 }
 
@@ -175,31 +122,70 @@ pub(super) unsafe fn fold_axes<E: Tree, F: Plain + Reduction<E::Item>, const K: 
     dims: &Dims,
     (mask, op): (u8, F),
     out: Raw<F::Out>,
-    cx: &Context,
+    cx: &mut Context,
 ) -> Result<(), Error> {
     let (result, count) = folded(dims, mask);
-    if result.count() == 0 || !cx.runs() {
+    if result.count() == 0 {
         return Ok(());
     } else if count == 0 {
         let empty = op.empty().expect("the gate refuses lines with no result");
         // SAFETY: the duties for `out` are the same.
         return unsafe { combine::<Assign, _>(&Filled(empty), &result, out, false, cx) };
     }
-    let (mut along, mut rest) = (runs(tree, dims, mask, F::ANY_ORDER), kept(tree, dims, mask, &out.strides));
-    if const { K > 1 } && along.len() > 1 {
-        // SAFETY: each call folds entries of the tree into its own entry of `out`.
-        return unsafe {
-            Walk::by_entry(rest).for_each(count, &|entry| {
-                fold_runs(tree, op, along, &entry.index).map(|value| out.at(&entry.index).write(value))
-            })
-        };
+    let mut along = runs(tree, dims, mask, F::ANY_ORDER);
+    if const { K == 1 } || along.len() <= 1 {
+        let line = Run { mask, ..along.take(0) };
+        // SAFETY: the duties are the same.
+        return unsafe { fold_lines(tree, dims, line, Stoppable { op, stops: false }, out, cx) };
+    } else if const { can_stop::<E::Item, F>() } {
+        // SAFETY: the duties are the same.
+        return unsafe { in_two_steps(tree, dims, (mask, op), along, out, cx) };
+    } else if !cx.runs() {
+        return Ok(());
     }
-    let line = along.take(0);
-    // SAFETY: each plane folds its columns into its own entries of `out`.
+    // SAFETY: each call folds entries of the tree into its own entry of `out`.
     unsafe {
-        Walk::new(line, rest.take_beside(line), rest).for_each(0, &|plane| {
-            let lines = Lines::<Dyn, Dyn, _, _>::new(op, tree.plane(plane));
-            Ok(expr_eval::assign_raw::<Assign, _>(plane.of(&out), lines, false)?)
+        Walk::by_entry(kept(tree, dims, mask, &out.strides)).for_each(count, &|entry| {
+            fold_runs(tree, op, along, &entry.index).map(|value| out.at(&entry.index).write(value))
         })
     }
+}
+
+/// [`fold_axes`], with its duties, for axes that make several runs. It folds one run to a temporary,
+/// and merges those states. The result and the axes must not be empty.
+unsafe fn in_two_steps<E: Tree, F: Plain + Reduction<E::Item>>(
+    tree: &E,
+    dims: &Dims,
+    (mask, op): (u8, F),
+    along: Runs,
+    out: Raw<F::Out>,
+    cx: &mut Context,
+) -> Result<(), Error> {
+    let longest = along.iter().max_by_key(|run| run.len).filter(|_| F::ANY_ORDER);
+    let line = *longest.unwrap_or(&along[0]);
+    let ((result, count), left) = (folded(dims, mask), folded(dims, line.mask).0);
+    // The states lie in slabs, each with the shape of the result.
+    let axes = |folds| (0..dims.len()).rev().filter(move |axis| mask >> axis & 1 == folds);
+    let states = Raw { strides: left.dense_in(axes(0).chain(axes(1))), ..cx.temporary(&left)? };
+    // SAFETY: the temporary is new, and has an entry for each line.
+    unsafe { fold_lines(tree, dims, line, Stoppable { op, stops: true }, states, cx) }?;
+    if !cx.runs() {
+        return Ok(());
+    }
+    // SAFETY: all of the temporary has just been written, and nothing else reaches it.
+    let mut slabs = unsafe { slice::from_raw_parts_mut(states.ptr, left.count()) };
+    let slab = result.count();
+    let merge = |into: &mut [F::Out], from: &[F::Out]| {
+        into.iter_mut().zip(from).for_each(|(a, &b)| *a = retype(op.merge(retype(*a), retype(b))));
+    };
+    while slabs.len() > slab {
+        // Halving keeps the error of a sum small. A fold that keeps its order takes slabs in turn.
+        let kept = if F::ANY_ORDER { (slabs.len() / slab).div_ceil(2) } else { 1 };
+        let (first, others) = slabs.split_at_mut(kept * slab);
+        others.chunks(first.len()).for_each(|other| merge(first, other));
+        slabs = first;
+    }
+    slabs.iter_mut().for_each(|state| *state = op.finish(retype(*state), count));
+    // SAFETY: the first slab holds the result, and the duties for `out` are the same.
+    unsafe { copy(Raw::dense(states.ptr, &result), &result, out, false, cx) }
 }

@@ -9,11 +9,13 @@ use expr_storage::{Absolute, Entry, Field, Real, Scalar};
 use super::ops::{Mapped, Paired};
 use super::tree::{Builtin, Filled, Kernel, Leaf, Zip};
 use super::{Tensor, TensorExpr, TensorOperand, TensorOps};
-use crate::array::functions::{self as table, for_each_function, for_each_kernel, for_each_pair_function};
+use crate::array::functions::{
+    self as table, for_each_function, for_each_kernel, for_each_pair_function,
+};
 use crate::array::masks::{Choose, Yields};
 use crate::array::mixed::{ByReal, ToComplex};
-use crate::{Complex, PrimitiveFloat};
 use crate::rearrange::{ImagPart, RealPart};
+use crate::{Complex, PrimitiveFloat};
 
 macro_rules! functions {
     ($($(#[$doc:meta])* $name:ident $op:ident: [$($bound:tt)*] -> $out:ty, |$_x:ident| $_body:expr;)*) => {$(
@@ -110,7 +112,10 @@ pub trait TensorFunctions<T: Entry, const N: usize>: TensorOps<N, Scalar = T> {
 
     /// Multiplies both parts of each entry by that of a real operand.
     #[inline]
-    fn mul_real<B: TensorOperand<T::Real, N>>(self, other: B) -> Paired<T, N, ByReal<false>, Self::Tree, B::Operand>
+    fn mul_real<B: TensorOperand<T::Real, N>>(
+        self,
+        other: B,
+    ) -> Paired<T, N, ByReal<false>, Self::Tree, B::Operand>
     where
         T: Field,
     {
@@ -119,7 +124,10 @@ pub trait TensorFunctions<T: Entry, const N: usize>: TensorOps<N, Scalar = T> {
 
     /// Divides both parts of each entry by that of a real operand.
     #[inline]
-    fn div_real<B: TensorOperand<T::Real, N>>(self, other: B) -> Paired<T, N, ByReal<true>, Self::Tree, B::Operand>
+    fn div_real<B: TensorOperand<T::Real, N>>(
+        self,
+        other: B,
+    ) -> Paired<T, N, ByReal<true>, Self::Tree, B::Operand>
     where
         T: Field,
     {
@@ -133,11 +141,20 @@ pub trait TensorFunctions<T: Entry, const N: usize>: TensorOps<N, Scalar = T> {
         self,
         low: T,
         high: T,
-    ) -> Paired<T, N, table::ClampMax, Zip<T, Builtin<table::ClampMin>, Self::Tree, Filled<T>, N>, Filled<T>>
+    ) -> Paired<
+        T,
+        N,
+        table::ClampMax,
+        Zip<T, Builtin<table::ClampMin>, Self::Tree, Filled<T>, N>,
+        Filled<T>,
+    >
     where
         T: Scalar + PartialOrd,
     {
-        assert!(low <= high, "cannot clamp between {low:?} and {high:?}: the bounds must be in order");
+        assert!(
+            low <= high,
+            "cannot clamp between {low:?} and {high:?}: the bounds must be in order"
+        );
         self.clamp_min(low).clamp_max(high)
     }
 
@@ -154,7 +171,8 @@ pub trait TensorFunctions<T: Entry, const N: usize>: TensorOps<N, Scalar = T> {
         B: TensorOperand<U, N>,
         Choose: expr_core::op::Binary<(T, U), U>,
     {
-        let first = self.into_tensor_expr().pair::<(T, U), _, _, _>(then.into_operand(), Builtin(Pair));
+        let first =
+            self.into_tensor_expr().pair::<(T, U), _, _, _>(then.into_operand(), Builtin(Pair));
         first.pair(otherwise.into_operand(), Builtin(Choose))
     }
 }
@@ -165,12 +183,18 @@ impl<T: Entry, const N: usize, E: TensorOps<N, Scalar = T>> TensorFunctions<T, N
 #[allow(clippy::should_implement_trait)]
 impl<T: Entry + PartialEq, const N: usize> Tensor<T, N> {
     /// A mask of the entries that equal `other`. `==` compares whole tensors.
-    pub fn eq<B: TensorOperand<T, N>>(&self, other: B) -> Paired<bool, N, table::Equal, Leaf<'_, T>, B::Operand> {
+    pub fn eq<B: TensorOperand<T, N>>(
+        &self,
+        other: B,
+    ) -> Paired<bool, N, table::Equal, Leaf<'_, T>, B::Operand> {
         TensorFunctions::eq(self, other)
     }
 
     /// A mask of the entries that do not equal `other`. `!=` compares whole tensors.
-    pub fn ne<B: TensorOperand<T, N>>(&self, other: B) -> Paired<bool, N, table::NotEqual, Leaf<'_, T>, B::Operand> {
+    pub fn ne<B: TensorOperand<T, N>>(
+        &self,
+        other: B,
+    ) -> Paired<bool, N, table::NotEqual, Leaf<'_, T>, B::Operand> {
         TensorFunctions::ne(self, other)
     }
 }

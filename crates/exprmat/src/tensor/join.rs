@@ -11,6 +11,7 @@ use super::memory::Context;
 use super::tree::{Builtin, Tree};
 use super::{Along, IntoTensor, OneMore, Rank, Tensor, TensorExpr, TensorOps, TensorRef};
 use crate::Error;
+use crate::statistics::columns::places;
 
 pub(super) fn check_reshape(from: &Dims, to: &Dims) -> Result<(), Error> {
     let (old, new) = (from.count(), to.checked_count()?);
@@ -41,11 +42,8 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> Job for Reshape<TensorExpr<T, 
     }
 
     fn dense(&self) -> Option<*const T> {
-        // The destination of an `update` is copied, since it changes while the result is read.
-        let mut is_shared = false;
-        self.inner.tree.leaves(&mut |_, shared| is_shared |= shared.is_some());
-        let raw = self.inner.tree.stored()?;
-        (!is_shared && raw.strides == self.inner.dims().dense()).then_some(raw.ptr.cast_const())
+        let raw = self.inner.tree.borrowed()?;
+        (raw.strides == self.inner.dims().dense()).then_some(raw.ptr.cast_const())
     }
 
     unsafe fn write(&mut self, out: Raw<T>, cx: &mut Context) -> Result<(), Error> {
@@ -125,9 +123,12 @@ pub fn concatenate<const N: usize, E: IntoTensor<N>>(
 ) -> Result<Tensor<E::Scalar, N>, Error> {
     let parts: alloc::vec::Vec<_> = operands.into_iter().map(E::into_tensor_expr).collect();
     parts.iter().try_for_each(|part| part.tree.check())?;
-    let Some((first, others)) = parts.split_first() else { refuse!(Shape, "cannot join no tensors") };
+    let Some((first, others)) = parts.split_first() else {
+        refuse!(Shape, "cannot join no tensors")
+    };
     first.dims().check_axis(axis)?;
-    let dims = others.iter().try_fold(first.dims(), |dims, part| joined(&dims, &part.dims(), axis))?;
+    let dims =
+        others.iter().try_fold(first.dims(), |dims, part| joined(&dims, &part.dims(), axis))?;
     // SAFETY: each part has passed the gate, and they make up the new memory.
     unsafe {
         Tensor::written(dims.array(), |mut out| {
@@ -171,7 +172,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> Job for Roll<Along<T, N, E, 1>
 
     unsafe fn write(&mut self, out: Raw<T>, cx: &mut Context) -> Result<(), Error> {
         let (dims, [axis]) = (self.dims(), self.0.axes);
-        let shift = self.1.rem_euclid(dims[axis].max(1) as isize) as usize;
+        let shift = places(self.1, dims[axis]);
         let stay = dims[axis] - shift;
         // SAFETY: the duties are the same, and the two parts make up both the operand and `out`.
         unsafe {
@@ -204,8 +205,15 @@ impl<T: Scalar, const N: usize, E: Tree<Item = T>> Job for Diff<Along<T, N, E, 1
         // SAFETY: the duties are the same, and both views lie in the operand, which is one longer.
         unsafe {
             let from = in_memory(&mut self.0.inner, cx)?;
-            let [late, early] = [from.from(axis, 1), from].map(|raw| TensorRef::<T, N>::from_raw(raw, dims.array()));
-            combine::<Assign, _>(&late.pair::<T, _, _, _>(early, Builtin(Sub)).tree, &dims, out, false, cx)
+            let [late, early] = [from.from(axis, 1), from]
+                .map(|raw| TensorRef::<T, N>::from_raw(raw, dims.array()));
+            combine::<Assign, _>(
+                &late.pair::<T, _, _, _>(early, Builtin(Sub)).tree,
+                &dims,
+                out,
+                false,
+                cx,
+            )
         }
     }
 }

@@ -45,13 +45,22 @@ impl Deref for Dims {
     }
 }
 
-impl fmt::Display for Dims {
+/// Prints lengths as Python does a tuple.
+pub struct Tuple<'a>(pub &'a [usize]);
+
+impl fmt::Display for Tuple<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("(")?;
-        for (axis, len) in self.iter().enumerate() {
+        for (axis, len) in self.0.iter().enumerate() {
             write!(f, "{}{len}", if axis == 0 { "" } else { ", " })?;
         }
-        f.write_str(if self.rank == 1 { ",)" } else { ")" })
+        f.write_str(if self.0.len() == 1 { ",)" } else { ")" })
+    }
+}
+
+impl fmt::Display for Dims {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Tuple(self).fmt(f)
     }
 }
 
@@ -68,6 +77,16 @@ impl Dims {
     #[inline]
     pub fn array<const N: usize>(&self) -> [usize; N] {
         core::array::from_fn(|axis| self.lens[axis])
+    }
+
+    /// The index of entry `place`, counting with the last axis fastest. There must be such an entry.
+    #[inline]
+    pub fn index<const N: usize>(&self, mut place: usize) -> [usize; N] {
+        let mut index = [0; N];
+        for axis in (0..N).rev() {
+            (index[axis], place) = (place % self.lens[axis], place / self.lens[axis]);
+        }
+        index
     }
 
     /// The same with `axis` of length `len`. An axis that is out of range changes nothing.

@@ -29,7 +29,10 @@ fn check(left: &Dims, right: &Dims) -> Result<(), Error> {
     let ([a, b], last) = (leading(left, right), left.len() - 1);
     let (depth, height) = (left[last], right[last - 1]);
     if depth != height {
-        refuse!(Shape, "cannot multiply {left} by {right}: inner sizes {depth} and {height} must match");
+        refuse!(
+            Shape,
+            "cannot multiply {left} by {right}: inner sizes {depth} and {height} must match"
+        );
     } else if let Some(axis) = a.clash(&b) {
         let rule = "must be equal, or one of them 1";
         refuse!(Shape, "cannot multiply {left} by {right}: the lengths of axis {axis} {rule}");
@@ -86,16 +89,21 @@ pub(super) unsafe fn multiply<T: Scalar>(
     }
     let (mut down, across) = (dims.len() - 2, dims.len() - 1);
     let (inner, mut rows, cols) = (down, dims[down], dims[across]);
-    let mut batch = Runs::new(dims, (1 << down) - 1, None, &|f| [a, b, out].iter().for_each(|raw| f(&raw.strides)));
+    let mut batch = Runs::new(dims, (1 << down) - 1, None, &|f| {
+        [a, b, out].iter().for_each(|raw| f(&raw.strides))
+    });
     // Matrices that lie one below another, and share their right factor, are one tall product.
     if let Some(&run) = batch.first() {
-        let continues = |raw: Raw<T>| raw.strides[run.axis] == raw.strides[down].wrapping_mul(rows as isize);
+        let continues =
+            |raw: Raw<T>| raw.strides[run.axis] == raw.strides[down].wrapping_mul(rows as isize);
         if b.strides[run.axis] == 0 && (rows == 1 || (continues(a) && continues(out))) {
             down = if rows == 1 { run.axis } else { down };
             rows *= batch.take(0).len;
         }
     }
-    let matrix = |raw: &Raw<T>, index: &[usize], down: usize| Strided::new(raw.at(index), raw.strides[down], raw.strides[across]);
+    let matrix = |raw: &Raw<T>, index: &[usize], down: usize| {
+        Strided::new(raw.at(index), raw.strides[down], raw.strides[across])
+    };
     // SAFETY: each call reads one matrix of each factor, and writes its own matrix of `out`.
     unsafe {
         Walk::by_entry(batch).for_each((rows * cols).saturating_mul(depth), &|at| {

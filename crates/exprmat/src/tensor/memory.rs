@@ -1,8 +1,6 @@
 //! The one allocation behind a tensor, and the temporaries of a statement.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::any::Any;
 use core::{ptr, slice};
 
 use expr_eval::memory::LINE;
@@ -89,7 +87,7 @@ impl<T: Copy> Memory<T> {
 /// What one statement keeps until it ends.
 #[derive(Default)]
 pub struct Context {
-    temporaries: Vec<Box<dyn Any>>,
+    temporaries: Vec<Vec<u8>>,
     /// Set for `explain`, which takes the same path but allocates and computes no entries.
     pub record: Option<Vec<Step>>,
 }
@@ -97,8 +95,16 @@ pub struct Context {
 /// Something that a statement does besides its entrywise pass.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
-    Temporary { dims: Dims, bytes: usize },
-    Job { name: &'static str, dims: Dims },
+    Temporary {
+        dims: Dims,
+        bytes: usize,
+    },
+    Job {
+        name: &'static str,
+        dims: Dims,
+    },
+    /// The planes of the pass are narrow, and go in bands.
+    Bands,
 }
 
 impl Context {
@@ -117,14 +123,22 @@ impl Context {
 
     /// Uninitialised room for `dims`, which lasts as long as `self`. It dangles unless this runs.
     pub fn temporary<T: Entry>(&mut self, dims: &Dims) -> Result<Raw<T>, Error> {
+        let bytes = dims.checked_count()?.saturating_mul(size_of::<T>());
         if !self.runs() {
-            let bytes = dims.checked_count()?.saturating_mul(size_of::<T>());
             self.note(Step::Temporary { dims: *dims, bytes });
             return Ok(Raw::dense(ptr::dangling(), dims));
         }
-        let mut memory = Memory::<T>::new(dims)?;
-        let raw = Raw::dense(memory.as_mut_ptr(), dims);
-        self.temporaries.push(Box::new(memory));
-        Ok(raw)
+        let (mut room, align) = (Vec::<u8>::new(), align_of::<T>().max(LINE));
+        if room
+            .try_reserve_exact(bytes.saturating_add(align))
+            .and(self.temporaries.try_reserve(1))
+            .is_err()
+        {
+            refuse!(TooLarge, "out of memory for a temporary {dims} tensor");
+        }
+        prefer_huge_pages(room.spare_capacity_mut());
+        let first = room.as_mut_ptr().map_addr(|start| start.next_multiple_of(align));
+        self.temporaries.push(room);
+        Ok(Raw::dense(first.cast(), dims))
     }
 }

@@ -52,7 +52,10 @@ impl<T: Copy, const N: usize> Tensor<T, N> {
     }
 
     /// [`from_fn`](Self::from_fn), with an error in place of a panic.
-    pub fn try_from_fn(shape: [usize; N], mut f: impl FnMut([usize; N]) -> T) -> Result<Self, Error> {
+    pub fn try_from_fn(
+        shape: [usize; N],
+        mut f: impl FnMut([usize; N]) -> T,
+    ) -> Result<Self, Error> {
         let write = |out: Raw<T>| {
             let (mut index, len) = ([0; N], shape[N - 1]);
             for first in (0..Dims::from(shape).count()).step_by(len.max(1)) {

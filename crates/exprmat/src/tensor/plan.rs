@@ -50,15 +50,20 @@ fn rehearse<E: Tree>(
             cx.temporary::<E::Item>(dims)?;
         }
         let out = out.filter(|_| !is_out_of_step);
-        Ok(driver::planes(tree, dims, &out.unwrap_or(fresh).strides).map(|walk| {
-            let plane = &walk.first;
-            let statement = match out {
-                None => Statement::Evaluate(plane.of(&fresh)),
-                Some(out) if is_update => Statement::Update(plane.of(&out), plane.shape),
-                Some(out) => Statement::Assign(plane.of(&out), plane.shape),
-            };
-            (walk.planes(), expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement))
-        }))
+        Ok(driver::planes(&|f| tree.leaves(f), dims, &out.unwrap_or(fresh).strides).map(
+            |(walk, bands)| {
+                if bands.is_some() {
+                    cx.note(Step::Bands);
+                }
+                let plane = &walk.first;
+                let statement = match out {
+                    None => Statement::Evaluate(plane.of(&fresh)),
+                    Some(out) if is_update => Statement::Update(plane.of(&out), plane.shape),
+                    Some(out) => Statement::Assign(plane.of(&out), plane.shape),
+                };
+                (walk.planes(), expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement))
+            },
+        ))
     }
 }
 
@@ -95,7 +100,7 @@ impl TensorPlan {
     fn sizes(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().filter_map(|step| match step {
             Step::Temporary { bytes, .. } => Some(*bytes),
-            Step::Job { .. } => None,
+            _ => None,
         })
     }
 
@@ -120,6 +125,7 @@ impl fmt::Display for TensorPlan {
             match step {
                 Step::Temporary { dims, bytes } => write!(f, "\n  temporary {dims}, {bytes} bytes"),
                 Step::Job { name, dims } => write!(f, "\n  {name}, giving {dims}"),
+                Step::Bands => f.write_str("\n  short columns: operands are gathered on the stack, and each band is one run"),
             }?;
         }
         match &self.pass {

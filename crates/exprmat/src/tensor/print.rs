@@ -44,7 +44,8 @@ impl Printer<'_> {
             self.width = self.width.max(text.chars().count());
             return write!(out, "{text:>0$}", self.width);
         };
-        let (head, tail) = if len / 2 > self.ends { (self.ends, len - self.ends) } else { (len, len) };
+        let (head, tail) =
+            if len / 2 > self.ends { (self.ends, len - self.ends) } else { (len, len) };
         let gap = (head < tail).then_some(None);
         out.write_str("[")?;
         for place in (0..head).map(Some).chain(gap).chain((tail..len).map(Some)) {
@@ -71,7 +72,8 @@ fn print(f: &mut Formatter<'_>, dims: Dims, entry: WriteEntry<'_>) -> fmt::Resul
         return write!(f, "[] {dims}");
     }
     let is_whole = f.alternate() || dims.count() <= MOST;
-    let ends = if is_whole { usize::MAX } else { [3, 3, 3, 2].get(dims.len() - 1).copied().unwrap_or(1) };
+    let ends =
+        if is_whole { usize::MAX } else { [3, 3, 3, 2].get(dims.len() - 1).copied().unwrap_or(1) };
     let (precision, width) = (f.precision(), f.width().unwrap_or(0));
     let mut printer = Printer { dims, ends, precision, entry, width };
     printer.block(&mut Nowhere, &mut Vec::new())?;

@@ -2,6 +2,7 @@
 //!
 //! A tree has no shape and no rank: its wrapper has. Views change the strides of its leaves.
 
+use core::alloc::Layout;
 use core::cell::Cell;
 use core::marker::PhantomData;
 
@@ -16,6 +17,17 @@ use super::layout::{Dims, Raw, Strides, refuse};
 use super::memory::Context;
 use super::walk::Plane;
 use crate::Error;
+
+/// What the driver knows of a leaf.
+pub struct Stored<'a> {
+    pub strides: &'a Strides,
+    pub entry: Layout,
+    /// Its address, if it is the destination of an `update`.
+    pub shared: Option<*const ()>,
+}
+
+/// Calls its argument with each leaf of a tree.
+pub type Leaves<'a> = &'a dyn Fn(&mut dyn FnMut(Stored<'_>));
 
 /// A tensor that is described but not computed.
 ///
@@ -64,8 +76,8 @@ pub trait Tree {
         Ok(false)
     }
 
-    /// Calls `f` with the strides of each leaf, and with its address if it is inside an `update`.
-    fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>));
+    /// Calls `f` with each leaf, in the order in which [`plane`](Self::plane) reads them.
+    fn leaves(&self, f: &mut dyn FnMut(Stored<'_>));
 
     /// The entries, if the tree is one leaf and they are in memory by now.
     #[inline]
@@ -73,9 +85,18 @@ pub trait Tree {
         None
     }
 
+    /// The same, unless they are the destination of an `update`, which changes while they are read.
+    #[inline]
+    fn borrowed(&self) -> Option<Raw<Self::Item>> {
+        let mut is_shared = false;
+        self.leaves(&mut |leaf| is_shared |= leaf.shared.is_some());
+        self.stored().filter(|_| !is_shared)
+    }
+
     /// # Safety
     ///
-    /// The tree must be ready for a shape that holds the plane, unless no entry is ever read.
+    /// The tree must be ready for a shape that holds the plane, unless no entry is ever read. A band
+    /// must have been made for the leaves of this tree, and serves one call.
     unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_>;
 }
 
@@ -113,7 +134,10 @@ macro_rules! leaf {
 
         impl<T: Entry> Tree for $type<'_, T> {
             type Item = T;
-            type Plane<'p> = $plane<'p, T> where Self: 'p;
+            type Plane<'p>
+                = $plane<'p, T>
+            where
+                Self: 'p;
             const IS_LEAF: bool = true;
 
             #[inline]
@@ -122,8 +146,9 @@ macro_rules! leaf {
             }
 
             #[inline]
-            fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
-                f(&self.raw.strides, $shared.then_some(self.raw.ptr.cast_const().cast()));
+            fn leaves(&self, f: &mut dyn FnMut(Stored<'_>)) {
+                let shared = $shared.then_some(self.raw.ptr.cast_const().cast());
+                f(Stored { strides: &self.raw.strides, entry: Layout::new::<T>(), shared });
             }
 
             #[inline]
@@ -134,7 +159,7 @@ macro_rules! leaf {
             #[inline]
             unsafe fn plane(&self, plane: &Plane) -> $plane<'_, T> {
                 // SAFETY: the plane lies among the borrowed entries.
-                $convert(unsafe { View::from_raw(plane.of(&self.raw), plane.shape) })
+                $convert(unsafe { plane.read(&self.raw) })
             }
         }
     };
@@ -153,7 +178,7 @@ impl<T: Entry> Tree for Filled<T> {
 
     fn change(&mut self, _: &Change) {}
 
-    fn leaves(&self, _: &mut dyn FnMut(&Strides, Option<*const ()>)) {}
+    fn leaves(&self, _: &mut dyn FnMut(Stored<'_>)) {}
 
     #[inline]
     unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
@@ -175,7 +200,7 @@ impl<E: Tree> Tree for Ready<'_, E> {
         unreachable!("a tree is changed before it is prepared")
     }
 
-    fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
+    fn leaves(&self, f: &mut dyn FnMut(Stored<'_>)) {
         self.0.leaves(f);
     }
 
@@ -209,7 +234,7 @@ macro_rules! visit {
         }
 
         #[inline]
-        fn leaves(&self, f: &mut dyn FnMut(&Strides, Option<*const ()>)) {
+        fn leaves(&self, f: &mut dyn FnMut(Stored<'_>)) {
             $(self.$operand.leaves(f);)*
         }
     };

@@ -57,7 +57,7 @@ impl<'a, T: Entry, const N: usize> TensorRef<'a, T, N> {
     /// The size of `shape` must fit in `isize`. Over it, `raw` must be readable and not written
     /// for `'a`.
     #[inline]
-    pub(super) unsafe fn from_raw(raw: Raw<T>, shape: [usize; N]) -> Self {
+    pub(crate) unsafe fn from_raw(raw: Raw<T>, shape: [usize; N]) -> Self {
         // SAFETY: the duties are the same.
         Self::new(unsafe { Leaf::new(raw) }, shape)
     }
@@ -84,6 +84,12 @@ impl<'a, T: Entry, const N: usize> TensorRef<'a, T, N> {
         Ok(unsafe { Self::from_raw(raw, shape) })
     }
 
+    /// The address and the strides.
+    #[cfg(feature = "ndarray")]
+    pub(crate) fn into_raw(self) -> Raw<T> {
+        self.tree.raw
+    }
+
     /// The distance in entries between neighbours along each axis. It is 0 for a length of 1.
     pub fn strides(&self) -> [isize; N] {
         core::array::from_fn(|axis| self.tree.raw.strides[axis])
@@ -99,7 +105,8 @@ impl<'a, T: Entry, const N: usize> TensorRef<'a, T, N> {
     /// The entries as a slice, if they are adjacent with the last axis fastest.
     pub fn to_slice(self) -> Option<&'a [T]> {
         // SAFETY: a run holds the borrowed entries and nothing else.
-        run(&self.tree.raw, self.dims()).map(|(ptr, len)| unsafe { slice::from_raw_parts(ptr, len) })
+        run(&self.tree.raw, self.dims())
+            .map(|(ptr, len)| unsafe { slice::from_raw_parts(ptr, len) })
     }
 
     /// Goes through the entries, with the last axis fastest.
@@ -125,7 +132,7 @@ impl<'a, T: Entry, const N: usize> TensorMut<'a, T, N> {
     /// The size of `shape` must fit in `isize`. Over it, `raw` must have distinct, initialised
     /// entries that nothing else reaches for `'a`.
     #[inline]
-    pub(super) unsafe fn from_raw(raw: Raw<T>, shape: [usize; N]) -> Self {
+    pub(crate) unsafe fn from_raw(raw: Raw<T>, shape: [usize; N]) -> Self {
         Self { raw, shape, borrow: PhantomData }
     }
 
@@ -151,6 +158,12 @@ impl<'a, T: Entry, const N: usize> TensorMut<'a, T, N> {
         let raw = Raw::strided(data.as_mut_ptr().wrapping_add(offset), &shape.into(), &strides);
         // SAFETY: the entries are distinct and lie in the mutably borrowed slice, as just checked.
         Ok(unsafe { Self::from_raw(raw, shape) })
+    }
+
+    /// The address and the strides.
+    #[cfg(feature = "ndarray")]
+    pub(crate) fn into_raw(self) -> Raw<T> {
+        self.raw
     }
 
     /// The length of each axis.
@@ -183,7 +196,8 @@ impl<'a, T: Entry, const N: usize> TensorMut<'a, T, N> {
     /// The entries as a slice, if they are adjacent with the last axis fastest.
     pub fn into_slice(self) -> Option<&'a mut [T]> {
         // SAFETY: a run holds the entries and nothing else, and `self` is consumed.
-        run(&self.raw, self.shape.into()).map(|(ptr, len)| unsafe { slice::from_raw_parts_mut(ptr, len) })
+        run(&self.raw, self.shape.into())
+            .map(|(ptr, len)| unsafe { slice::from_raw_parts_mut(ptr, len) })
     }
 
     /// # Safety

@@ -6,9 +6,10 @@
 use core::ops::Range;
 
 use expr_eval::threads::{is_parallel, is_worth_sharing, join};
-use expr_storage::{Shape, Strided};
+use expr_storage::{Entry, Shape, Strided, View};
 
 use super::layout::{Dims, MAX_RANK, Raw, Strides};
+use super::narrow::{Bands, Stage};
 use crate::Error;
 
 /// Calls its argument with the strides of each operand.
@@ -18,13 +19,15 @@ pub type Operands<'a> = &'a dyn Fn(&mut dyn FnMut(&Strides));
 pub type Index = [usize; MAX_RANK];
 
 /// A matrix inside a tensor.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Plane {
     /// The index of its first entry. Where axes were merged, the fastest counts for them all.
     pub index: Index,
     /// The axes along which the row and the column grow.
     pub axes: [usize; 2],
     pub shape: Shape,
+    /// Set for a band of a narrow plane.
+    pub stage: Option<Stage>,
 }
 
 impl Plane {
@@ -33,6 +36,39 @@ impl Plane {
     pub fn of<T>(&self, raw: &Raw<T>) -> Strided<T> {
         Strided::new(raw.at(&self.index), raw.strides[self.axes[0]], raw.strides[self.axes[1]])
     }
+
+    /// This plane of a leaf, which a band may first copy.
+    ///
+    /// # Safety
+    ///
+    /// The plane must be readable. For a band, the duties are those of [`Stage::read`].
+    #[inline(always)]
+    pub unsafe fn read<'a, T: Entry>(&self, raw: &Raw<T>) -> View<'a, T> {
+        let from = self.of(raw);
+        // SAFETY: the duties are the same, and a stage gives entries with the band's shape.
+        unsafe {
+            View::from_raw(self.stage.as_ref().map_or(from, |stage| stage.read(from)), self.shape)
+        }
+    }
+
+    /// The transpose.
+    #[inline]
+    pub fn t(&self) -> Self {
+        Self {
+            index: self.index,
+            axes: [self.axes[1], self.axes[0]],
+            shape: self.shape.t(),
+            stage: None,
+        }
+    }
+
+    /// Some of the columns.
+    #[inline]
+    pub fn columns(&self, cols: Range<usize>) -> Self {
+        let mut index = self.index;
+        index[self.axes[1]] += cols.start;
+        Self { index, axes: self.axes, shape: Shape::new(self.shape.rows, cols.len()), stage: None }
+    }
 }
 
 /// One or more axes that act as one, with the stride of the fastest.
@@ -40,10 +76,12 @@ impl Plane {
 pub struct Run {
     pub axis: usize,
     pub len: usize,
+    /// One bit for each of the axes.
+    pub mask: u8,
 }
 
 impl Run {
-    const SINGLE: Self = Self { axis: 0, len: 1 };
+    const SINGLE: Self = Self { axis: 0, len: 1, mask: 0 };
 }
 
 /// Runs that are longer than 1, from the fastest to the slowest.
@@ -62,8 +100,11 @@ impl core::ops::Deref for Runs {
     }
 }
 
+/// The steps of work in one part of a plane that threads share.
+const PART: usize = 1 << 17;
+
 /// A plane with fewer entries than this does not repay its setting up.
-const SMALL_PLANE: usize = 512;
+const SMALL_PLANE: usize = 128;
 
 impl Runs {
     const NONE: Self = Self { runs: [Run::SINGLE; _], count: 0 };
@@ -72,7 +113,7 @@ impl Runs {
     pub fn new(dims: &Dims, mask: u8, lead: Option<&Strides>, operands: Operands<'_>) -> Self {
         let mut sorted = Self::NONE;
         for axis in (0..dims.len()).rev().filter(|&axis| mask >> axis & 1 == 1 && dims[axis] > 1) {
-            sorted.push(Run { axis, len: dims[axis] });
+            sorted.push(Run { axis, len: dims[axis], mask: 1 << axis });
         }
         if let Some(lead) = lead {
             // An axis that is broadcast comes last.
@@ -90,7 +131,10 @@ impl Runs {
         for (k, &run) in sorted.iter().enumerate() {
             match gaps >> k & 1 {
                 1 => merged.push(run),
-                _ => merged.runs[merged.count - 1].len *= run.len,
+                _ => {
+                    let last = &mut merged.runs[merged.count - 1];
+                    (last.len, last.mask) = (last.len * run.len, last.mask | run.mask);
+                }
             }
         }
         merged
@@ -126,7 +170,7 @@ pub struct Walk {
 impl Walk {
     pub fn new(rows: Run, cols: Run, outer: Runs) -> Self {
         let (axes, shape) = ([rows.axis, cols.axis], Shape::new(rows.len, cols.len));
-        Self { first: Plane { index: [0; _], axes, shape }, outer }
+        Self { first: Plane { index: [0; _], axes, shape, stage: None }, outer }
     }
 
     /// Planes that go through `runs` in order.
@@ -152,7 +196,7 @@ impl Walk {
         }
         let rows = runs.take(0);
         let cols = match across {
-            Some(k) if runs[k - 1].len * rows.len >= SMALL_PLANE / 8 => runs.take(k - 1),
+            Some(k) if runs[k - 1].len * rows.len >= SMALL_PLANE / 2 => runs.take(k - 1),
             _ => runs.take_beside(rows),
         };
         Self::new(rows, cols, runs)
@@ -165,7 +209,7 @@ impl Walk {
 
     /// Plane `k`, counting from 0.
     pub fn plane(&self, mut k: usize) -> Plane {
-        let mut plane = self.first;
+        let mut plane = self.first.clone();
         if let Some((last, others)) = self.outer.split_last() {
             for run in others {
                 (plane.index[run.axis], k) = (k % run.len, k / run.len);
@@ -192,6 +236,35 @@ impl Walk {
         (0..self.planes()).try_for_each(|k| f(&self.plane(k)))
     }
 
+    /// Calls `f` with each band of each plane, with the duties of [`for_each`](Self::for_each).
+    pub unsafe fn for_each_band(
+        &self,
+        bands: Bands,
+        f: &dyn Fn(&Plane) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        // SAFETY: the duties are the same.
+        unsafe { self.for_each(0, &|plane| bands.fold(plane, plane.shape.cols, f, &|(), ()| ())) }
+    }
+
+    /// [`for_each`](Self::for_each), with its duties, for an `f` that starts no threads of its own.
+    /// Inside `parallel`, a large plane is cut into groups of columns.
+    pub unsafe fn for_each_part(
+        &self,
+        depth: usize,
+        f: &dyn Fn(&Plane) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Shape { rows, cols } = self.first.shape;
+        let steps = rows.saturating_mul(depth / 8 + 1);
+        let width = if is_parallel() { (PART / steps).clamp(1, cols) } else { cols };
+        let in_parts = |plane: &Plane| {
+            let part = |k: usize| f(&plane.columns(k * width..cols.min((k + 1) * width)));
+            // SAFETY: the parts are disjoint.
+            unsafe { by_halves(cols.div_ceil(width), (rows * width, depth), &part, &|(), ()| ()) }
+        };
+        // SAFETY: the duties are the same.
+        unsafe { self.for_each(depth, if width == cols { f } else { &in_parts }) }
+    }
+
     /// Merges the results for the planes in pairs, on a tree that depends on their number alone.
     ///
     /// # Safety
@@ -203,30 +276,46 @@ impl Walk {
         f: &dyn Fn(&Plane) -> Result<R, Error>,
         merge: &(dyn Fn(R, R) -> R + Sync),
     ) -> Result<R, Error> {
-        Job { walk: self, depth, f, merge }.run(0..self.planes())
+        let each = (self.first.shape.len(), depth);
+        // SAFETY: the duties are the same.
+        unsafe { by_halves(self.planes(), each, &|k| f(&self.plane(k)), merge) }
     }
 }
 
-struct Job<'a, R> {
-    walk: &'a Walk,
+/// Merges `f` of each number below `count`, which is not zero, in pairs. A call covers `len` entries,
+/// each of which takes `depth` operations.
+///
+/// # Safety
+///
+/// Inside `parallel`, it must be sound to run `f` for different numbers at once.
+pub unsafe fn by_halves<R: Send>(
+    count: usize,
+    (len, depth): (usize, usize),
+    f: &dyn Fn(usize) -> Result<R, Error>,
+    merge: &(dyn Fn(R, R) -> R + Sync),
+) -> Result<R, Error> {
+    Halves { len, depth, f, merge }.run(0..count)
+}
+
+struct Halves<'a, R> {
+    len: usize,
     depth: usize,
-    f: &'a dyn Fn(&Plane) -> Result<R, Error>,
+    f: &'a dyn Fn(usize) -> Result<R, Error>,
     merge: &'a (dyn Fn(R, R) -> R + Sync),
 }
 
-// SAFETY: the caller of `fold` vouches for `f`, and all else is `Sync`.
-unsafe impl<R> Sync for Job<'_, R> {}
+// SAFETY: the caller of `by_halves` vouches for `f`, and all else is `Sync`.
+unsafe impl<R> Sync for Halves<'_, R> {}
 
-impl<R: Send> Job<'_, R> {
-    fn run(&self, planes: Range<usize>) -> Result<R, Error> {
-        if planes.len() == 1 {
-            return (self.f)(&self.walk.plane(planes.start));
+impl<R: Send> Halves<'_, R> {
+    fn run(&self, range: Range<usize>) -> Result<R, Error> {
+        if range.len() == 1 {
+            return (self.f)(range.start);
         }
-        let middle = planes.start + planes.len() / 2;
-        let (first, second) = (|| self.run(planes.start..middle), || self.run(middle..planes.end));
-        let all = Shape::new(self.walk.first.shape.len(), planes.len());
-        let (first, second) =
-            if is_worth_sharing(all, self.depth) { join(first, second) } else { (first(), second()) };
+        let middle = range.start + range.len() / 2;
+        let (first, second) = (|| self.run(range.start..middle), || self.run(middle..range.end));
+        let is_large = is_worth_sharing(Shape::new(self.len, range.len()), self.depth);
+        let (first, second) = if is_large { join(first, second) } else { (first(), second()) };
         Ok((self.merge)(first?, second?))
     }
 }

@@ -7,9 +7,8 @@ use expr_core::reduction::{self as fold, Norm, Position, Reduction};
 use expr_storage::{Dyn, Entry, Field, Real, Scalar};
 use num_traits::Float;
 
-use super::fold::{Spread, fold_whole, runs};
-use super::layout::{Dims, advance};
-use super::lines::is_nan;
+use super::fold::{fold_whole, runs};
+use super::layout::Dims;
 use super::memory::Context;
 use super::tree::{Builtin, Ready, Tree};
 use super::walk::Walk;
@@ -17,6 +16,9 @@ use super::{IntoTensor, Tensor, TensorExpr, TensorOperand, TensorOps};
 use crate::Error;
 use crate::error::OrPanic;
 use crate::reduce::{Close, DotPair, RealOf, for_each_reduction, twins};
+use crate::statistics::moments::Spread;
+use crate::statistics::order::is_nan;
+use crate::statistics::true_places;
 
 /// Calls `f` with a tree that is ready for the shape it is given.
 fn when_ready<const N: usize, E: IntoTensor<N>, R>(
@@ -43,7 +45,10 @@ fn total<T>(result: Result<Option<T>, Error>) -> Result<T, Error> {
     Ok(result?.expect("this fold has a result for no entries"))
 }
 
-fn spread<const N: usize, T: Field>(operand: impl IntoTensor<N, Scalar = T>, op: Spread) -> Result<T::Real, Error> {
+fn spread<const N: usize, T: Field>(
+    operand: impl IntoTensor<N, Scalar = T>,
+    op: Spread,
+) -> Result<T::Real, Error> {
     // SAFETY: the tree is ready, and so is its difference from a scalar.
     when_ready(operand, |tree, dims| unsafe {
         let mean: T = total(fold_whole(tree, dims, fold::Mean))?;
@@ -66,35 +71,33 @@ fn position<const N: usize, E: IntoTensor<N, Scalar: Scalar + PartialOrd>, const
             // SAFETY: the tree is ready, and the walk covers its shape.
             let node = unsafe { tree.plane(&walk.plane(k)) };
             let place = expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Position::<MAX>)?.unwrap_or(0);
-            let Some(value) = expr_eval::evaluate_one(&node, place % shape.rows, place / shape.rows)? else {
+            let Some(value) =
+                expr_eval::evaluate_one(&node, place % shape.rows, place / shape.rows)?
+            else {
                 continue;
             };
-            let beats = |old: E::Scalar| is_nan(&value) || if MAX { value > old } else { value < old };
+            let beats =
+                |old: E::Scalar| is_nan(&value) || if MAX { value > old } else { value < old };
             if best.is_none_or(|(old, _)| !is_nan(&old) && beats(old)) {
                 best = Some((value, k * shape.len() + place));
             }
         }
-        Ok(best.map(|(_, mut place)| {
-            let mut index = [0; N];
-            for axis in (0..N).rev() {
-                (index[axis], place) = (place % dims[axis], place / dims[axis]);
-            }
-            index
-        }))
+        Ok(best.map(|(_, place)| dims.index(place)))
     })
 }
 
 /// Defines methods that work on the entries as one line, with the last axis fastest.
 macro_rules! flattened {
-    ($($(#[$doc:meta])* $name:ident($($arg:ident: $type:ty)?) [$($bound:tt)*] -> $out:ty $(, $then:ident)?;)*) => {$(
-        $(#[$doc])*
-        #[track_caller]
-        fn $name(self, $($arg: $type)?) -> $out where Self::Scalar: $($bound)* {
-            let expr = self.into_tensor_expr();
-            let len = expr.len();
-            expr.reshape([len]).axis(0).$name($($arg)?).eval()$(.$then())?
-        }
-    )*};
+    ($($(#[$doc:meta])* $name:ident $try_name:ident ($($arg:ident: $type:ty)?) [$($bound:tt)*] -> $out:ty $(, $then:ident)?;)*) => {
+        twins! {$(
+            $(#[$doc])*
+            $name $try_name [] (self $(, $arg: $type)?) [Self::Scalar: $($bound)*] -> $out {
+                let expr = self.into_tensor_expr();
+                let len = expr.len();
+                expr.reshape([len]).axis(0).$name($($arg)?).try_eval()$(.map(Tensor::$then))?
+            }
+        )*}
+    };
 }
 
 macro_rules! folds {
@@ -171,12 +174,12 @@ pub trait TensorFolds<const N: usize>: TensorOps<N> {
         /// The squared distances from the mean, summed and divided by the count less `ddof`. It is
         /// NaN unless that is positive. It takes two passes, so a large mean costs no digits.
         variance try_variance [] (self, ddof: usize) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
-            spread(self, Spread { lost: ddof, is_root: false })
+            spread(self, Spread::variance(ddof))
         }
 
         /// The square root of the [`variance`](Self::variance).
         std_dev try_std_dev [] (self, ddof: usize) [Self::Scalar: Field] -> RealOf<Self::Scalar> {
-            spread(self, Spread { lost: ddof, is_root: true })
+            spread(self, Spread::std_dev(ddof))
         }
 
         /// The middle entry in order, or the mean of the middle two, or `None` for no entries.
@@ -195,28 +198,25 @@ pub trait TensorFolds<const N: usize>: TensorOps<N> {
 
         /// The index of each true entry of a mask, in order.
         indices try_indices [] (self) [Self::Scalar: Into<bool>] -> Vec<[usize; N]> {
-            let (mask, mut index, mut found) = (self.try_eval()?, [0; N], Vec::new());
-            for &is_true in mask.iter() {
-                found.extend(is_true.into().then_some(index));
-                advance(&mut index, &mask.shape());
-            }
-            Ok(found)
+            let mask = self.try_eval()?;
+            let dims = Dims::from(mask.shape());
+            true_places(mask.as_slice(), |place| dims.index(place))
         }
     }
 
     flattened! {
         /// All of the entries in rising order. NaN sorts last.
-        sorted() [PartialOrd] -> Tensor<Self::Scalar, 1>;
+        sorted try_sorted () [PartialOrd] -> Tensor<Self::Scalar, 1>;
         /// The places that would sort the entries. NaN sorts last, and equal entries keep their order.
-        argsort() [PartialOrd] -> Vec<usize>, into_vec;
+        argsort try_argsort () [PartialOrd] -> Vec<usize>, into_vec;
         /// The sum of each entry and all those before it.
-        cumsum() [Scalar] -> Tensor<Self::Scalar, 1>;
+        cumsum try_cumsum () [Scalar] -> Tensor<Self::Scalar, 1>;
         /// The product of each entry and all those before it.
-        cumprod() [Scalar] -> Tensor<Self::Scalar, 1>;
+        cumprod try_cumprod () [Scalar] -> Tensor<Self::Scalar, 1>;
         /// Each entry less the one before it.
-        diff() [Scalar] -> Tensor<Self::Scalar, 1>;
+        diff try_diff () [Scalar] -> Tensor<Self::Scalar, 1>;
         /// The entries as one line, each moved `shift` places toward the end and round to the start.
-        roll(shift: isize) [Entry] -> Tensor<Self::Scalar, 1>;
+        roll try_roll (shift: isize) [Entry] -> Tensor<Self::Scalar, 1>;
     }
 }
 

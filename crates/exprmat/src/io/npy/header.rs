@@ -6,17 +6,20 @@ use std::prelude::rust_2024::*;
 
 use super::dtype::Dtype;
 use crate::io::problem::{Problem, Result, quote};
+use crate::tensor::layout::Tuple;
 
 pub(in crate::io) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// A matrix needs about a hundred bytes. NumPy itself refuses more than ten thousand.
 const MAX_LEN: u32 = 1 << 20;
 
+/// NumPy has the same limit.
+const MAX_DIMENSIONS: usize = 64;
+
 pub(super) struct Header {
     pub dtype: Dtype,
     pub fortran_order: bool,
-    pub rows: usize,
-    pub cols: usize,
+    pub shape: Vec<usize>,
     /// Where the data starts in the file.
     pub len: u64,
 }
@@ -80,8 +83,8 @@ fn parse(text: &str, len: u64) -> Result<Header> {
         return Err(parser.unexpected("padding"));
     }
     match (dtype, fortran_order, shape) {
-        (Some(dtype), Some(fortran_order), Some((rows, cols))) => {
-            Ok(Header { dtype, fortran_order, rows, cols, len })
+        (Some(dtype), Some(fortran_order), Some(shape)) => {
+            Ok(Header { dtype, fortran_order, shape, len })
         }
         _ => Err(Parser { rest: text }.unexpected(KEYS)),
     }
@@ -136,16 +139,17 @@ impl<'a> Parser<'a> {
         Dtype::parse(self.string()?)
     }
 
-    /// One dimension gives a column, and none a single entry.
     #[inline]
-    fn shape(&mut self) -> Result<(usize, usize)> {
+    fn shape(&mut self) -> Result<Vec<usize>> {
         self.expect("(")?;
-        let (mut sizes, mut count) = ([1, 1], 0);
+        let mut sizes = Vec::new();
         while !self.eat(")") {
             let after = self.rest.trim_start_matches(|c: char| c.is_ascii_digit());
             let digits = &self.rest[..self.rest.len() - after.len()];
-            sizes[count.min(1)] = digits.parse().map_err(|_| self.unexpected("a size"))?;
-            count += 1;
+            if sizes.len() == MAX_DIMENSIONS {
+                return Err(self.unexpected(&format!("at most {MAX_DIMENSIONS} dimensions")));
+            }
+            sizes.push(digits.parse().map_err(|_| self.unexpected("a size"))?);
             // Python 2 marked long integers.
             self.rest = after.strip_prefix('L').unwrap_or(after);
             if !self.eat(",") {
@@ -153,20 +157,16 @@ impl<'a> Parser<'a> {
                 break;
             }
         }
-        if count > 2 {
-            let message = format!("expected one or two dimensions, found {count}");
-            return Err(Problem::malformed(message));
-        }
-        Ok(sizes.into())
+        Ok(sizes)
     }
 }
 
 /// A version 1.0 header, padded so that the data starts at a multiple of 64 bytes.
 #[inline]
-pub(super) fn encode(descr: &str, fortran_order: bool, rows: usize, cols: usize) -> Vec<u8> {
+pub(super) fn encode(descr: &str, fortran_order: bool, shape: &[usize]) -> Vec<u8> {
     let order = if fortran_order { "True" } else { "False" };
     let text =
-        format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({rows}, {cols}), }}");
+        format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': {}, }}", Tuple(shape));
     let total = (10 + text.len() + 1).next_multiple_of(64);
     let mut bytes = [MAGIC, &[1, 0], &(total as u16 - 10).to_le_bytes(), text.as_bytes()].concat();
     bytes.resize(total - 1, b' ');

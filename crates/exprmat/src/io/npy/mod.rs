@@ -5,6 +5,7 @@
 
 mod dtype;
 mod header;
+pub(super) mod tensor;
 
 use std::format;
 use std::fs::File;
@@ -19,22 +20,12 @@ use super::chunks::CHUNK;
 use super::memory::{self, Dense};
 use super::problem::{Problem, Result};
 use crate::MatrixRef;
+use crate::tensor::layout::Tuple;
 
 /// Reads from a source of unknown length.
 pub(super) fn read<T: Element>(source: &mut dyn Read) -> Result<Dense<T>> {
-    let mut data = Data::new(source)?;
-    let Header { rows, cols, fortran_order, .. } = data.header;
-    let mut values = Vec::new();
-    while values.len() < rows * cols {
-        let (done, step) = (values.len(), CHUNK.min(rows * cols - values.len()));
-        memory::reserve(&mut values, step)?;
-        values.resize(done + step, T::zero());
-        data.fill(source, done, &mut values[done..])?;
-    }
-    if read_fully(source, &mut [0])? > 0 {
-        return Err(data.wrong_length("more"));
-    }
-    Ok(Dense { rows, cols, row_major: !fortran_order, values })
+    let (mut data, rows, cols) = Data::of_matrix(source)?;
+    Ok(Dense { rows, cols, row_major: !data.header.fortran_order, values: data.stream(source)? })
 }
 
 /// Reads a file of `len` bytes straight into the order asked for.
@@ -44,13 +35,8 @@ pub(super) fn read_file<T: Element>(
     row_major: bool,
 ) -> Result<Dense<T>> {
     file.rewind()?;
-    let mut data = Data::new(&mut file)?;
-    let Header { rows, cols, fortran_order, .. } = data.header;
-    let found = len.saturating_sub(data.header.len);
-    if u128::from(found) != data.bytes_in(rows * cols) {
-        return Err(data.wrong_length(&found.to_string()));
-    }
-    let mut values = memory::room(rows * cols)?;
+    let (mut data, rows, cols) = Data::of_matrix(&mut file)?;
+    let (mut values, fortran_order) = (data.room(len)?, data.header.fortran_order);
     if row_major != fortran_order || rows <= 1 || cols <= 1 {
         data.fill(&mut file, 0, &mut values)?;
     } else {
@@ -61,18 +47,55 @@ pub(super) fn read_file<T: Element>(
 
 /// The part of the file after the header.
 struct Data {
-    /// Its `rows * cols` does not overflow.
     header: Header,
+    /// The number of entries.
+    count: usize,
+    /// What messages call the array, such as `2x3 matrix`.
+    name: String,
     /// Bytes on their way to another type.
     raw: Vec<u8>,
 }
 
 impl Data {
+    /// Reads the header of a matrix, and gives its rows and columns too. One dimension makes a
+    /// column, and none a single entry.
     #[inline]
-    fn new(source: &mut dyn Read) -> Result<Self> {
-        let header = header::read(source)?;
-        memory::count(header.rows, header.cols)?;
-        Ok(Self { header, raw: Vec::new() })
+    fn of_matrix(source: &mut dyn Read) -> Result<(Self, usize, usize)> {
+        let mut header = header::read(source)?;
+        if let count @ 3.. = header.shape.len() {
+            let shape = Tuple(&header.shape);
+            let message =
+                format!("expected one or two dimensions, found {count}, with the shape {shape}");
+            return Err(Problem::malformed(message).hint("`read_tensor` reads that"));
+        }
+        header.shape.resize(2, 1);
+        let (rows, cols) = (header.shape[0], header.shape[1]);
+        let (count, name) = (memory::count(rows, cols)?, format!("{rows}x{cols} matrix"));
+        Ok((Self { header, count, name, raw: Vec::new() }, rows, cols))
+    }
+
+    /// All of the entries in the order of the file, from a source of unknown length.
+    fn stream<T: Element>(&mut self, source: &mut dyn Read) -> Result<Vec<T>> {
+        let mut values = Vec::new();
+        while values.len() < self.count {
+            let (done, step) = (values.len(), CHUNK.min(self.count - values.len()));
+            memory::reserve(&mut values, step)?;
+            values.resize(done + step, T::zero());
+            self.fill(source, done, &mut values[done..])?;
+        }
+        if read_fully(source, &mut [0])? > 0 {
+            return Err(self.wrong_length("more"));
+        }
+        Ok(values)
+    }
+
+    /// Room for the entries, if a file of `len` bytes holds just those.
+    fn room<T: Element>(&self, len: u64) -> Result<Vec<T>> {
+        let found = len.saturating_sub(self.header.len);
+        if u128::from(found) != self.bytes_in(self.count) {
+            return Err(self.wrong_length(&found.to_string()));
+        }
+        memory::room(self.count)
     }
 
     #[inline]
@@ -82,11 +105,8 @@ impl Data {
 
     #[inline]
     fn wrong_length(&self, found: &str) -> Problem {
-        let Header { rows, cols, .. } = self.header;
-        let expected = self.bytes_in(rows * cols);
-        Problem::malformed(format!(
-            "expected {expected} bytes of data for a {rows}x{cols} matrix, found {found}"
-        ))
+        let (expected, name) = (self.bytes_in(self.count), &self.name);
+        Problem::malformed(format!("expected {expected} bytes of data for a {name}, found {found}"))
     }
 
     /// Fills `out` from `source`, which stands at the entry with index `first`.
@@ -161,10 +181,14 @@ impl Data {
     }
 
     #[inline]
-    fn position(&self, k: usize) -> String {
-        let Header { rows, cols, fortran_order, .. } = self.header;
-        let (i, j) = if fortran_order { (k % rows, k / rows) } else { (k / cols, k % cols) };
-        format!("it is the entry at ({i}, {j}), counting from 0")
+    fn position(&self, mut k: usize) -> String {
+        let mut index = self.header.shape.clone();
+        let mut take = |len: &mut usize| (*len, k) = (k % *len, k / *len);
+        match self.header.fortran_order {
+            true => index.iter_mut().for_each(&mut take),
+            false => index.iter_mut().rev().for_each(&mut take),
+        }
+        format!("it is the entry at {}, counting from 0", Tuple(&index))
     }
 }
 
@@ -186,7 +210,7 @@ fn read_fully(source: &mut dyn Read, buffer: &mut [u8]) -> Result<usize> {
 pub(super) fn write<T: Element>(out: &mut dyn Write, matrix: MatrixRef<'_, T>) -> Result<()> {
     let (rows, cols) = matrix.shape();
     // A vector is in both orders, and more programs read C order.
-    out.write_all(&header::encode(&Dtype::descr::<T>(), rows > 1 && cols > 1, rows, cols))?;
+    out.write_all(&header::encode(&Dtype::descr::<T>(), rows > 1 && cols > 1, &[rows, cols]))?;
     let mut buffer = Vec::new();
     memory::reserve(&mut buffer, CHUNK / size_of::<T>())?;
     for j in 0..if rows == 0 { 0 } else { cols } {

@@ -60,7 +60,10 @@ impl Work<'_> {
     fn dims(&self, labels: &[Label]) -> Result<Dims, Error> {
         let lens: Vec<_> = labels.iter().map(|&label| self.lens[label]).collect();
         if lens.len() > MAX_RANK {
-            refuse!(Shape, "an einsum needs a step of shape {lens:?}, which has over {MAX_RANK} axes");
+            refuse!(
+                Shape,
+                "an einsum needs a step of shape {lens:?}, which has over {MAX_RANK} axes"
+            );
         }
         let dims = Dims::new(&lens);
         dims.checked_count().map(|_| dims)
@@ -84,9 +87,12 @@ impl Work<'_> {
     /// # Safety
     ///
     /// `from` must be readable, and `to` writable and apart from it with no label that it lacks.
-    unsafe fn sum<T: Scalar>(&self, from: &Term<T>, to: &Term<T>) -> Result<(), Error> {
+    unsafe fn sum<T: Scalar>(&mut self, from: &Term<T>, to: &Term<T>) -> Result<(), Error> {
         let labels = from.sorted(from.labels);
-        let summed = labels.iter().rev().fold(0, |mask, label| mask << 1 | u8::from(to.labels >> label & 1 == 0));
+        let summed = labels
+            .iter()
+            .rev()
+            .fold(0, |mask, label| mask << 1 | u8::from(to.labels >> label & 1 == 0));
         let (dims, from, to) = (self.dims(&labels)?, from.along(&labels), to.along(&labels));
         // SAFETY: the duties are the same.
         unsafe {
@@ -98,7 +104,11 @@ impl Work<'_> {
     }
 
     /// `term`, which must be readable, summed down to `labels` in a temporary of that order.
-    unsafe fn rewritten<T: Scalar>(&mut self, term: &Term<T>, labels: &[Label]) -> Result<Term<T>, Error> {
+    unsafe fn rewritten<T: Scalar>(
+        &mut self,
+        term: &Term<T>,
+        labels: &[Label],
+    ) -> Result<Term<T>, Error> {
         let to = self.temporary(labels)?;
         // SAFETY: the temporary is new.
         unsafe { self.sum(term, &to) }.map(|()| to)
@@ -121,8 +131,10 @@ impl Work<'_> {
         let rows = out.unwrap_or(&a).sorted(a.labels & !shared);
         let cols = out.unwrap_or(&b).sorted(b.labels & !shared);
         let result = [&batch[..], &rows, &cols].concat();
-        let is_product = !inner.is_empty() && batch.len() <= MAX_RANK - 2 && rows.len() + cols.len() > 0;
-        let is_matrix = |term, down, across| self.stride(term, down).and(self.stride(term, across)).is_some();
+        let is_product =
+            !inner.is_empty() && batch.len() <= MAX_RANK - 2 && rows.len() + cols.len() > 0;
+        let is_matrix =
+            |term, down, across| self.stride(term, down).and(self.stride(term, across)).is_some();
         let (a_suits, b_suits) = (is_matrix(&a, &rows, &inner), is_matrix(&b, &inner, &cols));
         let to = match out.filter(|out| !is_product || is_matrix(out, &rows, &cols)) {
             Some(out) => *out,
@@ -133,11 +145,16 @@ impl Work<'_> {
             let (dims, summed) = (self.dims(&labels)?, (0xff_u16 << result.len()) as u8);
             // SAFETY: both terms are readable along every label, and `to` along those of the result.
             unsafe {
-                let [a, b] = [a, b].map(|term| TensorRef::<T, MAX_RANK>::from_raw(term.along(&labels), dims.array()));
-                let (products, out) = (a.pair::<T, _, _, _>(b, Builtin(Mul)).tree, to.along(&labels));
+                let [a, b] = [a, b].map(|term| {
+                    TensorRef::<T, MAX_RANK>::from_raw(term.along(&labels), dims.array())
+                });
+                let (products, out) =
+                    (a.pair::<T, _, _, _>(b, Builtin(Mul)).tree, to.along(&labels));
                 match inner.len() {
                     0 => combine::<Assign, _>(&products, &dims, out, true, self.cx)?,
-                    _ => fold_axes::<_, _, MAX_RANK>(&products, &dims, (summed, Sum), out, self.cx)?,
+                    _ => {
+                        fold_axes::<_, _, MAX_RANK>(&products, &dims, (summed, Sum), out, self.cx)?
+                    }
                 }
             }
             return Ok(to);

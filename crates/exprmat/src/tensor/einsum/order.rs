@@ -37,5 +37,8 @@ pub fn best_pair(terms: &[Labels], output: Labels, lens: &[usize; 128]) -> (f64,
         }
     };
     let pairs = (0..terms.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-    pairs.map(|pair| (cost(pair), pair)).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a pair")
+    pairs
+        .map(|pair| (cost(pair), pair))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .expect("there is a pair")
 }

@@ -58,8 +58,10 @@ impl Subscripts {
             }
             for (&label, &len) in labels.iter().zip(dims.iter()) {
                 // The two axes of a diagonal do not broadcast.
-                let own = labels.iter().position(|&other| other == label).map_or(len, |axis| dims[axis]);
-                let seen = if own != len || len == 1 || lens[label] == 1 { own } else { lens[label] };
+                let own =
+                    labels.iter().position(|&other| other == label).map_or(len, |axis| dims[axis]);
+                let seen =
+                    if own != len || len == 1 || lens[label] == 1 { own } else { lens[label] };
                 if seen != len {
                     return Err(format!("`{}` has the lengths {seen} and {len}", letter(label)));
                 }

@@ -1,0 +1,222 @@
+//! Planes with very short columns, such as the channels of an image or the coordinates of points.
+//!
+//! Such a column fills no vector. So the plane is cut into bands, and each operand that does not lie
+//! as one run over a band is first copied to the stack as one. The engine then sees long runs.
+
+use core::cell::Cell;
+use core::mem::MaybeUninit;
+use core::ops::Range;
+
+use expr_eval::memory::{LINE, TILE_BYTES};
+use expr_eval::simd::vectorized;
+use expr_storage::{Entry, Shape, Strided};
+
+use super::tree::Leaves;
+use super::walk::{Plane, by_halves};
+use crate::Error;
+
+/// The longest columns that have kernels of their own.
+pub const SHORT: usize = 4;
+/// Bands hold a multiple of this many columns. Fewer than twice as many do not repay the copies.
+pub const STEP: usize = 16;
+/// The stack that the copies take. It leaves room in the first cache for the other operands.
+const BYTES: usize = TILE_BYTES / 2;
+
+/// How the operands of a band are to lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// As one run, column after column.
+    Run,
+    /// With each row adjacent.
+    Rows,
+    /// As one run, which is shown transposed with [`STEP`] columns in each row.
+    Folded,
+}
+
+impl Form {
+    /// Whether an operand with these strides and so many rows can stay where it is.
+    #[inline]
+    fn suits(self, (down, across): (isize, isize), rows: usize) -> bool {
+        if self == Self::Rows { across == 1 } else { down == 1 && across == rows as isize }
+    }
+}
+
+/// The working memory of one band.
+#[derive(Clone)]
+pub struct Stage {
+    form: Form,
+    shape: Shape,
+    /// The most columns that a band has.
+    width: usize,
+    /// Whether the memory still holds the copies for a band before this one.
+    is_warm: bool,
+    next: Cell<*mut u8>,
+}
+
+impl Stage {
+    /// The band that starts at `from`, in the stage's form.
+    ///
+    /// # Safety
+    ///
+    /// `from` must be readable over the band. This must be called once for each leaf that the bands
+    /// were made for, and in their order.
+    #[inline(never)]
+    pub unsafe fn read<T: Entry>(&self, mut from: Strided<T>) -> Strided<T> {
+        let Shape { rows, .. } = self.shape;
+        if !self.form.suits((from.row_stride, from.col_stride), rows) {
+            let first = self.next.get().cast::<T>();
+            self.next.set(first.wrapping_add(rows * self.width).cast());
+            let to = match self.form {
+                Form::Rows => Strided::new(first, self.width as isize, 1),
+                _ => Strided::columns(first, rows),
+            };
+            // An operand with one column is the same in every band.
+            if !self.is_warm || from.col_stride != 0 {
+                // SAFETY: `Bands::new` has left room for this leaf. It is aligned, since each copy
+                // before it takes whole cache lines.
+                unsafe { copy(from, to, self.shape) };
+            }
+            self.next.set(self.next.get().map_addr(|end| end.next_multiple_of(LINE)));
+            from = to;
+        }
+        if self.form == Form::Folded {
+            Strided::new(from.ptr, (rows * STEP) as isize, 1)
+        } else {
+            from
+        }
+    }
+}
+
+/// The bands of planes with one shape and one set of strides.
+#[derive(Clone, Copy)]
+pub struct Bands {
+    form: Form,
+    /// The most columns in a band: a multiple of [`STEP`], or `usize::MAX` if nothing is copied.
+    width: usize,
+}
+
+impl Bands {
+    /// The bands that bring `leaves` into `form`, if that is worth doing.
+    pub fn new(plane: &Plane, form: Form, leaves: Leaves<'_>) -> Option<Self> {
+        let (Shape { rows, cols }, [down, across]) = (plane.shape, plane.axes);
+        let longest = if form == Form::Folded { STEP - 1 } else { SHORT };
+        if !(2..=longest).contains(&rows) || cols < 2 * STEP {
+            return None;
+        }
+        let (mut bytes, mut room, mut fits) = (0_usize, BYTES, true);
+        leaves(&mut |leaf| {
+            if !form.suits((leaf.strides[down], leaf.strides[across]), rows) {
+                bytes = bytes.saturating_add(leaf.entry.size().max(1).saturating_mul(rows));
+                room = room.saturating_sub(LINE);
+                fits &= leaf.entry.align() <= LINE;
+            }
+        });
+        let width = room.checked_div(bytes).map_or(usize::MAX, |width| width / STEP * STEP);
+        (fits && width > 0 && (bytes > 0 || form == Form::Folded)).then_some(Self { form, width })
+    }
+
+    /// Calls `f` with each band of `cols` of `plane`. For [`Form::Folded`], their number must be a
+    /// multiple of [`STEP`]. What `f` reads through a band lasts until it returns.
+    #[inline(never)]
+    fn for_each(
+        self,
+        plane: &Plane,
+        cols: Range<usize>,
+        f: &mut dyn FnMut(&Plane) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        #[repr(align(64))]
+        struct Room(#[allow(dead_code)] [u8; BYTES]);
+
+        let (mut room, Self { form, width }) = (MaybeUninit::<Room>::uninit(), self);
+        let first = room.as_mut_ptr().cast();
+        for start in cols.clone().step_by(width) {
+            let mut band = plane.columns(start..cols.end.min(start.saturating_add(width)));
+            let (shape, is_warm) = (band.shape, start > cols.start);
+            band.stage = Some(Stage { form, shape, width, is_warm, next: Cell::new(first) });
+            if form == Form::Folded {
+                band.shape = Shape::new(shape.cols / STEP, shape.rows * STEP);
+            }
+            f(&band)?;
+        }
+        Ok(())
+    }
+
+    /// Merges the results for the bands of the first `cols` columns of `plane`, mostly in pairs.
+    ///
+    /// # Safety
+    ///
+    /// Inside `parallel`, it must be sound to run `f` on different bands at once.
+    pub unsafe fn fold<R: Send>(
+        self,
+        plane: &Plane,
+        cols: usize,
+        f: &dyn Fn(&Plane) -> Result<R, Error>,
+        merge: &(dyn Fn(R, R) -> R + Sync),
+    ) -> Result<R, Error> {
+        /// The bands that share their working memory.
+        const TOGETHER: usize = 32;
+        let width = self.width.saturating_mul(TOGETHER).min(cols);
+        let in_turn = |k: usize| {
+            let mut merged = None;
+            self.for_each(plane, k * width..cols.min((k + 1) * width), &mut |band| {
+                let value = f(band)?;
+                merged = Some(match merged.take() {
+                    Some(before) => merge(before, value),
+                    None => value,
+                });
+                Ok(())
+            })?;
+            Ok(merged.expect("there is a band"))
+        };
+        // SAFETY: the duties are the same.
+        unsafe { by_halves(cols.div_ceil(width), (plane.shape.rows * width, 0), &in_turn, merge) }
+    }
+}
+
+/// Whether [`copy`] has a kernel for these layouts.
+pub fn has_kernel<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
+    let turns = |run: Strided<T>, rows: Strided<T>| run.is_linear(shape) && rows.col_stride == 1;
+    (2..=SHORT).contains(&shape.rows) && (turns(from, to) || turns(to, from))
+}
+
+/// Copies short columns.
+///
+/// # Safety
+///
+/// Over `shape`, `from` must be valid to read and `to` valid to write, and they must not overlap.
+#[inline(never)]
+pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape) {
+    // SAFETY: the duties are the same, and each kernel is given its own height and layouts.
+    unsafe {
+        match shape.rows {
+            2 if has_kernel(from, to, shape) => turn::<T, 2>(from, to, shape.cols),
+            3 if has_kernel(from, to, shape) => turn::<T, 3>(from, to, shape.cols),
+            4 if has_kernel(from, to, shape) => turn::<T, 4>(from, to, shape.cols),
+            rows => (0..rows)
+                .for_each(|i| (0..shape.cols).for_each(|j| to.at(i, j).write(*from.at(i, j)))),
+        }
+    }
+}
+
+/// [`copy`], with its duties, between one run and `ROWS` adjacent rows. The constant height lets the
+/// compiler use shuffles.
+#[inline(always)]
+unsafe fn turn<T: Entry, const ROWS: usize>(from: Strided<T>, to: Strided<T>, cols: usize) {
+    // SAFETY: entry `(i, j)` is at `j * ROWS + i` in the run, and at `j` in row `i` of the other.
+    vectorized(
+        #[inline(always)]
+        move |_| unsafe {
+            if from.col_stride == 1 {
+                for j in 0..cols {
+                    let column: [T; ROWS] = core::array::from_fn(|i| *from.at(i, 0).add(j));
+                    (0..ROWS).for_each(|i| to.ptr.add(j * ROWS + i).write(column[i]));
+                }
+            } else {
+                for j in 0..cols {
+                    let column: [T; ROWS] = core::array::from_fn(|i| *from.ptr.add(j * ROWS + i));
+                    (0..ROWS).for_each(|i| to.at(i, 0).add(j).write(column[i]));
+                }
+            }
+        },
+    )
+}
