@@ -36,6 +36,9 @@ pub trait Reduction<T>: Op {
     /// Set if the state and the result have the type of an entry, and the state is their sum.
     const TOTAL: Option<Total> = None;
 
+    /// Set if the state is the greatest entry, or with `false` the least, and its kind.
+    const EXTREME: Option<(bool, Kind<Self::Acc>)> = None;
+
     /// Whether most entries leave the state as it is, but for [`skip`](Self::skip).
     const SKIPS: bool = false;
     /// The kind of the result, if a plain sum of [`rough`](Self::rough) terms usually gives it.
@@ -218,6 +221,7 @@ impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Extreme<MAX> {
     type Out = T;
     const REORDER: bool = is_float::<T>();
     const ANY_ORDER: bool = !matches!(T::KIND.class(), Class::Other);
+    const EXTREME: Option<(bool, Kind<T>)> = Some((MAX, T::KIND));
 
     #[inline(always)]
     fn first(&self, value: T) -> T {

@@ -37,6 +37,8 @@ pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::compare::equal;
 pub use kernels::repeats::first_repeat;
+#[cfg(feature = "alloc")]
+pub use kernels::sort;
 pub use kernels::spread::spread;
 pub use kernels::{math, quad, reflect, symmetric};
 pub use nodes::{Eval, Lowering};

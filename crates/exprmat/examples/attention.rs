@@ -26,9 +26,11 @@ impl Layer {
         let (queries, keys, values) = (project(0)?, project(1)?, project(2)?);
 
         // A token sees no later one. The mask broadcasts over the batch and the heads.
-        let hidden = |[.., query, key]: [usize; 4]| if key > query { f32::NEG_INFINITY } else { 0.0 };
+        let hidden =
+            |[.., query, key]: [usize; 4]| if key > query { f32::NEG_INFINITY } else { 0.0 };
         let mask = Tensor::from_fn([1, 1, TOKENS, TOKENS], hidden);
-        let mut weights = (queries.matmul(keys.swap_axes(2, 3)) / (DEPTH as f32).sqrt() + mask).eval();
+        let mut weights =
+            (queries.matmul(keys.swap_axes(2, 3)) / (DEPTH as f32).sqrt() + mask).eval();
 
         // Softmax. Each fold is computed once, and then broadcast.
         weights.update(|w| (w - w.axis(3).max()).exp());
@@ -43,8 +45,10 @@ impl Layer {
             let project = |k: usize, t, d| -> f32 {
                 (0..WIDTH).map(|w| x[[batch, t, w]] * self.inputs[k][[w, head, d]]).sum()
             };
-            let score = |t| (0..DEPTH).map(|d| project(0, token, d) * project(1, t, d)).sum::<f32>();
-            let weights: Vec<_> = (0..=token).map(|t| (score(t) / (DEPTH as f32).sqrt()).exp()).collect();
+            let score =
+                |t| (0..DEPTH).map(|d| project(0, token, d) * project(1, t, d)).sum::<f32>();
+            let weights: Vec<_> =
+                (0..=token).map(|t| (score(t) / (DEPTH as f32).sqrt()).exp()).collect();
             let total: f32 = weights.iter().sum();
             for d in 0..DEPTH {
                 let mixed: f32 = (0..=token).map(|t| weights[t] / total * project(2, t, d)).sum();
@@ -57,7 +61,9 @@ impl Layer {
 
 /// Entries that look random, from -`size` to `size`.
 fn noise(shape: [usize; 3], seed: usize, size: f32) -> Tensor<f32, 3> {
-    Tensor::from_fn(shape, |[i, j, k]| (((seed + 7 * i + 13 * j + 29 * k).pow(2) % 1009) as f32).sin() * size)
+    Tensor::from_fn(shape, |[i, j, k]| {
+        (((seed + 7 * i + 13 * j + 29 * k).pow(2) % 1009) as f32).sin() * size
+    })
 }
 
 fn main() -> Result<(), Error> {

@@ -175,13 +175,35 @@ impl<T: Lane> Transpose<T> {
     unsafe fn by_blocks<V: Vector<Lane = T>>(self) {
         /// The columns in one pass. Each may have a page of its own.
         const WIDTH: usize = 256;
+        /// The rows in one pass over columns that compete for the cache.
+        const RUN: usize = 256;
         let Self { from, to, shape: Shape { rows, cols } } = self;
         let (lanes, line) = (V::LANES, LINE / size_of::<T>());
         // The CPU's own prefetcher does not follow short runs on separate pages.
         let scattered = cols >= 4 * line && from.row_stride.unsigned_abs() * size_of::<T>() > 4096;
         // SAFETY: each block starts at least `lanes` from the end of its row and its column.
         unsafe {
-            if cols <= 8 * line {
+            // Many columns that share a cache set must each be written in long runs.
+            if cols <= 8 * line
+                && cols > line
+                && (to.col_stride * size_of::<T>() as isize) % 2048 == 0
+            {
+                for top in (0..rows).step_by(RUN) {
+                    for j in (0..cols).step_by(lanes).map(|j| j.min(cols - lanes)) {
+                        for i in
+                            (top..rows.min(top + RUN)).step_by(lanes).map(|i| i.min(rows - lanes))
+                        {
+                            V::transpose(
+                                from.at(i, j),
+                                from.row_stride,
+                                to.at(i, j),
+                                to.col_stride,
+                            );
+                        }
+                    }
+                }
+                return;
+            } else if cols <= 8 * line {
                 let (mut top, last) = (0, cols - lanes);
                 while top < rows {
                     let row = top.min(rows - lanes);

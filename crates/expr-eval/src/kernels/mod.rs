@@ -3,6 +3,7 @@
 pub(crate) mod combine;
 pub(crate) mod compare;
 pub(crate) mod copy;
+pub(crate) mod extremes;
 pub(crate) mod fixed;
 pub(crate) mod gemm;
 pub mod math;
@@ -12,6 +13,8 @@ pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod scaled;
 pub(crate) mod segments;
+#[cfg(feature = "alloc")]
+pub mod sort;
 pub(crate) mod spread;
 pub(crate) mod square;
 pub(crate) mod stream;

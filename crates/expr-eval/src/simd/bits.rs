@@ -8,7 +8,8 @@ pub trait Bits: Vector {
     fn div(self, other: Self) -> Self;
     /// The square root, correctly rounded.
     fn sqrt(self) -> Self;
-    /// The lesser of `self` and `other`, or NaN if `self` is. `other` must not be NaN or zero.
+    /// The lesser of `self` and `other`, or NaN if `self` is. Of two zeros it is either. If `other`
+    /// is NaN, so may the result be.
     fn at_most(self, other: Self) -> Self;
     /// All ones where `self < other`, and zero elsewhere, NaN included.
     fn less(self, other: Self) -> Self;

@@ -110,6 +110,26 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
     /// The sum of the lanes: the upper half is added to the lower until one lane is left.
     fn sum(self) -> Self::Lane;
 
+    /// The first lane.
+    #[inline(always)]
+    fn first(self) -> Self::Lane {
+        to_array(self)[0]
+    }
+
+    /// Lane `l` is lane `l ^ flip` of `self`, or of `other` if that index has a bit of `pick`. Both
+    /// are below `LANES`. If they are constants, the compiler makes one shuffle of this.
+    #[inline(always)]
+    fn shuffle(self, other: Self, flip: usize, pick: usize) -> Self {
+        let (own, others) = (to_array(self), to_array(other));
+        let (mut lanes, mut l) = (own, 0);
+        while l < Self::LANES {
+            lanes[l] = if (l ^ flip) & pick == 0 { own[l ^ flip] } else { others[l ^ flip] };
+            l += 1;
+        }
+        // SAFETY: `self` proves the CPU, and the array holds the longest vector.
+        unsafe { Self::load(lanes.as_ptr()) }
+    }
+
     /// Transposes a block of `LANES x LANES` entries: `to[i * to_stride + j]` becomes
     /// `from[j * from_stride + i]`.
     ///
@@ -139,6 +159,15 @@ pub trait Vector: Copy + sealed::Sealed + 'static {
             }
         }
     }
+}
+
+/// The lanes, and then zeros.
+#[inline(always)]
+fn to_array<V: Vector>(vector: V) -> [V::Lane; 16] {
+    let mut lanes = [num_traits::zero(); 16];
+    // SAFETY: the array holds the longest vector.
+    unsafe { vector.store(lanes.as_mut_ptr()) };
+    lanes
 }
 
 /// Whether every vector holds a whole number of `T`, and not too many to unroll.

@@ -5,8 +5,6 @@
 pub(crate) mod columns;
 mod lines;
 pub(crate) mod moments;
-#[cfg(feature = "alloc")]
-mod network;
 pub(crate) mod order;
 
 #[cfg(feature = "alloc")]

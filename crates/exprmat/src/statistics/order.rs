@@ -61,9 +61,9 @@ impl<T: Entry + PartialOrd> Sorter<T> {
     fn sort_numbers(&mut self, line: &mut [T]) {
         #[cfg(feature = "alloc")]
         if let Some(room) = &mut self.room {
-            use super::network::{self, LONGEST};
+            use expr_eval::sort::{self as network, LONGEST};
 
-            if line.len() > LONGEST && network::padding::<T>().is_some() {
+            if line.len() > LONGEST && network::suits::<T>() {
                 let middle = (line.len() / 2).next_multiple_of(LONGEST);
                 line.select_nth_unstable_by(middle, rising);
                 let (low, high) = line.split_at_mut(middle);

@@ -6,7 +6,7 @@ use expr_storage::{Dyn, Entry, ViewMut};
 
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
-use super::narrow::{self, Bands, Form};
+use super::narrow::{self, Bands};
 use super::tree::{Leaf, Leaves, Tree};
 use super::walk::{Operands, Plane, Runs, Walk};
 use crate::Error;
@@ -27,7 +27,7 @@ pub(super) fn planes(
     let walk = Walk::for_speed(runs, operands);
     let Plane { axes: [down, across], shape, .. } = walk.first;
     let is_run = out[down] == 1 && out[across] == shape.rows as isize;
-    let bands = is_run.then(|| Bands::new(&walk.first, Form::Run, leaves)).flatten();
+    let bands = is_run.then(|| Bands::for_pass(&walk.first, leaves)).flatten();
     Some((walk, bands))
 }
 
@@ -69,7 +69,11 @@ pub(super) unsafe fn combine<M: Combine<E::Item>, E: Tree>(
     // `Sync`, and whose leaves nothing writes meanwhile.
     unsafe {
         for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
-            Ok(expr_eval::assign_raw::<M, _>(plane.of(&out), tree.plane(plane), is_fresh)?)
+            Ok(expr_eval::assign_raw::<M, _>(
+                plane.of_destination(&out),
+                tree.plane(plane),
+                is_fresh,
+            )?)
         })
     }
 }
@@ -121,7 +125,7 @@ pub(super) unsafe fn copy<T: Entry>(
     let suits = |plane: &Plane| narrow::has_kernel(plane.of(&from), plane.of(&out), plane.shape);
     // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`. A leaf is always ready.
     unsafe {
-        if let Some(plane) = [walk.first.clone(), walk.first.t()].into_iter().find(suits) {
+        if let Some(plane) = [walk.first, walk.first.t()].into_iter().find(suits) {
             walk.first = plane;
             return walk.for_each_part(0, &|part| {
                 narrow::copy(part.of(&from), part.of(&out), part.shape);
@@ -165,7 +169,7 @@ pub(super) unsafe fn update<E: Tree>(
         }
         alone(|| {
             for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
-                let out = ViewMut::from_raw(plane.of(&out), plane.shape);
+                let out = ViewMut::from_raw(plane.of_destination(&out), plane.shape);
                 expr_eval::update::<Dyn, Dyn, _, Error>(out, |_| tree.plane(plane))
             })
         })

@@ -53,7 +53,7 @@ pub(super) fn folded(dims: &Dims, mask: u8) -> (Dims, usize) {
     })
 }
 
-/// Folds the entries along `runs` from `start`, of which there is at least one.
+/// Folds the entries along `runs` from `origin`, of which there is at least one.
 ///
 /// # Safety
 ///
@@ -62,14 +62,14 @@ unsafe fn fold_runs<E: Tree, F: Plain + Reduction<E::Item>>(
     tree: &E,
     op: F,
     runs: Runs,
-    start: &Index,
+    origin: Option<Index>,
 ) -> Result<F::Out, Error> {
     let mut walk = if F::ANY_ORDER {
         Walk::for_speed(runs, &|f| tree.leaves(&mut |leaf| f(leaf.strides)))
     } else {
         Walk::in_order(runs)
     };
-    walk.first.index = *start;
+    walk.origin = origin;
     let merge = |left, right| op.merge(left, right);
     let fold_plane = |plane: &Plane| {
         // SAFETY: the plane is among those entries.
@@ -106,7 +106,7 @@ pub(super) unsafe fn fold_whole<E: Tree, F: Plain + Reduction<E::Item>>(
         return Ok(op.empty());
     }
     // SAFETY: the runs cover `dims`.
-    unsafe { fold_runs(tree, op, runs(tree, dims, !0, F::ANY_ORDER), &[0; _]).map(Some) }
+    unsafe { fold_runs(tree, op, runs(tree, dims, !0, F::ANY_ORDER), None).map(Some) }
 }
 
 /// Folds the axes in `mask`, of which there are at most `K`, into `out`.
@@ -146,7 +146,8 @@ pub(super) unsafe fn fold_axes<E: Tree, F: Plain + Reduction<E::Item>, const K: 
     // SAFETY: each call folds entries of the tree into its own entry of `out`.
     unsafe {
         Walk::by_entry(kept(tree, dims, mask, &out.strides)).for_each(count, &|entry| {
-            fold_runs(tree, op, along, &entry.index).map(|value| out.at(&entry.index).write(value))
+            fold_runs(tree, op, along, Some(entry.index()))
+                .map(|value| entry.start(&out).write(value))
         })
     }
 }

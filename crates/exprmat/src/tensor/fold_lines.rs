@@ -1,6 +1,7 @@
 //! Folds each line along one run of axes, as the engine's folds of the columns of planes.
 
 use core::mem::MaybeUninit;
+use core::slice;
 
 use expr_core::node::Lines;
 use expr_core::op::Plain;
@@ -17,6 +18,11 @@ use super::states::{Stoppable, can_stop, retype};
 use super::tree::{Leaves, Tree};
 use super::walk::{Plane, Run, Walk};
 use crate::Error;
+
+/// The states that [`fold_across`] keeps for each line.
+const SIDE_BY_SIDE: usize = 8;
+/// Longer lines repay the engine's setting up, and need its pairwise sums.
+const LONGEST_ACROSS: usize = 1024;
 
 /// Folds each `line`, which is not empty, into `out`, if `cx` runs.
 ///
@@ -53,6 +59,22 @@ pub(super) unsafe fn fold_lines<E: Tree, F: Plain + Reduction<E::Item>>(
                     2 => fold_short::<_, _, 2>(op, from, to, count),
                     3 => fold_short::<_, _, 3>(op, from, to, count),
                     _ => fold_short::<_, _, SHORT>(op, from, to, count),
+                }
+                Ok(())
+            });
+        }
+        if const { E::IS_LEAF && F::REORDER && can_stop::<E::Item, F>() }
+            && let Some(from) = tree.stored()
+            && (2..=SHORT).contains(&first.shape.cols)
+            && (SIDE_BY_SIDE..=LONGEST_ACROSS).contains(&line.len)
+            && first.of(&from).t().is_linear(first.shape.t())
+        {
+            return walk.for_each(0, &|plane| {
+                let (from, to) = (plane.start(&from), plane.of(&out));
+                match plane.shape.cols {
+                    2 => fold_across::<_, _, 2>(op, from, line.len, to),
+                    3 => fold_across::<_, _, 3>(op, from, line.len, to),
+                    _ => fold_across::<_, _, SHORT>(op, from, line.len, to),
                 }
                 Ok(())
             });
@@ -117,6 +139,43 @@ unsafe fn fold_short<T: Entry, F: Reduction<T> + Copy, const LEN: usize>(
             }
         },
     )
+}
+
+/// Folds `COUNT` lines of `len` entries, which alternate in memory, into the row `to`.
+///
+/// # Safety
+///
+/// The lines must be readable and have at least [`SIDE_BY_SIDE`] entries, and the results writable.
+unsafe fn fold_across<T: Entry, F: Reduction<T> + Copy, const COUNT: usize>(
+    op: F,
+    from: *const T,
+    len: usize,
+    to: Strided<F::Out>,
+) {
+    // SAFETY: the entries of the lines make one run.
+    let rows = unsafe { slice::from_raw_parts(from.cast::<[T; COUNT]>(), len) };
+    let (groups, rest) = rows.as_chunks::<SIDE_BY_SIDE>();
+    let states = vectorized(
+        #[inline(always)]
+        move |_| {
+            let mut states = [[op.first(rows[0][0]); COUNT]; SIDE_BY_SIDE];
+            let lanes = states.as_flattened_mut();
+            lanes.iter_mut().zip(groups[0].as_flattened()).for_each(|(acc, &x)| *acc = op.first(x));
+            for group in &groups[1..] {
+                lanes
+                    .iter_mut()
+                    .zip(group.as_flattened())
+                    .for_each(|(acc, &x)| *acc = op.step(*acc, x));
+            }
+            states
+        },
+    );
+    for j in 0..COUNT {
+        let acc = states[1..].iter().fold(states[0][j], |acc, row| op.merge(acc, row[j]));
+        let acc = rest.iter().fold(acc, |acc, row| op.step(acc, row[j]));
+        // SAFETY: `to` has a place for each line.
+        unsafe { to.at(0, j).write(op.finish(acc, len)) };
+    }
 }
 
 /// [`fold_columns`], with its duties, for long columns that are too few to fill a vector side by side.

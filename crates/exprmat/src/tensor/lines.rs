@@ -8,7 +8,7 @@ use expr_storage::{Entry, Real};
 use super::Along;
 use super::computed::{Job, in_memory};
 use super::fold::{folded, kept};
-use super::layout::{Dims, Raw, distance};
+use super::layout::{Dims, Raw};
 use super::memory::Context;
 use super::tree::{Leaf, Tree};
 use super::walk::{Plane, Runs, Walk};
@@ -144,7 +144,8 @@ unsafe fn each_line<T: Entry, F: LineOp<T>>(
     // SAFETY: the piece is a run of entries of the line that starts at `first`.
     let gather = |line: &mut Vec<T>, first: *mut T| unsafe {
         for k in 0..if count == 0 { 0 } else { pieces.planes() } {
-            let first = first.wrapping_offset(distance(&pieces.plane(k).index, &from.strides));
+            let first =
+                pieces.at(k, |piece| piece.start(&Raw { ptr: first, strides: from.strides }));
             match step {
                 1 => line.extend_from_slice(core::slice::from_raw_parts(first, piece.len)),
                 _ => line.extend((0..piece.len as isize).map(|i| *first.offset(i * step))),
@@ -164,8 +165,10 @@ unsafe fn each_line<T: Entry, F: LineOp<T>>(
         (Walk::new(piece, across, rest), || Ok::<_, Error>((room(count)?, F::room(count)?)));
     if !is_parallel() {
         let mut memory = memory()?;
-        (0..walk.planes()).for_each(|k| run(&walk.plane(k), &mut memory));
-        return Ok(());
+        return walk.in_turn(|plane| {
+            run(plane, &mut memory);
+            Ok(())
+        });
     }
     // SAFETY: each part has its own lines, and its own entries of `out`.
     unsafe { walk.for_each_part(64, &|part| memory().map(|mut memory| run(part, &mut memory))) }

@@ -9,8 +9,9 @@ use super::computed::{Job, in_memory};
 use super::driver::combine;
 use super::layout::{Dims, Raw, refuse};
 use super::memory::Context;
+use super::tiny::{self, Products};
 use super::tree::{Filled, Tree};
-use super::walk::{Runs, Walk};
+use super::walk::{Plane, Run, Runs, Walk};
 use crate::Error;
 
 /// The job behind `matmul`.
@@ -101,16 +102,32 @@ pub(super) unsafe fn multiply<T: Scalar>(
             rows *= batch.take(0).len;
         }
     }
-    let matrix = |raw: &Raw<T>, index: &[usize], down: usize| {
-        Strided::new(raw.at(index), raw.strides[down], raw.strides[across])
+    let (shape, steps) = (Shape::new(rows, cols), (rows * cols).saturating_mul(depth));
+    let matrix = |raw: &Raw<T>, at: &Plane, down: usize| {
+        Strided::new(at.start(raw), raw.strides[down], raw.strides[across])
     };
-    // SAFETY: each call reads one matrix of each factor, and writes its own matrix of `out`.
+    let matrices =
+        |at: &Plane| [matrix(&a, at, down), matrix(&b, at, inner), matrix(&out, at, down)];
+    let mut others = batch;
+    let run = others.take(0);
+    let (walk, gaps) =
+        (Walk::new(Run::SINGLE, run, others), [a, b, out].map(|raw| raw.strides[run.axis]));
+    // SAFETY: each call reads its matrices of each factor, and writes its own matrices of `out`.
     unsafe {
-        Walk::by_entry(batch).for_each((rows * cols).saturating_mul(depth), &|at| {
-            let left = View::from_raw(matrix(&a, &at.index, down), Shape::new(rows, depth));
-            let right = View::from_raw(matrix(&b, &at.index, inner), Shape::new(depth, cols));
-            let product = Product::<Dyn, Dyn, Dyn, _, _>::new(left, right);
-            Ok(expr_eval::assign_raw::<Assign, _>(matrix(&out, &at.index, down), product, false)?)
+        if let Some(kernel) = tiny::kernel(matrices(&walk.first), shape, depth) {
+            return walk.for_each_part(steps, &|part| {
+                kernel(&Products { first: matrices(part), gaps, rows, count: part.shape.cols });
+                Ok(())
+            });
+        }
+        Walk::by_entry(batch).for_each(steps, &|at| {
+            let [left, right, out] = matrices(at);
+            let left = View::from_raw(left, Shape::new(rows, depth));
+            let product = Product::<Dyn, Dyn, Dyn, _, _>::new(
+                left,
+                View::from_raw(right, Shape::new(depth, cols)),
+            );
+            Ok(expr_eval::assign_raw::<Assign, _>(out, product, false)?)
         })
     }
 }

@@ -50,6 +50,7 @@ mod plan;
 mod print;
 mod running;
 mod states;
+mod tiny;
 mod tree;
 mod view;
 mod walk;

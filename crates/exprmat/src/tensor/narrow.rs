@@ -31,9 +31,22 @@ pub enum Form {
     Rows,
     /// As one run, which is shown transposed with [`STEP`] columns in each row.
     Folded,
+    /// As one run, which is shown with a whole band in each column. An operand must be one run
+    /// already, or have one column, which is then repeated for only one band.
+    Tiled,
 }
 
 impl Form {
+    /// Where the copy of a band of at most `width` columns lies.
+    #[inline(always)]
+    fn layout<T>(self, first: *mut T, rows: usize, width: usize) -> Strided<T> {
+        if self == Self::Rows {
+            Strided::new(first, width as isize, 1)
+        } else {
+            Strided::columns(first, rows)
+        }
+    }
+
     /// Whether an operand with these strides and so many rows can stay where it is.
     #[inline]
     fn suits(self, (down, across): (isize, isize), rows: usize) -> bool {
@@ -42,7 +55,6 @@ impl Form {
 }
 
 /// The working memory of one band.
-#[derive(Clone)]
 pub struct Stage {
     form: Form,
     shape: Shape,
@@ -60,30 +72,36 @@ impl Stage {
     ///
     /// `from` must be readable over the band. This must be called once for each leaf that the bands
     /// were made for, and in their order.
-    #[inline(never)]
+    #[inline(always)]
     pub unsafe fn read<T: Entry>(&self, mut from: Strided<T>) -> Strided<T> {
-        let Shape { rows, .. } = self.shape;
-        if !self.form.suits((from.row_stride, from.col_stride), rows) {
-            let first = self.next.get().cast::<T>();
-            self.next.set(first.wrapping_add(rows * self.width).cast());
-            let to = match self.form {
-                Form::Rows => Strided::new(first, self.width as isize, 1),
-                _ => Strided::columns(first, rows),
-            };
-            // An operand with one column is the same in every band.
-            if !self.is_warm || from.col_stride != 0 {
-                // SAFETY: `Bands::new` has left room for this leaf. It is aligned, since each copy
-                // before it takes whole cache lines.
-                unsafe { copy(from, to, self.shape) };
-            }
-            self.next.set(self.next.get().map_addr(|end| end.next_multiple_of(LINE)));
-            from = to;
+        let (rows, width) = (self.shape.rows, self.width);
+        let stays = self.form.suits((from.row_stride, from.col_stride), rows);
+        if !stays {
+            // SAFETY: the duties are the same.
+            let first = unsafe { self.gather(from.ptr, from.row_stride, from.col_stride) };
+            from = self.form.layout(first, rows, width);
         }
-        if self.form == Form::Folded {
-            Strided::new(from.ptr, (rows * STEP) as isize, 1)
-        } else {
-            from
+        match self.form {
+            Form::Folded => Strided::new(from.ptr, (rows * STEP) as isize, 1),
+            Form::Tiled => Strided::columns(from.ptr, if stays { rows * width } else { 0 }),
+            _ => from,
         }
+    }
+
+    /// Copies the band of a leaf, with the duties of [`read`](Self::read), and gives its new place.
+    #[inline(never)]
+    unsafe fn gather<T: Entry>(&self, from: *mut T, down: isize, across: isize) -> *mut T {
+        let first = self.next.get().cast::<T>();
+        let end = first.wrapping_add(self.shape.rows * self.width);
+        self.next.set(end.cast::<u8>().map_addr(|end| end.next_multiple_of(LINE)));
+        // An operand with one column is the same in every band.
+        if !self.is_warm || across != 0 {
+            let to = self.form.layout(first, self.shape.rows, self.width);
+            // SAFETY: `Bands::new` has left room for this leaf. It is aligned, since each copy before
+            // it takes whole cache lines.
+            unsafe { copy(Strided::new(from, down, across), to, self.shape) };
+        }
+        first
     }
 }
 
@@ -99,7 +117,11 @@ impl Bands {
     /// The bands that bring `leaves` into `form`, if that is worth doing.
     pub fn new(plane: &Plane, form: Form, leaves: Leaves<'_>) -> Option<Self> {
         let (Shape { rows, cols }, [down, across]) = (plane.shape, plane.axes);
-        let longest = if form == Form::Folded { STEP - 1 } else { SHORT };
+        let longest = match form {
+            Form::Run | Form::Rows => SHORT,
+            Form::Folded => STEP - 1,
+            Form::Tiled => 4 * STEP - 1,
+        };
         if !(2..=longest).contains(&rows) || cols < 2 * STEP {
             return None;
         }
@@ -108,17 +130,32 @@ impl Bands {
             if !form.suits((leaf.strides[down], leaf.strides[across]), rows) {
                 bytes = bytes.saturating_add(leaf.entry.size().max(1).saturating_mul(rows));
                 room = room.saturating_sub(LINE);
-                fits &= leaf.entry.align() <= LINE;
+                fits &= leaf.entry.align() <= LINE
+                    && (form != Form::Tiled || leaf.strides[across] == 0);
             }
         });
         let width = room.checked_div(bytes).map_or(usize::MAX, |width| width / STEP * STEP);
         (fits && width > 0 && (bytes > 0 || form == Form::Folded)).then_some(Self { form, width })
     }
 
+    /// The bands for an entrywise pass whose destination is one run, if they are worth having.
+    pub fn for_pass(plane: &Plane, leaves: Leaves<'_>) -> Option<Self> {
+        /// Columns of this many entries repay their start.
+        const TILE: usize = 512;
+        let Shape { rows, cols } = plane.shape;
+        let tiled = Self::new(plane, Form::Tiled, leaves).map(|bands| Self {
+            width: bands.width.min((TILE / rows).next_multiple_of(STEP)),
+            ..bands
+        });
+        tiled
+            .filter(|bands| cols >= 4 * bands.width)
+            .or_else(|| Self::new(plane, Form::Run, leaves))
+    }
+
     /// Calls `f` with each band of `cols` of `plane`. For [`Form::Folded`], their number must be a
     /// multiple of [`STEP`]. What `f` reads through a band lasts until it returns.
     #[inline(never)]
-    fn for_each(
+    pub fn for_each(
         self,
         plane: &Plane,
         cols: Range<usize>,
@@ -128,15 +165,28 @@ impl Bands {
         struct Room(#[allow(dead_code)] [u8; BYTES]);
 
         let (mut room, Self { form, width }) = (MaybeUninit::<Room>::uninit(), self);
-        let first = room.as_mut_ptr().cast();
-        for start in cols.clone().step_by(width) {
-            let mut band = plane.columns(start..cols.end.min(start.saturating_add(width)));
-            let (shape, is_warm) = (band.shape, start > cols.start);
-            band.stage = Some(Stage { form, shape, width, is_warm, next: Cell::new(first) });
-            if form == Form::Folded {
-                band.shape = Shape::new(shape.cols / STEP, shape.rows * STEP);
-            }
+        let (first, rows, mut start) = (room.as_mut_ptr().cast(), plane.shape.rows, cols.start);
+        while start < cols.end {
+            let (left, is_warm) = (cols.end - start, start > cols.start);
+            let (mut count, mut form) = (left.min(width), form);
+            let copied = Shape::new(rows, count);
+            let shape = match form {
+                Form::Folded => Shape::new(count / STEP, rows * STEP),
+                Form::Tiled if left >= width => {
+                    count = left / width * width;
+                    Shape::new(rows * width, left / width)
+                }
+                Form::Tiled => {
+                    form = Form::Run;
+                    copied
+                }
+                _ => copied,
+            };
+            let stage = Stage { form, shape: copied, width, is_warm, next: Cell::new(first) };
+            let mut band = plane.columns(start..start + count);
+            (band.shape, band.stage) = (shape, Some(&stage));
             f(&band)?;
+            start += count;
         }
         Ok(())
     }
@@ -175,8 +225,11 @@ impl Bands {
 
 /// Whether [`copy`] has a kernel for these layouts.
 pub fn has_kernel<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
+    let repeats = to.is_linear(shape) && from.col_stride == 0;
     let turns = |run: Strided<T>, rows: Strided<T>| run.is_linear(shape) && rows.col_stride == 1;
-    (2..=SHORT).contains(&shape.rows) && (turns(from, to) || turns(to, from))
+    (2..=SHORT).contains(&shape.rows)
+        && shape.cols > 1
+        && (repeats || turns(from, to) || turns(to, from))
 }
 
 /// Copies short columns.
@@ -184,7 +237,7 @@ pub fn has_kernel<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
 /// # Safety
 ///
 /// Over `shape`, `from` must be valid to read and `to` valid to write, and they must not overlap.
-#[inline(never)]
+#[inline(always)]
 pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape) {
     // SAFETY: the duties are the same, and each kernel is given its own height and layouts.
     unsafe {
@@ -200,13 +253,23 @@ pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape) {
 
 /// [`copy`], with its duties, between one run and `ROWS` adjacent rows. The constant height lets the
 /// compiler use shuffles.
-#[inline(always)]
+#[inline]
 unsafe fn turn<T: Entry, const ROWS: usize>(from: Strided<T>, to: Strided<T>, cols: usize) {
     // SAFETY: entry `(i, j)` is at `j * ROWS + i` in the run, and at `j` in row `i` of the other.
     vectorized(
         #[inline(always)]
         move |_| unsafe {
-            if from.col_stride == 1 {
+            if from.col_stride == 0 {
+                let column: [T; ROWS] = core::array::from_fn(|i| *from.at(i, 0));
+                for j in 0..cols {
+                    (0..ROWS).for_each(|i| to.ptr.add(j * ROWS + i).write(column[i]));
+                }
+            } else if from.col_stride == 1 && from.row_stride == 0 {
+                for j in 0..cols {
+                    let entry = *from.ptr.add(j);
+                    (0..ROWS).for_each(|i| to.ptr.add(j * ROWS + i).write(entry));
+                }
+            } else if from.col_stride == 1 {
                 for j in 0..cols {
                     let column: [T; ROWS] = core::array::from_fn(|i| *from.at(i, 0).add(j));
                     (0..ROWS).for_each(|i| to.ptr.add(j * ROWS + i).write(column[i]));

@@ -16,6 +16,7 @@ macro_rules! same_state {
         const ANY_ORDER: bool = <$inner as Reduction<T>>::ANY_ORDER;
         const STOPS: bool = <$inner as Reduction<T>>::STOPS;
         const SUM: Option<Kind<Self::Acc>> = <$inner as Reduction<T>>::SUM;
+        const EXTREME: Option<(bool, Kind<Self::Acc>)> = <$inner as Reduction<T>>::EXTREME;
         const PRODUCTS: bool = <$inner as Reduction<T>>::PRODUCTS;
         const SKIPS: bool = <$inner as Reduction<T>>::SKIPS;
         same_state! { @methods $inner, |$this| $get,

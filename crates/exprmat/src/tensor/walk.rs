@@ -8,7 +8,7 @@ use core::ops::Range;
 use expr_eval::threads::{is_parallel, is_worth_sharing, join};
 use expr_storage::{Entry, Shape, Strided, View};
 
-use super::layout::{Dims, MAX_RANK, Raw, Strides};
+use super::layout::{Dims, MAX_RANK, Raw, Strides, distance};
 use super::narrow::{Bands, Stage};
 use crate::Error;
 
@@ -18,23 +18,50 @@ pub type Operands<'a> = &'a dyn Fn(&mut dyn FnMut(&Strides));
 /// An index on every axis.
 pub type Index = [usize; MAX_RANK];
 
-/// A matrix inside a tensor.
-#[derive(Clone)]
-pub struct Plane {
-    /// The index of its first entry. Where axes were merged, the fastest counts for them all.
-    pub index: Index,
+/// A matrix inside a tensor. Where axes were merged, the fastest counts for them all.
+#[derive(Clone, Copy)]
+pub struct Plane<'a> {
+    /// The index of its first entry is this, which may end early, moved on by `step` and `part`.
+    /// Most planes need only those two, and so are quick to set up.
+    base: &'a [usize],
+    /// An axis, and a place along it.
+    step: (usize, usize),
+    /// The same, for some of the columns of a plane.
+    part: (usize, usize),
     /// The axes along which the row and the column grow.
     pub axes: [usize; 2],
     pub shape: Shape,
     /// Set for a band of a narrow plane.
-    pub stage: Option<Stage>,
+    pub stage: Option<&'a Stage>,
 }
 
-impl Plane {
+impl Plane<'_> {
+    /// The address of the first entry in `raw`.
+    #[inline(always)]
+    pub fn start<T>(&self, raw: &Raw<T>) -> *mut T {
+        let along = |axis: usize, i: usize| raw.strides[axis % MAX_RANK].wrapping_mul(i as isize);
+        let near = along(self.step.0, self.step.1).wrapping_add(along(self.part.0, self.part.1));
+        let first = raw.ptr.wrapping_offset(near);
+        if self.base.is_empty() { first } else { first.wrapping_offset(self.far(&raw.strides)) }
+    }
+
+    #[inline(never)]
+    fn far(&self, strides: &Strides) -> isize {
+        distance(self.base, strides)
+    }
+
     /// This plane of `raw`.
     #[inline(always)]
     pub fn of<T>(&self, raw: &Raw<T>) -> Strided<T> {
-        Strided::new(raw.at(&self.index), raw.strides[self.axes[0]], raw.strides[self.axes[1]])
+        let [down, across] = self.axes;
+        Strided::new(self.start(raw), raw.strides[down % MAX_RANK], raw.strides[across % MAX_RANK])
+    }
+
+    /// This plane or band of the destination of an entrywise pass.
+    #[inline(always)]
+    pub fn of_destination<T>(&self, raw: &Raw<T>) -> Strided<T> {
+        let out = self.of(raw);
+        if self.stage.is_some() { Strided::columns(out.ptr, self.shape.rows) } else { out }
     }
 
     /// This plane of a leaf, which a band may first copy.
@@ -43,31 +70,41 @@ impl Plane {
     ///
     /// The plane must be readable. For a band, the duties are those of [`Stage::read`].
     #[inline(always)]
-    pub unsafe fn read<'a, T: Entry>(&self, raw: &Raw<T>) -> View<'a, T> {
-        let from = self.of(raw);
+    pub unsafe fn read<'v, T: Entry>(&self, raw: &Raw<T>) -> View<'v, T> {
+        let mut from = self.of(raw);
         // SAFETY: the duties are the same, and a stage gives entries with the band's shape.
         unsafe {
-            View::from_raw(self.stage.as_ref().map_or(from, |stage| stage.read(from)), self.shape)
+            if let Some(stage) = self.stage {
+                from = stage.read(from);
+            }
+            View::from_raw(from, self.shape)
         }
     }
 
-    /// The transpose.
+    /// The transpose, of a plane that is not a band.
     #[inline]
     pub fn t(&self) -> Self {
-        Self {
-            index: self.index,
-            axes: [self.axes[1], self.axes[0]],
-            shape: self.shape.t(),
-            stage: None,
-        }
+        Self { axes: [self.axes[1], self.axes[0]], shape: self.shape.t(), ..*self }
     }
 
     /// Some of the columns.
     #[inline]
     pub fn columns(&self, cols: Range<usize>) -> Self {
-        let mut index = self.index;
-        index[self.axes[1]] += cols.start;
-        Self { index, axes: self.axes, shape: Shape::new(self.shape.rows, cols.len()), stage: None }
+        assert_eq!(self.part.1, 0, "a plane is cut once");
+        Self {
+            part: (self.axes[1], cols.start),
+            shape: Shape::new(self.shape.rows, cols.len()),
+            ..*self
+        }
+    }
+
+    /// The index of the first entry.
+    pub fn index(&self) -> Index {
+        let mut index = [0; _];
+        index[..self.base.len()].copy_from_slice(self.base);
+        index[self.step.0] += self.step.1;
+        index[self.part.0] += self.part.1;
+        index
     }
 }
 
@@ -81,7 +118,7 @@ pub struct Run {
 }
 
 impl Run {
-    const SINGLE: Self = Self { axis: 0, len: 1, mask: 0 };
+    pub const SINGLE: Self = Self { axis: 0, len: 1, mask: 0 };
 }
 
 /// Runs that are longer than 1, from the fastest to the slowest.
@@ -163,14 +200,18 @@ impl Runs {
 
 /// The planes that cover a tensor.
 pub struct Walk {
-    pub first: Plane,
+    /// The first plane, but for `origin`.
+    pub first: Plane<'static>,
+    /// The index from which the walk starts, if that is not all zeros.
+    pub origin: Option<Index>,
     outer: Runs,
 }
 
 impl Walk {
     pub fn new(rows: Run, cols: Run, outer: Runs) -> Self {
         let (axes, shape) = ([rows.axis, cols.axis], Shape::new(rows.len, cols.len));
-        Self { first: Plane { index: [0; _], axes, shape, stage: None }, outer }
+        let first = Plane { base: &[], step: (0, 0), part: (0, 0), axes, shape, stage: None };
+        Self { first, origin: None, outer }
     }
 
     /// Planes that go through `runs` in order.
@@ -207,16 +248,35 @@ impl Walk {
         self.outer.iter().map(|run| run.len).product()
     }
 
-    /// Plane `k`, counting from 0.
-    pub fn plane(&self, mut k: usize) -> Plane {
-        let mut plane = self.first.clone();
-        if let Some((last, others)) = self.outer.split_last() {
-            for run in others {
-                (plane.index[run.axis], k) = (k % run.len, k / run.len);
-            }
-            plane.index[last.axis] = k;
+    /// Calls `f` with plane `k`, counting from 0.
+    #[inline]
+    pub fn at<R>(&self, mut k: usize, f: impl FnOnce(&Plane) -> R) -> R {
+        if self.outer.len() <= 1 && self.origin.is_none() {
+            return f(&Plane { step: (self.outer.runs[0].axis, k), ..self.first });
         }
-        plane
+        let mut base = self.origin.unwrap_or_default();
+        for run in self.outer.iter() {
+            (base[run.axis], k) = (k % run.len, k / run.len);
+        }
+        f(&Plane { base: &base, ..self.first })
+    }
+
+    /// Calls `f` with each plane in turn, on this thread.
+    #[inline]
+    pub fn in_turn<E>(&self, mut f: impl FnMut(&Plane) -> Result<(), E>) -> Result<(), E> {
+        let Run { axis, len, .. } = self.outer.first().copied().unwrap_or(Run::SINGLE);
+        let (mut first, count) = (0, self.planes());
+        while first < count {
+            self.at(first, |plane| {
+                let mut plane = *plane;
+                (0..len).try_for_each(|k| {
+                    plane.step = (axis, k);
+                    f(&plane)
+                })
+            })?;
+            first += len;
+        }
+        Ok(())
     }
 
     /// Calls `f` with each plane, every entry of which takes `depth` operations.
@@ -233,7 +293,7 @@ impl Walk {
             // SAFETY: the duties are the same.
             return unsafe { self.fold(depth, f, &|(), ()| ()) };
         }
-        (0..self.planes()).try_for_each(|k| f(&self.plane(k)))
+        self.in_turn(f)
     }
 
     /// Calls `f` with each band of each plane, with the duties of [`for_each`](Self::for_each).
@@ -242,6 +302,10 @@ impl Walk {
         bands: Bands,
         f: &dyn Fn(&Plane) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        if !is_parallel() {
+            return self
+                .in_turn(|plane| bands.for_each(plane, 0..plane.shape.cols, &mut |band| f(band)));
+        }
         // SAFETY: the duties are the same.
         unsafe { self.for_each(0, &|plane| bands.fold(plane, plane.shape.cols, f, &|(), ()| ())) }
     }
@@ -254,7 +318,7 @@ impl Walk {
         f: &dyn Fn(&Plane) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let Shape { rows, cols } = self.first.shape;
-        let steps = rows.saturating_mul(depth / 8 + 1);
+        let steps = rows.saturating_mul(depth / 8 + 1).max(1);
         let width = if is_parallel() { (PART / steps).clamp(1, cols) } else { cols };
         let in_parts = |plane: &Plane| {
             let part = |k: usize| f(&plane.columns(k * width..cols.min((k + 1) * width)));
@@ -278,7 +342,7 @@ impl Walk {
     ) -> Result<R, Error> {
         let each = (self.first.shape.len(), depth);
         // SAFETY: the duties are the same.
-        unsafe { by_halves(self.planes(), each, &|k| f(&self.plane(k)), merge) }
+        unsafe { by_halves(self.planes(), each, &|k| self.at(k, f), merge) }
     }
 }
 

@@ -7,12 +7,13 @@ use core::any::TypeId;
 use core::ops::Range;
 
 use expr_core::reduction::Reduction;
-use expr_storage::{Rect, Shape, Strided};
+use expr_storage::{Class, Rect, Shape, Strided};
 
 use super::in_place::{self, BLOCK, SHORT, fold_segment};
 use super::lanes::{Lanes, merge_lanes, sum_class, terms};
 use super::run::{fold_columns, fold_run, longest_run, most_steps};
 use crate::cpu::Turns;
+use crate::kernels::extremes;
 use crate::kernels::segments::Segment;
 use crate::plan::{Demand, Tiling};
 use crate::runtime::{Arena, Context, with_stack};
@@ -257,6 +258,17 @@ unsafe fn fold_piece<F: Reduction<R::Item>, R: Reader>(
     strip: Strip<F::Acc>,
     cx: Context,
 ) {
+    if const { F::EXTREME.is_some() }
+        && !across
+        && let Some(columns) = reader.as_columns()
+    {
+        let (from, shape) =
+            (columns.strided().from(range.start, 0), Shape::new(range.len(), strip.len));
+        // SAFETY: the duties are the same, and a fold that reorders is given only fresh strips.
+        if unsafe { find_extremes::<F, _>(from, shape, strip.first, cx) } {
+            return;
+        }
+    }
     let rows = if across { strip.len } else { range.len() };
     // Only a sum has so little arithmetic that it waits on its loads.
     let level = match const { F::SUM.is_some() } {
@@ -271,6 +283,26 @@ unsafe fn fold_piece<F: Reduction<R::Item>, R: Reader>(
             dispatch_loop(level, FoldLines::<F, _, false> { op, reader, range, strip })
         }
     }
+}
+
+/// Tries [`extremes::of_columns`], with its duties, if the fold is an extreme of real floats.
+#[inline(always)]
+unsafe fn find_extremes<F: Reduction<T>, T>(
+    from: Strided<T>,
+    shape: Shape,
+    out: *mut F::Acc,
+    cx: Context,
+) -> bool {
+    macro_rules! as_one_of {
+        ($($class:ident $float:ty, $max:literal;)*) => {$(
+            if const { matches!(F::EXTREME, Some(($max, kind)) if matches!(kind.class(), Class::$class)) } {
+                // SAFETY: the kind proves the type of a state, which is that of an entry.
+                return unsafe { extremes::of_columns::<$float, $max>(from.cast(), shape, out.cast(), cx.level) };
+            }
+        )*};
+    }
+    as_one_of!(F32 f32, false; F32 f32, true; F64 f64, false; F64 f64, true;);
+    false
 }
 
 /// Folds each column of `lines`, and writes the results down `out`. With `across`, the source
