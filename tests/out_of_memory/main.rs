@@ -5,6 +5,7 @@
 mod allocator;
 mod expressions;
 mod linalg;
+mod tensors;
 
 use allocator::{Shortage, during};
 use exprmat::prelude::*;

@@ -129,6 +129,43 @@ fn a_short_last_axis_is_right() {
 }
 
 #[test]
+fn extremes_keep_a_nan_wherever_it_is() {
+    exprmat_tests::at_every_level(|_| {
+        for len in [2, 3, 4, 5, 9, 17, 70] {
+            // Line `k` has its odd entry at place `k`, and the last lines have none.
+            for odd in [f64::NAN, 1.0, f64::INFINITY] {
+                let entry = |[.., k, i]: [usize; 4]| {
+                    if i == k {
+                        odd
+                    } else if i == k + 1 {
+                        f64::NEG_INFINITY
+                    } else {
+                        -1.0
+                    }
+                };
+                let t = Tensor::from_fn([1, 1, len + 2, len], entry);
+                check(t.axis(3).max().eval(), [1, 1, len + 2, 1], &|i| {
+                    if i[2] < len { odd } else { -1.0 }
+                });
+            }
+            let t = Tensor::from_fn(
+                [1, 1, len, len],
+                |[.., k, i]| if i == k { -1.0 } else { i as f64 },
+            );
+            check(t.axis(3).min().eval(), [1, 1, len, 1], &|_| -1.0);
+        }
+    });
+}
+
+#[test]
+fn short_norms_neither_overflow_nor_underflow() {
+    let scales = [1.0, 0.0, 2_f64.powi(600), 2_f64.powi(-600)];
+    let scale = |k: usize| scales[if k < 290 { 0 } else { k % 4 }];
+    let t = Tensor::from_fn([300, 3], |[k, i]| [2.0, 3.0, -6.0][i] * scale(k));
+    assert_eq!(t.axis(1).norm().eval(), Tensor::from_fn([300, 1], |[k, _]| 7.0 * scale(k)));
+}
+
+#[test]
 fn folds_of_the_whole_are_right() {
     seeded(25, |rng| {
         let a = Operand::<3>::random(rng);

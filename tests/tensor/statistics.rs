@@ -61,7 +61,7 @@ fn sorting_keeps_every_value_at_any_length() {
     let mut rng = fastrand::Rng::with_seed(5);
     let special = [0.0, -0.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
     at_every_level(|_| {
-        for len in [23, 24, 63, 64, 65, 129, 200, 513, 1024, 2100, 4200] {
+        for len in [19, 20, 33, 63, 64, 65, 129, 200, 513, 1024, 2100, 4200] {
             let entry = |_, _| {
                 if rng.u8(..9) == 0 { rng.choice(special).unwrap() } else { rng.f64() - 0.5 }
             };
@@ -75,11 +75,10 @@ fn sorting_keeps_every_value_at_any_length() {
                 |x: &DMatrix<f64>| x.iter().filter(|x| x.to_bits() == 1 << 63).count();
             assert_eq!(negative_zeros(&sorted), negative_zeros(&x));
 
-            let mut whole: Vec<_> =
-                (0..len).map(|k| if k == 3 { i32::MAX } else { rng.i32(..) }).collect();
-            let sorted = DVector::from(whole.clone()).sorted();
-            whole.sort();
-            assert_eq!(sorted.as_slice(), whole);
+            let mut singles: Vec<_> = (0..len).map(|_| rng.f32() - 0.5).collect();
+            let sorted = DVector::from(singles.clone()).sorted();
+            singles.sort_by(f32::total_cmp);
+            assert_eq!(sorted.as_slice(), singles);
         }
     });
 }

@@ -85,6 +85,14 @@ pub trait Reduction<T>: Op {
     fn step(&self, acc: Self::Acc, value: T) -> Self::Acc {
         self.merge(acc, self.first(value))
     }
+    /// The state after a few entries, at least one.
+    #[inline(always)]
+    fn of_few<const N: usize>(&self, values: [T; N]) -> Self::Acc
+    where
+        T: Copy,
+    {
+        values[1..].iter().fold(self.first(values[0]), |acc, &value| self.step(acc, value))
+    }
     /// The state after the entries of both.
     fn merge(&self, left: Self::Acc, right: Self::Acc) -> Self::Acc;
     /// The result for `count` entries, at least one.
@@ -222,6 +230,24 @@ impl<T: Scalar + PartialOrd, const MAX: bool> Reduction<T> for Extreme<MAX> {
     const REORDER: bool = is_float::<T>();
     const ANY_ORDER: bool = !matches!(T::KIND.class(), Class::Other);
     const EXTREME: Option<(bool, Kind<T>)> = Some((MAX, T::KIND));
+
+    #[inline(always)]
+    fn of_few<const N: usize>(&self, values: [T; N]) -> T {
+        if const { !T::KIND.class().is_real_float() } {
+            return values[1..].iter().fold(values[0], |held, &new| self.apply(held, new));
+        }
+        // This comparison is one instruction, but keeps only a NaN that comes last. One more finds a
+        // NaN in either of two other entries.
+        let further = |held: T, &new: &T| {
+            if (MAX && held > new) || (!MAX && held < new) { held } else { new }
+        };
+        let mut far = values[1..].iter().fold(values[0], further);
+        for k in 0..N / 2 {
+            let (a, b) = (values[2 * k], values[2 * k + 1]);
+            far = if a.partial_cmp(&b).is_none() { a + b } else { far };
+        }
+        far
+    }
 
     #[inline(always)]
     fn first(&self, value: T) -> T {

@@ -36,6 +36,7 @@ pub use entry::update::update;
 pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::compare::equal;
+pub use kernels::copy::copy;
 pub use kernels::repeats::first_repeat;
 #[cfg(feature = "alloc")]
 pub use kernels::sort;

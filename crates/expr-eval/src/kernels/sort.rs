@@ -150,6 +150,17 @@ impl<I: Isa, V: Bits> Network<'_, I, V> {
     /// Leaves one run down the first lane, then the next, and so on. The rows from `live` on hold only
     /// padding.
     fn sort(mut self, live: usize) {
+        if self.0.len() == GROUP {
+            return self.apply(
+                #[inline(always)]
+                |rows| sort_in_registers::<V, GROUP>(rows),
+            );
+        } else if self.0.len() == 2 * GROUP {
+            return self.apply(
+                #[inline(always)]
+                |rows| sort_in_registers::<V, { 2 * GROUP }>(rows),
+            );
+        }
         self.sort_lanes(live);
         self.merge_lanes::<2>();
         self.merge_lanes::<4>();
@@ -229,6 +240,35 @@ macro_rules! network {
         let rows: &mut [V] = &mut $rows[..];
         $((rows[$low], rows[$high]) = order(rows[$low], rows[$high]);)*
     }};
+}
+
+/// [`Network::sort`] for `N` rows, which are one group or two.
+#[inline(always)]
+fn sort_in_registers<V: Bits, const N: usize>(rows: &mut [V]) {
+    #[inline(always)]
+    fn merge<V: Bits, const N: usize>(held: &mut [V; N], mirrors: bool) {
+        if const { N > GROUP } {
+            split::<V, 2>(held, N, mirrors);
+        }
+        split::<V, GROUP>(held, GROUP, false);
+    }
+
+    let rows: &mut [V; N] = rows.try_into().expect("there are `N` rows");
+    let mut held = *rows;
+    sort_groups(&mut held);
+    if const { N > GROUP } {
+        merge(&mut held, true);
+    }
+    macro_rules! merge_lanes {
+        ($($width:literal)*) => {$(
+            if const { V::LANES >= $width } {
+                split_lanes::<V, $width>(&mut held);
+                merge(&mut held, false);
+            }
+        )*};
+    }
+    merge_lanes!(2 4 8 16);
+    *rows = held;
 }
 
 /// Sorts each lane of each group of rows, by Batcher's odd-even merges.

@@ -2,6 +2,7 @@
 
 use core::cmp::Ordering;
 
+use expr_eval::simd::vectorized;
 use expr_storage::{Entry, Real};
 
 use crate::{Error, ErrorKind};
@@ -13,7 +14,16 @@ pub fn is_nan<T: PartialOrd>(value: &T) -> bool {
 
 #[inline(always)]
 fn has_nan<T: PartialOrd>(line: &[T]) -> bool {
-    line.iter().fold(false, |found, value| found | is_nan(value))
+    let found =
+        |line: &[T]| line.iter().fold(0, |found, value| found | usize::from(is_nan(value))) != 0;
+    if line.len() < 32 {
+        found(line)
+    } else {
+        vectorized(
+            #[inline(always)]
+            |_| found(line),
+        )
+    }
 }
 
 /// The order of two values that are not NaN, in a form that the sorts turn into one comparison.

@@ -42,6 +42,9 @@ unsafe fn for_each(
     cx: &Context,
     f: &dyn Fn(&Plane) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    if let Some(plane) = Plane::linear(leaves, dims, Some(out)).filter(|_| cx.runs()) {
+        return f(&plane);
+    }
     // SAFETY: the duties are the same.
     unsafe {
         match &planes(leaves, dims, out) {
@@ -122,7 +125,7 @@ pub(super) unsafe fn copy<T: Entry>(
     else {
         return Ok(());
     };
-    let suits = |plane: &Plane| narrow::has_kernel(plane.of(&from), plane.of(&out), plane.shape);
+    let suits = |plane: &Plane| narrow::suits(plane.of(&from), plane.of(&out), plane.shape);
     // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`. A leaf is always ready.
     unsafe {
         if let Some(plane) = [walk.first, walk.first.t()].into_iter().find(suits) {

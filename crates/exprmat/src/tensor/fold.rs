@@ -53,6 +53,18 @@ pub(super) fn folded(dims: &Dims, mask: u8) -> (Dims, usize) {
     })
 }
 
+/// The state after the entries of a plane, which is not empty. The duties are those of [`Tree::plane`].
+#[inline(never)]
+unsafe fn fold_plane<E: Tree, F: Plain + Reduction<E::Item>>(
+    tree: &E,
+    op: F,
+    plane: &Plane,
+) -> Result<F::Acc, Error> {
+    // SAFETY: the duties are the same.
+    let node = unsafe { tree.plane(plane) };
+    Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Partial(op))?.expect("a plane has entries"))
+}
+
 /// Folds the entries along `runs` from `origin`, of which there is at least one.
 ///
 /// # Safety
@@ -71,11 +83,8 @@ unsafe fn fold_runs<E: Tree, F: Plain + Reduction<E::Item>>(
     };
     walk.origin = origin;
     let merge = |left, right| op.merge(left, right);
-    let fold_plane = |plane: &Plane| {
-        // SAFETY: the plane is among those entries.
-        let node = unsafe { tree.plane(plane) };
-        Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Partial(op))?.expect("a plane has entries"))
-    };
+    // SAFETY: the plane is among those entries.
+    let fold_plane = |plane: &Plane| unsafe { fold_plane(tree, op, plane) };
     let leaves: Leaves<'_> = &|f| tree.leaves(f);
     // SAFETY: the planes and their bands only read the tree, whose functions are `Sync`.
     let acc = unsafe {
@@ -104,6 +113,9 @@ pub(super) unsafe fn fold_whole<E: Tree, F: Plain + Reduction<E::Item>>(
 ) -> Result<Option<F::Out>, Error> {
     if dims.count() == 0 {
         return Ok(op.empty());
+    } else if let Some(plane) = Plane::linear(&|f| tree.leaves(f), dims, None) {
+        // SAFETY: the plane covers `dims`.
+        return Ok(Some(op.finish(unsafe { fold_plane(tree, op, &plane) }?, plane.shape.rows)));
     }
     // SAFETY: the runs cover `dims`.
     unsafe { fold_runs(tree, op, runs(tree, dims, !0, F::ANY_ORDER), None).map(Some) }

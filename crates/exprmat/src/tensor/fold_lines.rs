@@ -47,7 +47,7 @@ pub(super) unsafe fn fold_lines<E: Tree, F: Plain + Reduction<E::Item>>(
     // SAFETY: each plane or band folds its own columns into its own entries of `out`, and only reads
     // the tree, whose functions are `Sync`.
     unsafe {
-        if const { E::IS_LEAF && F::ROUGH.is_none() }
+        if const { E::IS_LEAF }
             && let Some(from) = tree.stored()
             && (2..=SHORT).contains(&line.len)
             && first.of(&from).is_linear(first.shape)
@@ -127,15 +127,42 @@ unsafe fn fold_short<T: Entry, F: Reduction<T> + Copy, const LEN: usize>(
     to: *mut F::Out,
     count: usize,
 ) {
+    // SAFETY: the lines make one run, and so do the results.
+    let (lines, results) = unsafe {
+        (
+            slice::from_raw_parts(from.cast::<[T; LEN]>(), count),
+            slice::from_raw_parts_mut(to.cast::<MaybeUninit<F::Out>>(), count),
+        )
+    };
     vectorized(
         #[inline(always)]
         move |_| {
-            for j in 0..count {
-                // SAFETY: line `j` is one of those.
-                let entry = |i: usize| unsafe { *from.add(j * LEN + i) };
-                let acc = (1..LEN).fold(op.first(entry(0)), |acc, i| op.step(acc, entry(i)));
-                // SAFETY: so is its result.
-                unsafe { to.add(j).write(op.finish(acc, LEN)) };
+            // A rough sum is tried for a few lines at once, and those that it fails are done again.
+            if const { F::ROUGH.is_some() } {
+                for (lines, results) in lines.chunks(16 * STEP).zip(results.chunks_mut(16 * STEP)) {
+                    let rough = |line: &[T; LEN]| {
+                        line[1..]
+                            .iter()
+                            .fold(op.rough(line[0]), |sum, &x| op.add_rough(sum, op.rough(x)))
+                    };
+                    let mut failures = 0_u32;
+                    for (line, result) in lines.iter().zip(&mut *results) {
+                        let refined = op.refine(rough(line));
+                        failures += u32::from(refined.is_none());
+                        result.write(refined.unwrap_or(rough(line)));
+                    }
+                    for (line, result) in
+                        lines.iter().zip(results).take(if failures > 0 { count } else { 0 })
+                    {
+                        if op.refine(rough(line)).is_none() {
+                            result.write(op.finish(op.of_few(*line), LEN));
+                        }
+                    }
+                }
+                return;
+            }
+            for (line, result) in lines.iter().zip(results) {
+                result.write(op.finish(op.of_few(*line), LEN));
             }
         },
     )

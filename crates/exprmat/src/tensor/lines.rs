@@ -2,8 +2,10 @@
 
 use alloc::vec::Vec;
 
+use expr_eval::cpu::cache::prefetch;
+use expr_eval::memory::LINE;
 use expr_eval::threads::is_parallel;
-use expr_storage::{Entry, Real};
+use expr_storage::{Entry, Real, Strided};
 
 use super::Along;
 use super::computed::{Job, in_memory};
@@ -141,22 +143,29 @@ unsafe fn each_line<T: Entry, F: LineOp<T>>(
     // SAFETY: the caller vouches for `from`.
     let mut rest = kept(&unsafe { Leaf::new(from) }, dims, mask, &out.strides);
     let across = rest.take(0);
-    // SAFETY: the piece is a run of entries of the line that starts at `first`.
+    // SAFETY: a piece is a run of entries of a line.
     let gather = |line: &mut Vec<T>, first: *mut T| unsafe {
-        for k in 0..if count == 0 { 0 } else { pieces.planes() } {
-            let first =
-                pieces.at(k, |piece| piece.start(&Raw { ptr: first, strides: from.strides }));
-            match step {
-                1 => line.extend_from_slice(core::slice::from_raw_parts(first, piece.len)),
-                _ => line.extend((0..piece.len as isize).map(|i| *first.offset(i * step))),
+        match step {
+            1 if piece.len > 8 => {
+                line.extend_from_slice(core::slice::from_raw_parts(first, piece.len))
             }
+            _ => line.extend((0..piece.len as isize).map(|i| *first.offset(i * step))),
         }
     };
     let run = |plane: &Plane, (line, room): &mut (Vec<T>, F::Room)| {
-        let (from, to) = (plane.of(&from), plane.of(&out));
+        let (lines, to) = (plane.of(&from), plane.of(&out));
         for j in 0..plane.shape.cols {
+            // The work on a line leaves time to fetch the next, which the CPU would not.
+            fetch(lines.from(0, j + 1), piece.len);
+            fetch(to.from(0, j + 1), if F::FOLDS { 0 } else { piece.len });
             line.clear();
-            gather(line, from.at(0, j));
+            if count == piece.len {
+                gather(line, lines.at(0, j));
+            } else if count > 0 {
+                let first = Raw { ptr: lines.at(0, j), strides: from.strides };
+                (0..pieces.planes())
+                    .for_each(|k| gather(line, pieces.at(k, |at| at.start(&first))));
+            }
             // SAFETY: each place is inside the result for line `j`.
             op.apply(line, room, |i, value| unsafe { to.at(i, j).write(value) });
         }
@@ -172,4 +181,12 @@ unsafe fn each_line<T: Entry, F: LineOp<T>>(
     }
     // SAFETY: each part has its own lines, and its own entries of `out`.
     unsafe { walk.for_each_part(64, &|part| memory().map(|mut memory| run(part, &mut memory))) }
+}
+
+/// Prefetches the start of a column of `len` entries, if they are adjacent. Any address is allowed.
+#[inline]
+fn fetch<T>(column: Strided<T>, len: usize) {
+    let bytes =
+        if column.row_stride == 1 { len.saturating_mul(size_of::<T>()).min(4096) } else { 0 };
+    (0..bytes / LINE).for_each(|k| prefetch(column.ptr.wrapping_byte_add(k * LINE)));
 }

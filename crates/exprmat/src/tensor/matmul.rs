@@ -1,7 +1,10 @@
 //! Products of the last two axes, on the engine's product kernels.
 
+use core::mem::MaybeUninit;
+
 use expr_core::node::Product;
 use expr_eval::Assign;
+use expr_eval::cpu::Level;
 use expr_storage::{Dyn, Scalar, Shape, Strided, View};
 
 use super::TensorExpr;
@@ -13,6 +16,13 @@ use super::tiny::{self, Products};
 use super::tree::{Filled, Tree};
 use super::walk::{Plane, Run, Runs, Walk};
 use crate::Error;
+
+/// The most entries of a right factor that is transposed before its product.
+const TURNED: usize = 256;
+
+/// Room for such a factor of `f32` or `f64`.
+#[repr(align(64))]
+struct Room(#[allow(dead_code)] [f64; TURNED]);
 
 /// The job behind `matmul`.
 #[derive(Clone, Copy)]
@@ -120,8 +130,19 @@ pub(super) unsafe fn multiply<T: Scalar>(
                 Ok(())
             });
         }
+        // The kernels for small sizes read rows of the right factor in place. Those for large sizes
+        // can pack any layout, but take longer to set up than a small transpose does.
+        let is_across = b.strides[inner] == 1 && b.strides[across] > 1 && out.strides[across] == 1;
+        let turns =
+            is_across && rows > 1 && depth.saturating_mul(cols) <= TURNED && rows <= TURNED / 8;
         Walk::by_entry(batch).for_each(steps, &|at| {
-            let [left, right, out] = matrices(at);
+            let [left, mut right, out] = matrices(at);
+            let mut room = MaybeUninit::<Room>::uninit();
+            if const { T::KIND.class().is_real_float() } && turns {
+                let turned = Strided::new(room.as_mut_ptr().cast(), cols as isize, 1);
+                expr_eval::copy(right, turned, Shape::new(depth, cols), Level::current());
+                right = turned;
+            }
             let left = View::from_raw(left, Shape::new(rows, depth));
             let product = Product::<Dyn, Dyn, Dyn, _, _>::new(
                 left,

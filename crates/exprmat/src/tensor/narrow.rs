@@ -20,7 +20,7 @@ pub const SHORT: usize = 4;
 /// Bands hold a multiple of this many columns. Fewer than twice as many do not repay the copies.
 pub const STEP: usize = 16;
 /// The stack that the copies take. It leaves room in the first cache for the other operands.
-const BYTES: usize = TILE_BYTES / 2;
+const BYTES: usize = TILE_BYTES / 4;
 
 /// How the operands of a band are to lie.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -223,13 +223,10 @@ impl Bands {
     }
 }
 
-/// Whether [`copy`] has a kernel for these layouts.
-pub fn has_kernel<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
-    let repeats = to.is_linear(shape) && from.col_stride == 0;
-    let turns = |run: Strided<T>, rows: Strided<T>| run.is_linear(shape) && rows.col_stride == 1;
-    (2..=SHORT).contains(&shape.rows)
-        && shape.cols > 1
-        && (repeats || turns(from, to) || turns(to, from))
+/// Whether [`copy`] beats the engine's copy, for which short columns are a rare case.
+pub fn suits<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
+    let is_short = (2..=SHORT).contains(&shape.rows) && shape.cols >= STEP;
+    is_short && (to.row_stride.unsigned_abs() == 1 || from.row_stride.unsigned_abs() == 1)
 }
 
 /// Copies short columns.
@@ -239,19 +236,40 @@ pub fn has_kernel<T>(from: Strided<T>, to: Strided<T>, shape: Shape) -> bool {
 /// Over `shape`, `from` must be valid to read and `to` valid to write, and they must not overlap.
 #[inline(always)]
 pub unsafe fn copy<T: Entry>(from: Strided<T>, to: Strided<T>, shape: Shape) {
-    // SAFETY: the duties are the same, and each kernel is given its own height and layouts.
+    // SAFETY: the duties are the same, and each kernel is given its own height.
     unsafe {
         match shape.rows {
-            2 if has_kernel(from, to, shape) => turn::<T, 2>(from, to, shape.cols),
-            3 if has_kernel(from, to, shape) => turn::<T, 3>(from, to, shape.cols),
-            4 if has_kernel(from, to, shape) => turn::<T, 4>(from, to, shape.cols),
-            rows => (0..rows)
-                .for_each(|i| (0..shape.cols).for_each(|j| to.at(i, j).write(*from.at(i, j)))),
+            2 => copy_columns::<T, 2>(from, to, shape.cols),
+            3 => copy_columns::<T, 3>(from, to, shape.cols),
+            4 => copy_columns::<T, 4>(from, to, shape.cols),
+            rows => {
+                for j in 0..shape.cols {
+                    (0..rows).for_each(|i| to.at(i, j).write(*from.at(i, j)));
+                }
+            }
         }
     }
 }
 
-/// [`copy`], with its duties, between one run and `ROWS` adjacent rows. The constant height lets the
+/// [`copy`], with its duties, for columns of `ROWS` entries.
+#[inline]
+unsafe fn copy_columns<T: Entry, const ROWS: usize>(from: Strided<T>, to: Strided<T>, cols: usize) {
+    let is_run =
+        |entries: Strided<T>| entries.row_stride == 1 && entries.col_stride == ROWS as isize;
+    // SAFETY: the duties are the same, and the layouts are those that `turn` takes.
+    unsafe {
+        if (is_run(to) && matches!(from.col_stride, 0 | 1)) || (is_run(from) && to.col_stride == 1)
+        {
+            return turn::<T, ROWS>(from, to, cols);
+        }
+        for j in 0..cols {
+            let column: [T; ROWS] = core::array::from_fn(|i| *from.at(i, j));
+            (0..ROWS).for_each(|i| to.at(i, j).write(column[i]));
+        }
+    }
+}
+
+/// The same between one run and adjacent rows, or from one column to a run. The constant height lets the
 /// compiler use shuffles.
 #[inline]
 unsafe fn turn<T: Entry, const ROWS: usize>(from: Strided<T>, to: Strided<T>, cols: usize) {

@@ -258,6 +258,24 @@ impl<T: Copy, const N: usize> IndexMut<[usize; N]> for Tensor<T, N> {
     }
 }
 
+impl<'a, T: Copy, const N: usize> IntoIterator for &'a Tensor<T, N> {
+    type Item = &'a T;
+    type IntoIter = slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<'a, T: Copy, const N: usize> IntoIterator for &'a mut Tensor<T, N> {
+    type Item = &'a mut T;
+    type IntoIter = slice::IterMut<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter_mut()
+    }
+}
+
 /// Adopts the vector.
 impl<T: Copy> From<Vec<T>> for Tensor<T, 1> {
     fn from(vec: Vec<T>) -> Self {

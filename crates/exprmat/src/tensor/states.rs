@@ -19,6 +19,13 @@ macro_rules! same_state {
         const EXTREME: Option<(bool, Kind<Self::Acc>)> = <$inner as Reduction<T>>::EXTREME;
         const PRODUCTS: bool = <$inner as Reduction<T>>::PRODUCTS;
         const SKIPS: bool = <$inner as Reduction<T>>::SKIPS;
+
+        #[inline(always)]
+        fn of_few<const N: usize>(&self, values: [T; N]) -> Self::Acc where T: Copy {
+            let $this = self;
+            <$inner as Reduction<T>>::of_few($get, values)
+        }
+
         same_state! { @methods $inner, |$this| $get,
             is_settled(acc: &Self::Acc) -> bool;
             heeds(acc: &Self::Acc, value: &T) -> bool;

@@ -10,6 +10,7 @@ use expr_storage::{Entry, Shape, Strided, View};
 
 use super::layout::{Dims, MAX_RANK, Raw, Strides, distance};
 use super::narrow::{Bands, Stage};
+use super::tree::Leaves;
 use crate::Error;
 
 /// Calls its argument with the strides of each operand.
@@ -36,6 +37,31 @@ pub struct Plane<'a> {
 }
 
 impl Plane<'_> {
+    /// The one column that a [`Walk`] would find, if the leaves and `out` all lie in order with no
+    /// gaps, and are not empty. This test is much quicker.
+    #[inline]
+    pub fn linear(leaves: Leaves<'_>, dims: &Dims, out: Option<&Strides>) -> Option<Self> {
+        let (mut is_linear, mut len, mut fastest) = (true, 1, 0);
+        let mut test = |strides: &Strides| {
+            len = 1;
+            for (axis, &own) in dims.iter().enumerate().rev().filter(|&(_, &own)| own != 1) {
+                is_linear &= strides[axis] == len as isize;
+                (fastest, len) = (if len == 1 { axis } else { fastest }, len * own);
+            }
+        };
+        out.inspect(|out| test(out));
+        leaves(&mut |leaf| test(leaf.strides));
+        let (axes, shape) = ([fastest, 0], Shape::new(len, 1));
+        (is_linear && len > 1).then_some(Self {
+            base: &[],
+            step: (0, 0),
+            part: (0, 0),
+            axes,
+            shape,
+            stage: None,
+        })
+    }
+
     /// The address of the first entry in `raw`.
     #[inline(always)]
     pub fn start<T>(&self, raw: &Raw<T>) -> *mut T {

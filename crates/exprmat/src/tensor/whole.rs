@@ -109,8 +109,8 @@ macro_rules! folds {
 /// Folds and statistics of a whole tensor, view or expression. For some of its axes, see
 /// [`Along`](super::Along).
 ///
-/// Each panics if shapes disagree. NaN propagates. Rounding, and the results for no entries, are as
-/// for [matrices](crate::Reduce). Where order matters, the last axis is fastest; integer sums and
+/// Each panics if shapes disagree. NaN propagates. Floats are summed in pairs, and the results for no
+/// entries are as for [matrices](crate::Reduce). Where order matters, the last axis is fastest; integer sums and
 /// products of a tensor that is not contiguous may be grouped. This trait is sealed.
 pub trait TensorFolds<const N: usize>: TensorOps<N> {
     for_each_reduction!(folds, Self::Scalar);
