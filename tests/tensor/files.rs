@@ -59,7 +59,7 @@ fn what_is_written_reads_back() {
     std::fs::remove_file(path).unwrap();
 
     let mut bytes = Vec::new();
-    write_tensor_to(&mut bytes, &counting([3])).unwrap();
+    write_tensor_to(&mut bytes, counting([3]).view()).unwrap();
     assert!(bytes[10..].starts_with(b"{'descr': '<f8', 'fortran_order': False, 'shape': (3,), }"));
     assert_eq!(bytes.len(), 128 + 3 * 8);
 }

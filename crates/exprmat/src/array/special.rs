@@ -1,5 +1,6 @@
 //! The error function and the logarithm of the gamma function, from `libm`.
 
+use expr_eval::math::libm;
 use expr_storage::Real;
 
 /// `f32` or `f64`, which alone have [`erf`](crate::Lazy::erf) and its kin. This trait is sealed.

@@ -15,6 +15,7 @@ mod trig;
 
 pub use complex::sqrt;
 use expr_storage::{Class, Field, Real};
+pub use libm;
 
 use crate::cpu::Level;
 

@@ -34,7 +34,14 @@ pub fn all() -> Vec<SuiteRow> {
     add(&["permute-201", "permute-210", "permute-021"], GRIDS, 1.2, 3.0);
     add(&["permute-120"], &["f64/100x100x100", "f32/3x150x200", "f32/3x1080x1920"], 1.2, 3.0);
     add(&["permute-102"], &["f64/100x100x100", "f32/150x200x3", "f32/1080x1920x3"], 1.2, 3.0);
-    let batches = ["f64/2000x3x3", "f32/500x8x8", "f64/300x12x12", "f32/100x24x24", "f32/64x64x64", "f64/8x200x200"];
+    let batches = [
+        "f64/2000x3x3",
+        "f32/500x8x8",
+        "f64/300x12x12",
+        "f32/100x24x24",
+        "f32/64x64x64",
+        "f64/8x200x200",
+    ];
     add(&["matmul", "einsum-batch"], &batches, 0.92, 2.5);
     add(&["transform"], &["f32/150x200x3", "f32/32x50x64"], 0.92, 2.5);
     add(&["einsum-pair"], &["f64/100x30x40", "f32/200x100x3"], 0.92, 2.5);
