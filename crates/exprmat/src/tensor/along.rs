@@ -6,7 +6,7 @@ use expr_storage::{Entry, Field, Real, Scalar};
 
 use super::computed::{Job, computed};
 use super::expr::ByJob;
-use super::fold::{fold_axes, folded};
+use super::fold::fold_axes;
 use super::join::{Diff, Roll};
 use super::layout::{Dims, Raw, refuse};
 use super::lines::{ArgSort, EachLine, Sort};
@@ -56,6 +56,11 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize> Along<T, N, E,
     pub(super) fn check(&self) -> Result<u8, Error> {
         self.inner.tree.check()?;
         self.inner.dims().check_axes(&self.axes)
+    }
+
+    /// Those bits, once the gate has passed.
+    pub(super) fn mask(&self) -> u8 {
+        self.axes.iter().fold(0, |mask, axis| mask | 1 << axis)
     }
 
     /// The shape with length 1 on each of the axes.
@@ -221,9 +226,8 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: Plain + Red
     }
 
     fn check(&self) -> Result<(), Error> {
-        let (dims, axes) = (self.0.inner.dims(), self.0.axes);
-        let (result, count) = folded(&dims, self.0.check()?);
-        if count == 0 && result.count() > 0 && self.1.empty().is_none() {
+        let (dims, axes) = (self.0.check().map(|_| self.0.inner.dims())?, self.0.axes);
+        if self.1.empty().is_none() && dims.count() == 0 && self.dims().count() > 0 {
             refuse!(
                 Shape,
                 "cannot find an extreme along axes {axes:?} of a {dims} tensor: there are no entries"
@@ -233,7 +237,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: Plain + Red
     }
 
     unsafe fn write(&mut self, out: Raw<F::Out>, cx: &mut Context) -> Result<(), Error> {
-        let (mask, dims, tree) = (self.0.check()?, self.0.inner.dims(), &mut self.0.inner.tree);
+        let (mask, dims, tree) = (self.0.mask(), self.0.inner.dims(), &mut self.0.inner.tree);
         // SAFETY: the duties are the same.
         unsafe {
             tree.prepare(cx)?;
@@ -261,7 +265,7 @@ impl<T: Field, const N: usize, E: Tree<Item = T>, const K: usize> Job
     }
 
     unsafe fn write(&mut self, out: Raw<T::Real>, cx: &mut Context) -> Result<(), Error> {
-        let (mask, dims, result) = (self.0.check()?, self.0.inner.dims(), self.dims());
+        let (mask, dims, result) = (self.0.mask(), self.0.inner.dims(), self.dims());
         let (tree, mean) = (&mut self.0.inner.tree, cx.temporary(&result)?);
         // SAFETY: the duties are the same. The means are written first, and broadcast to `dims`.
         unsafe {

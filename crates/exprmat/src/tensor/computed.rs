@@ -96,18 +96,13 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
         out: Raw<T>,
         cx: &mut Context,
     ) -> Result<bool, Error> {
-        // Axes of length 1 may have come or gone, but the others must be as the job has them.
         let own = self.job.dims();
-        let long = |dims: Dims| (0..dims.len()).filter(move |&axis| dims[axis] != 1);
-        let (dense, mut strides) = (own.dense(), [0; _]);
-        let mut is_whole = self.offset == 0 && long(own).count() == long(*dims).count();
-        for (old, new) in long(own).zip(long(*dims)) {
-            is_whole &= own[old] == dims[new] && dense[old] == self.strides[new];
-            strides[old] = out.strides[new];
-        }
-        if !is_whole || self.job.dense().is_some() {
+        let is_whole = self.offset == 0 && self.job.dense().is_none();
+        let Some(strides) =
+            is_whole.then(|| renumber(&own, dims, &self.strides, &out.strides)).flatten()
+        else {
             return Ok(false);
-        }
+        };
         // SAFETY: these are the entries of `out`, under the job's numbering of the axes.
         unsafe { self.job.write(Raw { ptr: out.ptr, strides }, cx) }?;
         cx.note(Step::Job { name: J::NAME, dims: own });
@@ -130,6 +125,19 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
         // SAFETY: the plane lies in that result, which nothing writes any more.
         unsafe { plane.read(&raw) }
     }
+}
+
+/// The strides `out` of a destination, for the axes of a job with the shape `own`, if `dims` and `view`
+/// show all of its result in order. Axes of length 1 may have come or gone.
+fn renumber(own: &Dims, dims: &Dims, view: &Strides, out: &Strides) -> Option<Strides> {
+    let mut long = (0..dims.len()).rev().filter(|&axis| dims[axis] != 1);
+    let (mut strides, mut dense) = ([0; _], 1_usize);
+    for old in (0..own.len()).rev().filter(|&axis| own[axis] != 1) {
+        let new =
+            long.next().filter(|&new| own[old] == dims[new] && view[new] == dense as isize)?;
+        (strides[old], dense) = (out[new], dense * own[old]);
+    }
+    long.next().is_none().then_some(strides)
 }
 
 /// The entries of an operand in memory: where they are, or else in a temporary.

@@ -144,8 +144,13 @@ pub(super) unsafe fn fold_axes<E: Tree, F: Plain + Reduction<E::Item>, const K: 
         // SAFETY: the duties for `out` are the same.
         return unsafe { combine::<Assign, _>(&Filled(empty), &result, out, false, cx) };
     }
+    if const { K == 1 } {
+        let line = Run { axis: mask.trailing_zeros() as usize, len: count, mask };
+        // SAFETY: the duties are the same.
+        return unsafe { fold_lines(tree, dims, line, Stoppable { op, stops: false }, out, cx) };
+    }
     let mut along = runs(tree, dims, mask, F::ANY_ORDER);
-    if const { K == 1 } || along.len() <= 1 {
+    if along.len() <= 1 {
         let line = Run { mask, ..along.take(0) };
         // SAFETY: the duties are the same.
         return unsafe { fold_lines(tree, dims, line, Stoppable { op, stops: false }, out, cx) };

@@ -68,8 +68,8 @@ impl Dims {
     /// Panics for more than [`MAX_RANK`] axes.
     #[inline]
     pub fn new(shape: &[usize]) -> Self {
-        let mut lens = [1; MAX_RANK];
-        lens[..shape.len()].copy_from_slice(shape);
+        assert!(shape.len() <= MAX_RANK);
+        let lens = core::array::from_fn(|axis| shape.get(axis).copied().unwrap_or(1));
         Self { rank: shape.len(), lens }
     }
 
@@ -128,6 +128,7 @@ impl Dims {
     }
 
     /// The length of `axis`, if there is one.
+    #[inline]
     pub fn check_axis(&self, axis: usize) -> Result<usize, Error> {
         match self.get(axis) {
             Some(&len) => Ok(len),
@@ -136,6 +137,7 @@ impl Dims {
     }
 
     /// One bit for each of `axes`, if they are in range and distinct.
+    #[inline]
     pub fn check_axes(&self, axes: &[usize]) -> Result<u8, Error> {
         axes.iter().try_fold(0_u8, |mask, &axis| {
             self.check_axis(axis)?;

@@ -114,7 +114,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: LineOp<T>> 
     }
 
     unsafe fn write(&mut self, out: Raw<F::Out>, cx: &mut Context) -> Result<(), Error> {
-        let (mask, dims) = (self.0.check()?, self.0.inner.dims());
+        let (mask, dims) = (self.0.mask(), self.0.inner.dims());
         // SAFETY: the duties are the same, and the result is not empty when the lines are run.
         unsafe {
             let from = in_memory(&mut self.0.inner, cx)?;

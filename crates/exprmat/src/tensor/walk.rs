@@ -178,10 +178,14 @@ impl Runs {
         for axis in (0..dims.len()).rev().filter(|&axis| mask >> axis & 1 == 1 && dims[axis] > 1) {
             sorted.push(Run { axis, len: dims[axis], mask: 1 << axis });
         }
-        if let Some(lead) = lead {
+        if sorted.count <= 1 {
+            return sorted;
+        } else if let Some(lead) = lead {
             // An axis that is broadcast comes last.
             let key = |run: &Run| (lead[run.axis].unsigned_abs().wrapping_sub(1), !run.axis);
-            sorted.runs[..sorted.count].sort_unstable_by_key(key);
+            if !sorted.is_sorted_by_key(key) {
+                sorted.runs[..sorted.count].sort_unstable_by_key(key);
+            }
         }
         let mut gaps = 1_u16;
         operands(&mut |strides| {
@@ -211,7 +215,7 @@ impl Runs {
     /// Takes out run `k`, or gives a run of one entry if there is none.
     pub fn take(&mut self, k: usize) -> Run {
         let Some(&run) = self.get(k) else { return Run::SINGLE };
-        self.runs.copy_within(k + 1.., k);
+        (k + 1..self.count).for_each(|next| self.runs.swap(next - 1, next));
         self.count -= 1;
         run
     }
@@ -278,7 +282,10 @@ impl Walk {
     #[inline]
     pub fn at<R>(&self, mut k: usize, f: impl FnOnce(&Plane) -> R) -> R {
         if self.outer.len() <= 1 && self.origin.is_none() {
-            return f(&Plane { step: (self.outer.runs[0].axis, k), ..self.first });
+            return f(&Plane {
+                step: (self.outer.first().map_or(0, |run| run.axis), k),
+                ..self.first
+            });
         }
         let mut base = self.origin.unwrap_or_default();
         for run in self.outer.iter() {
