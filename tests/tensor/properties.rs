@@ -129,6 +129,16 @@ fn a_short_last_axis_is_right() {
 }
 
 #[test]
+fn an_image_is_permuted_in_every_way() {
+    seeded(12, |rng| {
+        let shape = [rng.usize(1..3), rng.usize(16..80), rng.usize(16..40), rng.usize(2..=4)];
+        let (t, axes) = (counting(shape), if rng.bool() { [0, 3, 2, 1] } else { permutation(rng) });
+        let turned = t.permute(axes);
+        assert!(turned.eval().iter().eq(turned.iter()));
+    });
+}
+
+#[test]
 fn extremes_keep_a_nan_wherever_it_is() {
     exprmat_tests::at_every_level(|_| {
         for len in [2, 3, 4, 5, 9, 17, 70] {

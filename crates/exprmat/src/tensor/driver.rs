@@ -2,12 +2,13 @@
 
 use expr_eval::threads::alone;
 use expr_eval::{Assign, Combine};
-use expr_storage::{Dyn, Entry, ViewMut};
+use expr_storage::{Dyn, ViewMut};
 
+use super::copy::copy;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
-use super::narrow::{self, Bands};
-use super::tree::{Leaf, Leaves, Tree};
+use super::narrow::Bands;
+use super::tree::{Leaves, Tree};
 use super::walk::{Operands, Plane, Runs, Walk};
 use crate::Error;
 
@@ -104,40 +105,6 @@ pub(super) unsafe fn write<E: Tree>(
             Some(from) if const { E::IS_LEAF } => copy(from, dims, out, is_fresh, cx),
             _ => combine::<Assign, E>(tree, dims, out, is_fresh, cx),
         }
-    }
-}
-
-/// Copies `from` to `out`.
-///
-/// # Safety
-///
-/// As for [`combine`], with `from` readable over `dims` if `cx` runs.
-pub(super) unsafe fn copy<T: Entry>(
-    from: Raw<T>,
-    dims: &Dims,
-    out: Raw<T>,
-    is_fresh: bool,
-    cx: &Context,
-) -> Result<(), Error> {
-    // SAFETY: the caller vouches for `from`.
-    let leaf = unsafe { Leaf::new(from) };
-    let Some((mut walk, _)) = planes(&|f| leaf.leaves(f), dims, &out.strides).filter(|_| cx.runs())
-    else {
-        return Ok(());
-    };
-    let suits = |plane: &Plane| narrow::suits(plane.of(&from), plane.of(&out), plane.shape);
-    // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`. A leaf is always ready.
-    unsafe {
-        if let Some(plane) = [walk.first, walk.first.t()].into_iter().find(suits) {
-            walk.first = plane;
-            return walk.for_each_part(0, &|part| {
-                narrow::copy(part.of(&from), part.of(&out), part.shape);
-                Ok(())
-            });
-        }
-        walk.for_each(0, &|plane| {
-            Ok(expr_eval::assign_raw::<Assign, _>(plane.of(&out), leaf.plane(plane), is_fresh)?)
-        })
     }
 }
 

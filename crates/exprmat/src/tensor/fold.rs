@@ -7,7 +7,8 @@ use expr_core::reduction::Reduction;
 use expr_eval::Assign;
 use expr_storage::Dyn;
 
-use super::driver::{combine, copy};
+use super::copy::copy;
+use super::driver::combine;
 use super::fold_lines::fold_lines;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;

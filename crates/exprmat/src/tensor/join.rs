@@ -5,7 +5,8 @@ use expr_eval::Assign;
 use expr_storage::{Entry, Scalar};
 
 use super::computed::{Job, in_memory};
-use super::driver::{combine, copy, write};
+use super::copy::copy;
+use super::driver::{combine, write};
 use super::layout::{Dims, Raw, refuse};
 use super::memory::Context;
 use super::tree::{Builtin, Tree};

@@ -31,6 +31,7 @@ mod along;
 mod assign;
 mod change;
 mod computed;
+mod copy;
 mod driver;
 mod einsum;
 mod expr;

@@ -273,6 +273,14 @@ impl Walk {
         Self::new(rows, cols, runs)
     }
 
+    /// The walk with the same rows, whose columns are the first outer run that `suits`. It leaves out
+    /// the old columns.
+    pub fn with_cols(&self, suits: impl Fn(&Run) -> bool) -> Option<Self> {
+        let (mut outer, k) = (self.outer, self.outer.iter().position(suits)?);
+        let rows = Run { axis: self.first.axes[0], len: self.first.shape.rows, mask: 0 };
+        Some(Self::new(rows, outer.take(k), outer))
+    }
+
     /// The number of planes.
     pub fn planes(&self) -> usize {
         self.outer.iter().map(|run| run.len).product()
