@@ -138,6 +138,16 @@ fn an_image_is_permuted_in_every_way() {
     });
 }
 
+/// Rows that lie a multiple of 2 KiB apart are written in an order of their own.
+#[test]
+fn a_transpose_to_rows_that_crowd_the_cache_is_right() {
+    exprmat_tests::at_every_level(|_| {
+        let (t, mut out) = (counting([301, 19]), Tensor::filled([19, 512], -1.0));
+        out.slice_mut((.., ..301)).assign(t.permute([1, 0]));
+        check(out, [19, 512], &|i| if i[1] < 301 { t[[i[1], i[0]]] } else { -1.0 });
+    });
+}
+
 #[test]
 fn extremes_keep_a_nan_wherever_it_is() {
     exprmat_tests::at_every_level(|_| {
