@@ -4,23 +4,28 @@
 //! `compare.py` runs. `PYTHON` names the interpreter, if it is not `python3`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use exprmat::Complex;
-use exprmat::io::{Element, read_tensor, write_tensor};
+use exprmat::io::{Element, read_tensor, write_tensor_to};
 use exprmat::prelude::*;
 use exprmat::tensor::*;
 use fastrand::Rng;
 
 use crate::model::{Operand, permutation, thinned};
 
+/// `write_tensor` would wait for the disk each time.
+fn save<T: Element, const N: usize>(path: PathBuf, tensor: TensorRef<'_, T, N>) {
+    write_tensor_to(fs::File::create(path).unwrap(), tensor).unwrap();
+}
+
 /// Writes results, each with its code.
 struct Case<'a>(&'a Path, Vec<String>);
 
 impl Case<'_> {
     fn add<T: Element, const N: usize>(&mut self, code: String, result: Tensor<T, N>) {
-        write_tensor(self.0.join(format!("{}.npy", self.1.len())), &result).unwrap();
+        save(self.0.join(format!("{}.npy", self.1.len())), result.view());
         self.1.push(code);
     }
 }
@@ -33,8 +38,8 @@ fn write_case(folder: &Path, rng: &mut Rng) -> (usize, Tensor<f64, 4>) {
     let (b, q, shift) = (Operand::new(rng, thin), rng.f64(), rng.isize(-9..9));
     a.data.iter_mut().for_each(|x| *x += rng.f64());
     let (a, b, mut case) = (a.view(), b.view(), Case(folder, Vec::new()));
-    write_tensor(folder.join("a.npy"), a).unwrap();
-    write_tensor(folder.join("b.npy"), b).unwrap();
+    save(folder.join("a.npy"), a);
+    save(folder.join("b.npy"), b);
     macro_rules! cases {
         ($($ours:expr => $code:literal;)*) => { $(case.add(format!($code), $ours);)* };
     }

@@ -81,6 +81,7 @@ impl Change {
         Self::same(dims).narrow(dims, axis, bounds(range))
     }
 
+    #[inline]
     pub fn step_by(dims: Dims, axis: usize, step: usize) -> Made {
         let len = dims.check_axis(axis)?;
         if step == 0 {
@@ -91,6 +92,7 @@ impl Change {
         Ok(change)
     }
 
+    #[inline]
     pub fn reverse(dims: Dims, axis: usize) -> Made {
         let (len, mut change) = (dims.check_axis(axis)?, Self::same(dims));
         (change.start[axis], change.axes[axis].1) = (len.saturating_sub(1), -1);
@@ -102,6 +104,7 @@ impl Change {
         Ok(Self::of_axes(dims, axes.into_iter().map(Some)))
     }
 
+    #[inline]
     pub fn swap_axes(dims: Dims, a: usize, b: usize) -> Made {
         dims.check_axis(a).and(dims.check_axis(b))?;
         let swapped = |axis| {
@@ -116,6 +119,7 @@ impl Change {
         Ok(Self::of_axes(dims, (0..dims.len()).map(swapped).map(Some)))
     }
 
+    #[inline]
     pub fn index_axis(dims: Dims, axis: usize, index: usize) -> Made {
         if index >= dims.check_axis(axis)? {
             refuse!(OutOfRange, "index {index} is out of range on axis {axis} of a {dims} tensor");
@@ -125,6 +129,7 @@ impl Change {
         Ok(change)
     }
 
+    #[inline]
     pub fn squeeze(dims: Dims, axis: usize) -> Made {
         if dims.check_axis(axis)? != 1 {
             refuse!(Shape, "cannot squeeze axis {axis} of a {dims} tensor: its length must be 1");
@@ -132,6 +137,7 @@ impl Change {
         Self::index_axis(dims, axis, 0)
     }
 
+    #[inline]
     pub fn insert_axis(dims: Dims, axis: usize) -> Made {
         if axis > dims.len() {
             refuse!(OutOfRange, "cannot insert axis {axis} into a {dims} tensor");

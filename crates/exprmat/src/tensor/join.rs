@@ -14,6 +14,7 @@ use super::{Along, IntoTensor, OneMore, Rank, Tensor, TensorExpr, TensorOps, Ten
 use crate::Error;
 use crate::statistics::columns::places;
 
+#[inline]
 pub(super) fn check_reshape(from: &Dims, to: &Dims) -> Result<(), Error> {
     let (old, new) = (from.count(), to.checked_count()?);
     if old != new {
@@ -59,6 +60,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>> Job for Reshape<TensorExpr<T, 
 }
 
 /// The shape of `first` and then `second` along `axis`.
+#[inline]
 fn joined(first: &Dims, second: &Dims, axis: usize) -> Result<Dims, Error> {
     let len = first.check_axis(axis)?.saturating_add(second[axis]);
     if first.with(axis, 0) != second.with(axis, 0) {

@@ -247,6 +247,7 @@ impl<T> Raw<T> {
 }
 
 /// Checks that every entry lies in `len` values, if the first is value `offset`.
+#[inline]
 pub fn check_reach(dims: &Dims, offset: usize, strides: &[isize], len: usize) -> Result<(), Error> {
     if dims.checked_count()? == 0 {
         return Ok(());
@@ -263,6 +264,7 @@ pub fn check_reach(dims: &Dims, offset: usize, strides: &[isize], len: usize) ->
 
 /// Checks that each axis steps over all that the axes with shorter strides reach, which keeps the
 /// entries apart. [`check_reach`] must have passed.
+#[inline]
 pub fn check_apart(dims: &Dims, strides: &[isize]) -> Result<(), Error> {
     let mut axes = [(0, 1); MAX_RANK];
     for (axis, (&stride, &len)) in axes.iter_mut().zip(strides.iter().zip(dims.iter())) {

@@ -32,6 +32,7 @@ pub struct Matmul<A, B> {
 }
 
 /// The two shapes with length 1 on their last two axes.
+#[inline]
 fn leading(left: &Dims, right: &Dims) -> [Dims; 2] {
     [left, right].map(|dims| dims.with(dims.len() - 2, 1).with(dims.len() - 1, 1))
 }

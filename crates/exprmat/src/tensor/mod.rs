@@ -25,6 +25,8 @@
 //!
 //! It needs the feature `alloc`.
 
+// Functions that are not generic and have few callers are `#[inline]`. That puts off their code
+// generation, so a program with no tensors does not pay for it.
 #![allow(unsafe_code)]
 
 mod along;

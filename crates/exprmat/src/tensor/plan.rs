@@ -88,15 +88,18 @@ impl TensorPlan {
 
     /// The number of matrices that the entrywise pass is cut into. It is 0 if there is no such pass,
     /// as when a fold or a product writes the destination itself.
+    #[inline]
     pub fn planes(&self) -> usize {
         self.pass.as_ref().map_or(0, |pass| pass.0)
     }
 
     /// The plan for each of those matrices.
+    #[inline]
     pub fn plane(&self) -> Option<&Plan> {
         self.pass.as_ref().map(|pass| &pass.1)
     }
 
+    #[inline]
     fn sizes(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().filter_map(|step| match step {
             Step::Temporary { bytes, .. } => Some(*bytes),
@@ -105,17 +108,20 @@ impl TensorPlan {
     }
 
     /// The number of temporary tensors.
+    #[inline]
     pub fn temporaries(&self) -> usize {
         self.sizes().count()
     }
 
     /// The size of all temporary tensors in bytes.
+    #[inline]
     pub fn temporary_bytes(&self) -> usize {
         self.sizes().fold(0, usize::saturating_add)
     }
 }
 
 impl fmt::Display for TensorPlan {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.dims {
             Ok(dims) => write!(f, "{dims}:")?,

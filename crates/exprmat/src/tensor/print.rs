@@ -29,6 +29,7 @@ struct Printer<'a> {
 struct Nowhere;
 
 impl Write for Nowhere {
+    #[inline]
     fn write_str(&mut self, _: &str) -> fmt::Result {
         Ok(())
     }
@@ -36,6 +37,7 @@ impl Write for Nowhere {
 
 impl Printer<'_> {
     /// Writes all that starts with `index`.
+    #[inline]
     fn block(&mut self, out: &mut dyn Write, index: &mut Vec<usize>) -> fmt::Result {
         let (depth, rank) = (index.len(), self.dims.len());
         let Some(&len) = self.dims.get(depth) else {
@@ -67,6 +69,7 @@ impl Printer<'_> {
     }
 }
 
+#[inline]
 fn print(f: &mut Formatter<'_>, dims: Dims, entry: WriteEntry<'_>) -> fmt::Result {
     if dims.count() == 0 {
         return write!(f, "[] {dims}");

@@ -125,6 +125,7 @@ impl Plane<'_> {
     }
 
     /// The index of the first entry.
+    #[inline]
     pub fn index(&self) -> Index {
         let mut index = [0; _];
         index[..self.base.len()].copy_from_slice(self.base);
@@ -245,11 +246,13 @@ impl Walk {
     }
 
     /// Planes that go through `runs` in order.
+    #[inline]
     pub fn in_order(mut runs: Runs) -> Self {
         Self::new(runs.take(0), runs.take(0), runs)
     }
 
     /// One entry at a time.
+    #[inline]
     pub fn by_entry(runs: Runs) -> Self {
         Self::new(Run::SINGLE, Run::SINGLE, runs)
     }
@@ -275,6 +278,7 @@ impl Walk {
 
     /// The walk with the same rows, whose columns are the first outer run that `suits`. It leaves out
     /// the old columns.
+    #[inline]
     pub fn with_cols(&self, suits: impl Fn(&Run) -> bool) -> Option<Self> {
         let (mut outer, k) = (self.outer, self.outer.iter().position(suits)?);
         let rows = Run { axis: self.first.axes[0], len: self.first.shape.rows, mask: 0 };

@@ -58,6 +58,7 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
+    #[inline]
     fn dims(&self, labels: &[Label]) -> Result<Dims, Error> {
         let lens: Vec<_> = labels.iter().map(|&label| self.lens[label]).collect();
         if lens.len() > MAX_RANK {

@@ -9,6 +9,7 @@ use crate::tensor::layout::MAX_RANK;
 const SEARCHED: usize = 5;
 
 /// The labels of terms `i` and `j` that another term or the output has too.
+#[inline]
 pub fn surviving(terms: &[Labels], (i, j): (usize, usize), output: Labels) -> Labels {
     let others = terms.iter().enumerate().filter(|&(k, _)| k != i && k != j);
     (terms[i] | terms[j]) & others.fold(output, |set, (_, term)| set | term)
@@ -16,6 +17,7 @@ pub fn surviving(terms: &[Labels], (i, j): (usize, usize), output: Labels) -> La
 
 /// The pair `i < j` to replace by its contraction, and the multiplications that it is judged by.
 /// There must be two terms or more.
+#[inline]
 pub fn best_pair(terms: &[Labels], output: Labels, lens: &[usize; 128]) -> (f64, (usize, usize)) {
     let size = |set| each(set).map(|label| lens[label] as f64).product::<f64>();
     let cost = |(i, j): (usize, usize)| {

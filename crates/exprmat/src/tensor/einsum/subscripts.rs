@@ -21,6 +21,7 @@ pub fn each(mut set: Labels) -> impl Iterator<Item = Label> + Clone {
     })
 }
 
+#[inline]
 pub fn set_of(labels: &[Label]) -> Labels {
     labels.iter().fold(0, |set, label| set | 1 << label)
 }
@@ -36,6 +37,7 @@ pub struct Subscripts {
 
 impl Subscripts {
     /// `rank` is that of the result.
+    #[inline]
     pub fn parse(text: &str, shapes: &[Dims], rank: usize) -> Result<Self, Error> {
         Self::read(text, shapes, rank).or_else(|cause| {
             let shapes = shapes.iter().map(Dims::to_string).collect::<Vec<_>>().join(", ");
@@ -44,6 +46,7 @@ impl Subscripts {
         })
     }
 
+    #[inline]
     fn read(text: &str, shapes: &[Dims], rank: usize) -> Result<Self, String> {
         let (inputs, output) = text.split_once("->").map_or((text, None), |(a, b)| (a, Some(b)));
         let inputs = inputs.split(',').map(labels).collect::<Result<Vec<_>, _>>()?;
@@ -87,10 +90,12 @@ impl Subscripts {
     }
 }
 
+#[inline]
 fn letter(label: Label) -> char {
     char::from(label as u8)
 }
 
+#[inline]
 fn labels(text: &str) -> Result<Vec<Label>, String> {
     let label = |c: char| match c {
         _ if c.is_ascii_alphabetic() => Ok(c as Label),
