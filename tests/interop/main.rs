@@ -5,6 +5,7 @@ mod layouts;
 mod rotations;
 mod small_values;
 mod sparse_serde;
+mod tensors;
 mod with_approx;
 mod with_bytemuck;
 mod with_mint;

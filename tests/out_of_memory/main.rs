@@ -6,6 +6,7 @@ mod allocator;
 mod expressions;
 mod linalg;
 mod sparse;
+mod tensors;
 
 use allocator::{Shortage, during};
 use exprmat::prelude::*;

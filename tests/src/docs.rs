@@ -26,5 +26,7 @@ pages! {
     small: "docs/small.md",
     solving: "docs/solving.md",
     sparse: "docs/sparse.md",
+    statistics: "docs/statistics.md",
+    tensors: "docs/tensors.md",
     threads: "docs/threads.md",
 }

@@ -26,7 +26,7 @@ mod runtime;
 pub mod simd;
 mod source;
 
-pub use entry::assign::assign;
+pub use entry::assign::{assign, assign_raw};
 pub use entry::evaluate::{evaluate, evaluate_one, evaluate_or_panic};
 pub use entry::explain::{Statement, explain};
 pub use entry::pass::Mode;
@@ -36,7 +36,10 @@ pub use entry::update::update;
 pub use entry::{Refusal, blocks};
 pub use kernels::combine::{AddTo, Assign, Combine, DivBy, MulBy, SubFrom};
 pub use kernels::compare::equal;
+pub use kernels::copy::copy;
 pub use kernels::repeats::first_repeat;
+#[cfg(feature = "alloc")]
+pub use kernels::sort;
 pub use kernels::spread::spread;
 pub use kernels::{math, quad, reflect, symmetric};
 pub use nodes::{Eval, Lowering};
@@ -66,7 +69,7 @@ pub mod sparse {
 
 /// Threads, for algorithms that work on blocks. Their products are shared without asking.
 pub mod threads {
-    pub use crate::runtime::{is_parallel, is_worth_sharing, join};
+    pub use crate::runtime::{alone, is_parallel, is_worth_sharing, join};
     #[cfg(feature = "rayon")]
     pub use crate::runtime::{parallel, pipeline};
 }

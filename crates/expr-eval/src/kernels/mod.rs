@@ -3,6 +3,7 @@
 pub(crate) mod combine;
 pub(crate) mod compare;
 pub(crate) mod copy;
+pub(crate) mod extremes;
 pub(crate) mod fixed;
 pub(crate) mod gemm;
 pub mod math;
@@ -12,6 +13,7 @@ pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod scaled;
 pub(crate) mod segments;
+pub mod sort;
 #[cfg(feature = "alloc")]
 pub(crate) mod sparse;
 pub(crate) mod spread;

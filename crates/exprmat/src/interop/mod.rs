@@ -10,6 +10,8 @@ mod mint;
 mod nalgebra;
 #[cfg(feature = "ndarray")]
 mod ndarray;
+#[cfg(feature = "ndarray")]
+mod ndarray_tensor;
 #[cfg(feature = "rand")]
 mod rand;
 #[cfg(feature = "serde")]
@@ -18,3 +20,5 @@ mod serde;
 mod serde_geometry;
 #[cfg(all(feature = "serde", feature = "alloc"))]
 mod serde_sparse;
+#[cfg(all(feature = "serde", feature = "alloc"))]
+mod serde_tensor;
