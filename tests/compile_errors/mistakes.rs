@@ -3,7 +3,7 @@
 const SIZES: &[&str] = &["matrix dimensions do not match", "Len<2>", "Len<3>", "need equal shapes"];
 /// "Cannot borrow as mutable because it is also borrowed as immutable."
 const BORROWED: &[&str] = &["E0502", "`c`"];
-const COMPLEX: &[&str] = &["`a.cast::<Complex<f64>>()`"];
+const COMPLEX: &[&str] = &["`a.to_complex()`"];
 
 pub const CASES: &[crate::Case] = &[
     ("sum_of_fixed_sizes", "let _ = m2 + m3;", SIZES),

@@ -57,7 +57,7 @@
 //! | Feature | Gives |
 //! | --- | --- |
 //! | None | Fixed and bounded sizes in full, at the SIMD level of the build |
-//! | `alloc` | Matrices with a [`Dyn`] dimension |
+//! | `alloc` | Matrices with a [`Dyn`] dimension, [`sparse`], [`batch`] and [`tensor`] |
 //! | `std`, the default | `alloc`, [`io`], and the choice of [SIMD level](simd_level) at run time |
 //! | `rayon` | `parallel` and `par_assign`. Nothing else uses threads. |
 //! | `sparse-direct` | Cholesky, LU and least squares for [`sparse`] matrices, from faer |

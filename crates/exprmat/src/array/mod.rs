@@ -35,7 +35,7 @@ type Paired<U, F, T, R, C, N, E> = Array<
     message = "cannot combine an array of `{T}` with `{Self}`",
     label = "expected a `{T}`, or an array of `{T}`",
     note = "an array and a matrix do not mix: call `.array()` on the matrix, or `.matrix()` on the array",
-    note = "entry types must agree too: a real operand meets a complex one as `a.cast::<Complex<f64>>()`"
+    note = "entry types must agree too: a real operand meets a complex one as `a.to_complex()`"
 )]
 pub trait ArrayOperand<T, R, C>: sealed::Sealed<T> {
     #[doc(hidden)]

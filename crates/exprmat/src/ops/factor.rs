@@ -16,7 +16,7 @@ use crate::{Lazy, Matrix, MatrixMut, Packed, U1};
 #[diagnostic::on_unimplemented(
     message = "cannot multiply a matrix of `{T}` by `{Self}`",
     label = "expected a `{T}`, or a matrix of `{T}`",
-    note = "entry types must agree: convert with `.cast()`, as in `a.cast::<Complex<f64>>()`, and write a float as `2.0`, not `2`",
+    note = "entry types must agree: convert with `.cast()` or `a.to_complex()`, and write a float as `2.0`, not `2`",
     note = "an array needs `.matrix()`; for a product entry by entry, use `cwise_mul`, or call `.array()` on both sides",
     note = "a `&mut` matrix is an operand as `&*m`, a mutable view as `&view`, and a `small::Mat` as `*m`"
 )]

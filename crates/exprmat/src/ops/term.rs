@@ -45,7 +45,7 @@ pub(crate) use term;
 #[diagnostic::on_unimplemented(
     message = "cannot mix entries of `{T}` and of `{U}`: convert one side with `.cast()`",
     label = "entry types must agree",
-    note = "a real operand meets a complex one as `a.cast::<Complex<f64>>()`"
+    note = "a real operand meets a complex one as `a.to_complex()`"
 )]
 pub trait SameEntry<T, U> {}
 
