@@ -7,6 +7,8 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 
 mod entrywise;
+#[cfg(feature = "std")]
+mod lanes;
 mod products;
 mod reductions;
 mod sample;
@@ -39,6 +41,13 @@ fn check_all() {
     products::integers();
     solvers::run_time_sizes();
     solvers::spectra();
+    #[cfg(feature = "std")]
+    {
+        lanes::batches::<f32>();
+        lanes::batches::<f64>();
+        lanes::sorting::<f32>();
+        lanes::sorting::<f64>();
+    }
 }
 
 fn check_real<T: exprmat::Real>() {
@@ -47,6 +56,7 @@ fn check_real<T: exprmat::Real>() {
     reductions::folds::<T>();
     reductions::nan_in_every_lane::<T>();
     products::run_time_sizes::<T>();
+    products::fixed::<T, 2>();
     products::fixed::<T, 3>();
     products::fixed::<T, 4>();
     products::fixed::<T, 8>();

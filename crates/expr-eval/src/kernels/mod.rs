@@ -13,6 +13,7 @@ pub mod reflect;
 pub(crate) mod repeats;
 pub(crate) mod scaled;
 pub(crate) mod segments;
+#[cfg(feature = "alloc")]
 pub mod sort;
 #[cfg(feature = "alloc")]
 pub(crate) mod sparse;
