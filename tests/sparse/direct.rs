@@ -74,6 +74,53 @@ fn a_singular_matrix_is_refused_though_the_system_has_solutions() {
 }
 
 #[test]
+fn a_pattern_that_cannot_have_full_rank_is_refused() {
+    // Fifty columns lie in so many rows. The blocks are large enough for supernodes.
+    let block = |height| {
+        let rng = &mut Rng::with_seed(1);
+        let entry = |i, j| if j < 50 && i >= height { 0.0 } else { rng.f64() - 0.5 };
+        CsrMatrix::from_dense(DMatrix::from_fn(120, 100, entry)).unwrap()
+    };
+    for height in [1, 20, 49] {
+        refused(block(height).qr(), RankDeficient, "full rank");
+    }
+    let (a, x) = (block(50), DVector::ones(100));
+    assert!((a.least_squares(&a * &x).unwrap() - x).norm() < 1e-10);
+}
+
+#[test]
+fn a_block_of_zeros_that_makes_a_matrix_singular_is_found_though_it_is_stored() {
+    for seed in 0..300 {
+        // The sides of the block add up to more than that of the matrix.
+        let (rng, n) = (&mut Rng::with_seed(seed), 24);
+        let (height, mut rows) = (rng.usize(2..n), Vec::from_iter(0..n));
+        rng.shuffle(&mut rows);
+        let full = CsrMatrix::from_dense(dense(rng, n, n, |rng| rng.f64() - 0.5)).unwrap();
+        let blanked = full.triplets().map(|(i, j, value)| {
+            (i, j, if rows[i] < height && j <= n - height { 0.0 } else { value })
+        });
+        let mut a = CsrMatrix::from_triplets(n, n, blanked).unwrap();
+        refused(full.lu().unwrap().refactor(&a), Singular, "singular");
+        a.prune();
+        refused(a.lu(), Singular, "singular");
+    }
+}
+
+#[test]
+fn single_precision_is_solved_at_any_scale() {
+    let x = DVector::<f32>::ones(36);
+    for scale in [1e-24, 1.0, 1e34] {
+        let a = laplacian(6).map_values(|v| v as f32 * scale);
+        let b = (&a * &x).eval();
+        for found in [a.cholesky().unwrap().solve(&b), a.lu().unwrap().solve(&b)] {
+            assert!((found - &x).norm() < 1e-4);
+        }
+        let tall = a.cols(..30);
+        assert!((tall.least_squares(&tall * x.head(30)).unwrap() - x.head(30)).norm() < 1e-4);
+    }
+}
+
+#[test]
 fn ill_conditioned_and_badly_scaled_systems_are_solved() {
     let hilbert = DMatrix::from_fn(10, 10, |i, j| 1.0 / (1 + i + j) as f64);
     let a = CsrMatrix::from_dense(&hilbert).unwrap();

@@ -1,6 +1,7 @@
 //! Direct solvers: the methods of a sparse operand, and the factors that they give.
 
 mod backend;
+mod matching;
 mod problem;
 mod refine;
 mod system;

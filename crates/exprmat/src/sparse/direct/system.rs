@@ -10,6 +10,7 @@ use expr_storage::{Compressed, CompressedBuf, LayoutError, Shape};
 use num_traits::{Float, One, Zero};
 
 use super::backend::{Analysis, Factors, Method, Pattern, Refusal, Solver, factor, has_dense_row};
+use super::matching::has_full_structural_rank;
 use crate::linalg::support::finite::are_finite;
 use crate::linalg::support::scalars::{greater, magnitude, real, scattered};
 use crate::linalg::support::sensitivity::Original;
@@ -91,9 +92,7 @@ impl<T: Field> System<T> {
             }
         }
         let scaled = scaled.view();
-        let is_empty =
-            |a: Compressed<'_, T>| a.arrays().0.windows(2).any(|ends| ends[0] == ends[1]);
-        if is_empty(scaled) || (method != Method::Qr && is_empty(a.view())) {
+        if !has_full_structural_rank(scaled)? {
             return Err(degenerate(method));
         }
         let refused = |refusal| match refusal {
