@@ -169,6 +169,35 @@ fn the_scale_of_the_right_side_does_not_matter() {
 }
 
 #[test]
+fn the_scales_of_the_matrix_and_the_preconditioner_do_not_matter() {
+    fn check<T: Field>(scales: [T; 2], narrow: fn(f64) -> T, tolerance: T::Real) {
+        let x = DVector::from_fn(36, |i, _| narrow((i % 5) as f64));
+        for (scale, k) in (0..5).flat_map(|k| scales.map(|scale| (scale, k))) {
+            let a = laplacian(6).map_values(|v| narrow(v) * scale);
+            for method in methods() {
+                let own = || Preconditioner::from_fn(move |r, mut z| z.assign(r * scale));
+                let solver = method.preconditioner(if k < 4 { preconditioner(k) } else { own() });
+                let found =
+                    solver.solve(&a, &a * &x).unwrap_or_else(|error| panic!("{k}: {error}"));
+                assert!((found.x() - &x).norm() < tolerance && found.iterations() < 25);
+            }
+        }
+    }
+    check([1e-300, 1e300], |v| v, 1e-5);
+    check([1e-24, 1e20], |v| v as f32, 0.1);
+}
+
+#[test]
+fn a_guess_that_dwarfs_the_solution_is_dropped() {
+    for method in methods() {
+        let found = method
+            .guess(vector![1.0, 1.0])
+            .solve(&sparse([[4.0, 1.0], [1.0, 3.0]]), vector![6e-200, 7e-200]);
+        assert!((found.unwrap().x() * 1e200 - vector![1.0, 2.0]).norm() < 1e-7);
+    }
+}
+
+#[test]
 fn a_run_that_ends_early_keeps_its_last_iterate() {
     let (a, b, calls) = (laplacian(12), DVector::from_fn(144, |i, _| (i % 5) as f64), Cell::new(0));
     for (limited, stopped) in methods().into_iter().zip(methods()) {

@@ -9,6 +9,7 @@ mod operator;
 mod outcome;
 mod preconditioner;
 mod run;
+mod scaling;
 mod sweep;
 
 use alloc::boxed::Box;
@@ -120,7 +121,8 @@ impl<'a, T: Field> Krylov<'a, T> {
         Self { preconditioner, ..self }
     }
 
-    /// The first guess, which is copied. The default is zero.
+    /// The first guess, which is copied. The default is zero, which also replaces a guess whose
+    /// residual is so large that `b` is lost in its rounding.
     #[doc(alias = "x0", alias = "initial_guess")]
     pub fn guess(self, x: impl IntoExpr<Scalar = T>) -> Self {
         Self { guess: Some(crate::Expr::try_eval(crate::Expr::into_dyn(x.into_expr()))), ..self }

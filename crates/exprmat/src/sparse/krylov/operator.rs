@@ -8,6 +8,7 @@ use expr_eval::sparse::multiply_rows;
 use expr_eval::threads::is_parallel;
 use expr_storage::{Compressed, Shape};
 
+use super::scaling::shift;
 use super::sweep::sweep;
 use super::{KrylovError, Solution};
 use crate::lazy::node;
@@ -42,7 +43,15 @@ impl<T: Field> Operator<'_, T> {
             Self::Function(side, _) => Shape::new(*side, *side),
         }
     }
+}
 
+/// An operator times two to the `power`.
+pub(super) struct Scaled<'a, T: Field> {
+    pub operator: Operator<'a, T>,
+    pub power: i32,
+}
+
+impl<T: Field> Scaled<'_, T> {
     /// Writes `a x` to `y`, and sweeps over that with `then`. Compressed rows do both in one pass.
     pub(super) fn apply(
         &mut self,
@@ -50,15 +59,16 @@ impl<T: Field> Operator<'_, T> {
         y: &mut [T],
         then: &(dyn Fn(Range<usize>, &mut [T]) -> [T; 2] + Sync),
     ) -> [T; 2] {
-        let mut rows = None;
-        match self {
-            Self::Sparse(a) if a.by_rows() => rows = Some(*a),
-            Self::Sparse(a) => multiply_rows(*a, x, 0, y),
-            Self::Dense(a) => call(&mut |x, mut y| y.assign(*a * x), x, y),
-            Self::Function(_, f) => call(*f, x, y),
+        let (mut rows, power) = (None, self.power);
+        match &mut self.operator {
+            Operator::Sparse(a) if a.by_rows() => rows = Some(*a),
+            Operator::Sparse(a) => multiply_rows(*a, x, 0, y),
+            Operator::Dense(a) => call(&mut |x, mut y| y.assign(*a * x), x, y),
+            Operator::Function(_, f) => call(*f, x, y),
         }
         sweep(y.len(), [y], |at, [y]| {
             rows.inspect(|&a| multiply_rows(a, x, at.start, y));
+            shift(y, power);
             then(at, y)
         })
     }

@@ -13,6 +13,7 @@ use expr_storage::{Compressed, Shape};
 use super::Method;
 use super::incomplete::{Triangles, bad_pivot};
 use super::operator::{Function, Operator, call};
+use super::scaling::shift;
 use super::sweep::{dot, no_sums, sweep, weigh};
 use crate::sparse::expr::formed;
 use crate::sparse::read::entry;
@@ -134,6 +135,8 @@ pub(super) enum Prepared<'s, 'a, T: Field> {
     Diagonal(Cow<'s, [T]>),
     Triangles(&'s Triangles<T>),
     Custom(&'s Custom<'a, T>),
+    /// One that is not the identity, times two to this power.
+    Scaled(Box<Self>, i32),
 }
 
 impl<'s, 'a, T: Field> Prepared<'s, 'a, T> {
@@ -173,6 +176,10 @@ impl<'s, 'a, T: Field> Prepared<'s, 'a, T> {
             }
             Self::Triangles(triangles) => triangles.solve(r, z),
             Self::Custom(Custom(f)) => call(&mut **f.borrow_mut(), r, z),
+            Self::Scaled(inner, power) => {
+                inner.apply(r, z);
+                shift(z, *power);
+            }
         }
         z
     }

@@ -10,10 +10,11 @@ use core::cell::RefCell;
 use expr_core::{ShapeError, Wording};
 use expr_eval::sparse::filled;
 use expr_storage::Shape;
-use num_traits::{Float, NumCast, One, ToPrimitive, Zero};
+use num_traits::{Float, ToPrimitive};
 
-use super::operator::Operator;
+use super::operator::{Operator, Scaled};
 use super::preconditioner::Prepared;
+use super::scaling::{exponent, extreme_exponent, shift};
 use super::sweep::{combine, no_sums};
 use super::{
     Callback, Krylov, KrylovError, Method, Progress, Solution, bicgstab, cg, gmres, minres,
@@ -35,9 +36,10 @@ pub(super) enum End {
     NonFinite,
 }
 
-/// What the methods share. The system is scaled so that the entries of `b` are at most about one.
+/// What the methods share. The system is scaled so that the entries of `b` are at most about one, and
+/// neither the matrix nor the preconditioner is far from that.
 pub(super) struct Run<'s, 'a, 'o, T: Field> {
-    pub a: Operator<'o, T>,
+    pub a: Scaled<'o, T>,
     pub m: Prepared<'s, 'a, T>,
     callback: Option<&'s RefCell<Callback<'a>>>,
     b_norm: T::Real,
@@ -95,7 +97,7 @@ pub(super) fn positive<R: crate::Real>(value: R, end: End) -> Result<R, End> {
     if finite(value)? > R::zero() { Ok(value) } else { Err(end) }
 }
 
-fn column<T: Field>(entries: &[T]) -> MatrixRef<'_, T> {
+pub(super) fn column<T: Field>(entries: &[T]) -> MatrixRef<'_, T> {
     MatrixRef::from_col_major(entries.len(), 1, entries).expect("a slice is a column")
 }
 
@@ -126,7 +128,7 @@ pub(super) fn solve<T: Field>(
     const GUESS: Wording = Wording::new("solve", "from the guess", RULE);
     let shape = ShapeError::check_square("solve", a.shape()).map_err(Error::from)?;
     let (n, method) = (shape.rows, settings.method);
-    let largest = column(checked(&b, shape, (&SIDE, "right side"))?).norm_max();
+    let b_exponent = exponent(checked(&b, shape, (&SIDE, "right side"))?);
     let guess = match &settings.guess {
         Some(Ok(guess)) => checked(guess, shape, (&GUESS, "guess"))?,
         Some(Err(error)) => {
@@ -146,21 +148,27 @@ pub(super) fn solve<T: Field>(
     }
     let zeros = |len: usize| filled(len, T::zero(), Shape::new(len, 1)).map_err(Error::from);
     let computed = settings.preconditioner.compute(&a)?;
-    let m = Prepared::new((&settings.preconditioner, computed.as_ref()), shape, method)?;
+    let mut m = Prepared::new((&settings.preconditioner, computed.as_ref()), shape, method)?;
     let mut x = zeros(n)?;
-    if largest.is_zero() {
+    let Some(b_exponent) = b_exponent else {
         let progress = Progress { iterations: 0, residual: 0.0 };
         return Ok(Solution { x: DVector::from_vec(n, 1, x)?, progress });
-    }
+    };
 
-    // A power of two scales exactly, and keeps the sums of squares in range.
-    let two = T::Real::one() + T::Real::one();
-    let bound = T::Real::min_positive_value().recip();
-    let exponent = NumCast::from(largest.max(bound.recip()).min(bound).log2().floor());
-    let scale = two.powi(exponent.unwrap_or(0));
-    let mut b = b.into_vec();
-    b.iter_mut().for_each(|b| *b = b.over_real(scale));
-    x.iter_mut().zip(guess).for_each(|(x, guess)| *x = guess.over_real(scale));
+    // What the preconditioner and the matrix make of `b` shows their scales.
+    let (mut a, mut b, mut r) = (Scaled { operator: a, power: 0 }, b.into_vec(), zeros(n)?);
+    shift(&mut b, -b_exponent);
+    let power = -extreme_exponent(m.apply(&b, &mut x));
+    if power != 0 && !matches!(m, Prepared::Identity) {
+        shift(&mut x, power);
+        m = Prepared::Scaled(Box::new(m), power);
+    }
+    a.apply(m.result(&b, &x), &mut r, &|_, _| no_sums());
+    a.power = -extreme_exponent(&r);
+    let x_exponent = b_exponent + a.power;
+    x.fill(T::zero());
+    x[..guess.len()].copy_from_slice(guess);
+    shift(&mut x, -x_exponent);
 
     let (count, basis) = match method {
         Method::Cg => (cg::SPARE, 0),
@@ -170,18 +178,25 @@ pub(super) fn solve<T: Field>(
     };
     let mut small = gmres::Small::new(basis)?;
     let mut spare = (0..count + basis).map(|_| zeros(n)).collect::<Result<Vec<_>, _>>()?;
-    let (mut r, callback, b_norm) = (zeros(n)?, settings.callback.as_ref(), column(&b).norm());
+    let (callback, b_norm) = (settings.callback.as_ref(), column(&b).norm());
     let mut run = Run { a, m, callback, b_norm, tolerance, iterations: 0, max_iterations };
 
     let (mut end, mut least, mut stalls) = (End::Restart, T::Real::infinity(), 0);
+    let mut is_guess = !guess.is_empty();
     let progress = loop {
         // The residual is that of the answer as it will be rounded.
-        x.iter_mut().for_each(|x| *x = x.times_real(scale).over_real(scale));
+        shift(&mut x, x_exponent);
+        shift(&mut x, -x_exponent);
         run.a.apply(&x, &mut r, &|at, r| {
             combine(r, -T::one(), T::one(), &b[at]);
             no_sums()
         });
         let r_norm = column(&r).norm();
+        let is_useful = r_norm * T::Real::epsilon() <= b_norm;
+        if core::mem::take(&mut is_guess) && !is_useful {
+            x.fill(T::zero());
+            continue;
+        }
         stalls = if r_norm < least { 0 } else { stalls + 1 };
         least = least.min(r_norm);
         end = match end {
@@ -206,7 +221,7 @@ pub(super) fn solve<T: Field>(
         };
         end = ended;
     };
-    x.iter_mut().for_each(|x| *x = x.times_real(scale));
+    shift(&mut x, x_exponent);
     let last = Solution { x: DVector::from_vec(n, 1, x)?, progress };
     if progress.residual <= tolerance {
         return Ok(last);
