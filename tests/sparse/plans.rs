@@ -44,6 +44,15 @@ fn a_chain_is_ordered_by_what_is_stored() {
 }
 
 #[test]
+fn a_chain_too_long_to_order_is_formed_sparse() {
+    let (s, x) = (&(&CsrMatrix::identity(3000) * 2.0).eval(), DVector::filled(3000, 1.0));
+    let four = s * s * s * s;
+    let chain = four * four * four * s * &x;
+    assert!(chain.explain().temporary_bytes() < 1 << 20, "{}", chain.explain());
+    assert_eq!(chain.eval(), DVector::filled(3000, 8192.0));
+}
+
+#[test]
 fn a_sum_of_sparse_factors_is_formed_sparse() {
     let (s, x) = (laplacian(30), DVector::filled(900, 1.0));
     let plan = ((&s + s.t()) * &x).explain();

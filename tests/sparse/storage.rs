@@ -141,3 +141,9 @@ fn a_flat_index_past_32_bits_is_no_obstacle() {
     // That allows for the scratch buffer of a thread.
     assert!(usage.peak_bytes < 12 << 20, "{} bytes", usage.peak_bytes);
 }
+
+#[test]
+fn a_sparse_operand_is_not_made_dense_to_drop_its_zeros() {
+    let s = CsrMatrix::from_triplets(1 << 20, 1 << 20, [(1, 2, 3.0), (4, 5, 0.0)]).unwrap();
+    assert!(CsrMatrix::from_dense(s.t()).unwrap().triplets().eq([(2, 1, 3.0)]));
+}

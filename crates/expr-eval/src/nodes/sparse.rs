@@ -2,6 +2,7 @@
 
 use expr_core::Node;
 use expr_core::node::{Sparse, SparseBinary, SparseRoot, SparseTree, SparseUnary};
+use expr_core::order::MAX_FACTORS;
 use expr_storage::{Scalar, Shape, Window};
 
 use super::alpha::is_moderate;
@@ -60,7 +61,7 @@ fn shown<T: Scalar>(
     match tree.root() {
         // Some rows and columns of a product are those rows of one factor times those of the other.
         SparseRoot::Binary(SparseBinary::Product, left, right)
-            if as_factor && row.per_col == 0 && col.per_row == 0 =>
+            if as_factor && is_short(tree) && row.per_col == 0 && col.per_row == 0 =>
         {
             let depth = left.sides().cols;
             let rows = Window { row, ..Window::whole(Shape::new(shape.rows, depth)) };
@@ -70,6 +71,21 @@ fn shown<T: Scalar>(
         }
         _ => as_arrays(tree, window, graph),
     }
+}
+
+/// Whether the factors of `tree` fit in one chain with a dense factor on each side. The planner would
+/// cut a longer chain, and form a part of it as a dense matrix.
+fn is_short<T: Scalar>(tree: &dyn SparseTree<T>) -> bool {
+    fn factors<T>(tree: &dyn SparseTree<T>) -> usize {
+        match tree.root() {
+            SparseRoot::Unary(_, inner) => factors(inner),
+            SparseRoot::Binary(SparseBinary::Product, left, right) => {
+                factors(left) + factors(right)
+            }
+            _ => 1,
+        }
+    }
+    factors(tree) + 2 <= MAX_FACTORS
 }
 
 const TRANSPOSED: Turn = Turn { t: true, conj: false };
@@ -110,7 +126,7 @@ fn taken_apart<T: Scalar>(
                 as_arrays(tree, Window::whole(tree.sides()), graph)
             }
         }
-        SparseRoot::Binary(SparseBinary::Product, left, right) if as_factor => {
+        SparseRoot::Binary(SparseBinary::Product, left, right) if as_factor && is_short(tree) => {
             let (left, right) = (below(left), below(right));
             graph.product(left, right, scalars_of_scalar::<T>())
         }

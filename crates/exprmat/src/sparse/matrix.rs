@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
+use expr_eval::Eval;
 use expr_eval::sparse::{Builder, Refused, Triplets, filtered, mapped, relaid};
 use expr_storage::{Compressed, CompressedBuf, Flaw, Rect, Shape};
 
 use super::SparseRef;
-use super::expr::SparseExpr;
+use super::expr::{SparseExpr, formed};
 use crate::error::OrPanic;
 use crate::lazy::node;
 use crate::linalg::support::operands::with_entries;
@@ -163,7 +164,13 @@ impl<T: Scalar, O: Order> SparseMatrix<T, O> {
 
     /// The entries of a dense matrix, view or expression that are not zero.
     pub fn from_dense(dense: impl IntoExpr<Scalar = T>) -> Result<Self, Error> {
-        with_entries::<Dyn, Dyn, _, _>(node(dense), |view| Self::from_view(MatrixRef::new(view)))
+        let node = node(dense);
+        if let Some(tree) = node.as_sparse() {
+            let formed = formed(tree, Some(O::ROW_MAJOR))?;
+            let whole = Rect::whole(formed.view().shape());
+            return Ok(Self::new(filtered(formed.view(), whole, |_, _, value| !value.is_zero())?));
+        }
+        with_entries::<Dyn, Dyn, _, _>(node, |view| Self::from_view(MatrixRef::new(view)))
     }
 
     fn from_view(dense: MatrixRef<'_, T>) -> Result<Self, Error> {
