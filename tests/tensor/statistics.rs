@@ -96,6 +96,23 @@ fn a_large_mean_costs_no_digits() {
 }
 
 #[test]
+fn a_constant_whose_mean_rounds_has_no_correlation() {
+    for rows in [3, 7, 49, 1001] {
+        let x = DMatrix::from_fn(rows, 2, |i, j| if j == 0 { (i * i) as f64 / 7.0 } else { 0.1 });
+        assert_eq!(x.covariance()[(1, 1)], 0.0);
+        assert!(x.correlation().iter().skip(1).all(|r| r.is_nan()));
+    }
+}
+
+#[test]
+fn a_correlation_does_not_depend_on_the_scale() {
+    for scale in [1.0, 1e-170, 1e-310, 1e160, 1e300] {
+        let x = dmatrix![1.0, scale; 2.0, 3.0 * scale; 3.0, 2.0 * scale];
+        assert_same(x.correlation().as_slice(), &[1.0, 0.5, 0.5, 1.0]);
+    }
+}
+
+#[test]
 fn too_little_data_gives_nan() {
     for rows in [0, 1] {
         assert!(DMatrix::<f64>::zeros(rows, 2).covariance().iter().all(|x| x.is_nan()));

@@ -58,9 +58,28 @@ impl Spread {
 pub fn covariance<T: Field, R: Dim, C: Dim>(
     x: MatrixRef<'_, T, R, C>,
 ) -> Result<Matrix<T, C, C>, Error> {
+    mean_products(&centred(x)?)
+}
+
+/// Each column less its mean. The rounding of that mean is taken out too, so a constant gives zeros.
+fn centred<T: Field, R: Dim, C: Dim>(x: MatrixRef<'_, T, R, C>) -> Result<Matrix<T, R, C>, Error> {
     let means = x.colwise().mean().try_eval()?;
-    let centred = (x.rowwise() - &means).try_eval()?;
-    let mut sums = (centred.adjoint() * &centred).try_eval()?;
+    let mut centred = (x.rowwise() - &means).try_eval()?;
+    let errors = centred.colwise().mean().try_eval()?;
+    for (column, &error) in columns(&mut centred).zip(errors.as_slice()) {
+        column.iter_mut().for_each(|entry| *entry = *entry - error);
+    }
+    Ok(centred)
+}
+
+fn columns<T: Field, R: Dim, C: Dim>(x: &mut Matrix<T, R, C>) -> impl Iterator<Item = &mut [T]> {
+    let len = x.nrows().max(1);
+    x.as_mut_slice().chunks_exact_mut(len)
+}
+
+/// The covariance of columns whose means are zero.
+fn mean_products<T: Field, R: Dim, C: Dim>(x: &Matrix<T, R, C>) -> Result<Matrix<T, C, C>, Error> {
+    let mut sums = (x.adjoint() * x).try_eval()?;
     let divisor = Spread::variance(1).divisor(x.nrows());
     sums.as_mut_slice().iter_mut().for_each(|sum| *sum = sum.conjugate().over_real(divisor));
     Ok(sums)
@@ -70,7 +89,17 @@ pub fn covariance<T: Field, R: Dim, C: Dim>(
 pub fn correlation<T: Field, R: Dim, C: Dim>(
     x: MatrixRef<'_, T, R, C>,
 ) -> Result<Matrix<T, C, C>, Error> {
-    let (mut pairs, one) = (covariance(x)?, T::Real::one());
+    let mut centred = centred(x)?;
+    let (mut pairs, one) = (mean_products(&centred)?, T::Real::one());
+    // A variance may overflow or underflow, but a correlation does not depend on the scale.
+    if (0..x.ncols()).any(|j| !pairs[(j, j)].real_part().is_normal()) {
+        for column in columns(&mut centred) {
+            let largest = |largest: T::Real, entry: &T| largest.max(entry.modulus());
+            let size = column.iter().fold(Zero::zero(), largest);
+            column.iter_mut().for_each(|entry| *entry = entry.over_real(size));
+        }
+        pairs = mean_products(&centred)?;
+    }
     let deviation = |_, j| pairs[(j, j)].real_part().sqrt();
     let deviations = Matrix::<T::Real, U1, C>::try_from_shape_fn(1, x.ncols(), deviation)?;
     // Rounding may take a quotient just past one. NaN stays.
