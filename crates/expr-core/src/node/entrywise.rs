@@ -111,6 +111,38 @@ impl<F, A: Node> Node for InPlace<F, A> {
     }
 }
 
+/// A function, or its values if they have been computed ahead.
+#[derive(Clone, Copy)]
+pub enum Kept<V, A> {
+    /// The values.
+    Stored(V),
+    /// The function.
+    Lazy(A),
+}
+
+impl<V, A> Sealed for Kept<V, A> {}
+
+impl<V: Node, A: Node<Item = V::Item>> Node for Kept<V, A> {
+    type Item = A::Item;
+    const PROFILE: Profile = Profile { inline: false, ..A::PROFILE.opaque() };
+
+    #[inline(always)]
+    fn shape(&self) -> Shape {
+        match self {
+            Self::Stored(values) => values.shape(),
+            Self::Lazy(function) => function.shape(),
+        }
+    }
+
+    #[inline(always)]
+    fn check(&self) -> Result<Shape, ShapeError> {
+        match self {
+            Self::Stored(values) => values.check(),
+            Self::Lazy(function) => function.check(),
+        }
+    }
+}
+
 /// A function of the entries at the same index of two operands.
 #[derive(Clone, Copy)]
 pub struct Zip<T, F, A, B> {

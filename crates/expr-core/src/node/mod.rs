@@ -11,7 +11,7 @@ mod remap;
 mod seam;
 
 pub use costly::{Inverse, Lines, Product};
-pub use entrywise::{Generate, InPlace, Map, Zip};
+pub use entrywise::{Generate, InPlace, Kept, Map, Zip};
 use expr_storage::{Entry, Shape};
 pub use kronecker::Kronecker;
 pub use remap::{Gather, OfColumn, Part, Remap, RemapKind, Spread, Transpose};

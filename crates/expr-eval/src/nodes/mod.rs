@@ -10,6 +10,7 @@ mod gather;
 mod generate;
 pub(crate) mod inline;
 mod inverse;
+mod kept;
 mod kronecker;
 mod leaf;
 mod lent;

@@ -47,11 +47,11 @@ macro_rules! functions {
     };
 }
 
-/// The functions of one entry. It calls a macro with, for each:
-/// the docs, the method, its function, the bound on `T`, the result and the body.
+/// The functions of one entry. It calls one macro for those that take a few instructions, and one for
+/// the rest, with for each: the docs, the method, its function, the bound on `T`, the result and the body.
 macro_rules! for_each_function {
-    ($then:ident) => {
-        $then! {
+    ($cheap:ident, $costly:ident) => {
+        $cheap! {
             /// The absolute value, which is real for a complex entry.
             abs Abs: [Absolute] -> T::Size, |x| x.absolute();
             /// The square of the absolute value.
@@ -64,6 +64,22 @@ macro_rules! for_each_function {
             recip Recip: [Scalar + Div<Output = T>] -> T, |x| Kind::divide(T::one(), x);
             /// -1, 0 or 1, by the sign. NaN stays NaN.
             sign Sign: [Scalar + PartialOrd + Neg<Output = T>] -> T, |x| if x > T::zero() { T::one() } else if x < T::zero() { -T::one() } else { x };
+            /// Rounds down.
+            floor Floor: [Real] -> T, |x| x.floor();
+            /// Rounds up.
+            ceil Ceil: [Real] -> T, |x| x.ceil();
+            /// Rounds to the nearest integer, and halves away from zero.
+            round Round: [Real] -> T, |x| x.round();
+            /// Rounds toward zero.
+            trunc Trunc: [Real] -> T, |x| x.trunc();
+            /// A mask of the entries that are NaN, or have a part that is.
+            is_nan IsNan: [Field] -> bool, |x| num_traits::Float::is_nan(x.real_part()) | num_traits::Float::is_nan(x.imag_part());
+            /// A mask of the entries that are infinite, or have a part that is.
+            is_infinite IsInfinite: [Field] -> bool, |x| num_traits::Float::is_infinite(x.real_part()) | num_traits::Float::is_infinite(x.imag_part());
+            /// A mask of the entries that have no infinite or NaN part.
+            is_finite IsFinite: [Field] -> bool, |x| x.has_finite_parts();
+        }
+        $costly! {
             /// The square root. That of a complex entry has no negative real part.
             sqrt Sqrt: [Field] -> T, |x| expr_eval::math::sqrt(x);
             /// The cube root.
@@ -103,27 +119,13 @@ macro_rules! for_each_function {
             /// The logarithm of the absolute value of the gamma function.
             #[doc(alias = "lgamma", alias = "gammaln")]
             ln_gamma LnGamma: [PrimitiveFloat] -> T, |x| T::LN_GAMMA(x);
-            /// Rounds down.
-            floor Floor: [Real] -> T, |x| x.floor();
-            /// Rounds up.
-            ceil Ceil: [Real] -> T, |x| x.ceil();
-            /// Rounds to the nearest integer, and halves away from zero.
-            round Round: [Real] -> T, |x| x.round();
-            /// Rounds toward zero.
-            trunc Trunc: [Real] -> T, |x| x.trunc();
-            /// A mask of the entries that are NaN, or have a part that is.
-            is_nan IsNan: [Field] -> bool, |x| num_traits::Float::is_nan(x.real_part()) | num_traits::Float::is_nan(x.imag_part());
-            /// A mask of the entries that are infinite, or have a part that is.
-            is_infinite IsInfinite: [Field] -> bool, |x| num_traits::Float::is_infinite(x.real_part()) | num_traits::Float::is_infinite(x.imag_part());
-            /// A mask of the entries that have no infinite or NaN part.
-            is_finite IsFinite: [Field] -> bool, |x| x.has_finite_parts();
         }
     };
 }
 #[cfg(feature = "alloc")]
 pub(crate) use for_each_function;
 
-for_each_function!(functions);
+for_each_function!(functions, functions);
 
 macro_rules! vector_kernels {
     ($($(#[$doc:meta])* $name:ident $function:ident: $bound:ident;)*) => {
@@ -193,17 +195,10 @@ macro_rules! pair_functions {
     };
 }
 
-/// The functions of two entries. It calls a macro with, for each:
-/// what [`for_each_function`] gives.
+/// The functions of two entries, in the manner of [`for_each_function`].
 macro_rules! for_each_pair_function {
-    ($then:ident) => {
-        $then! {
-            /// Each entry to the power `other`.
-            powf Powf: [Real] -> T, |x, y| x.powf(y);
-            /// The angle of the point whose y is this entry and whose x is `other`.
-            atan2 Atan2: [Real] -> T, |y, x| y.atan2(x);
-            /// `sqrt(x² + other²)`, with no overflow on the way.
-            hypot Hypot: [Real] -> T, |x, y| x.hypot(y);
+    ($cheap:ident, $costly:ident) => {
+        $cheap! {
             /// Raises each entry to at least `other`. NaN in either gives NaN.
             clamp_min ClampMin: [PartialOrd] -> T, |x, y| Extreme::<true>.apply(x, y);
             /// Lowers each entry to at most `other`. NaN in either gives NaN.
@@ -221,12 +216,20 @@ macro_rules! for_each_pair_function {
             /// A mask of the entries that do not equal `other`.
             ne NotEqual: [PartialEq] -> bool, |x, y| x != y;
         }
+        $costly! {
+            /// Each entry to the power `other`.
+            powf Powf: [Real] -> T, |x, y| x.powf(y);
+            /// The angle of the point whose y is this entry and whose x is `other`.
+            atan2 Atan2: [Real] -> T, |y, x| y.atan2(x);
+            /// `sqrt(x² + other²)`, with no overflow on the way.
+            hypot Hypot: [Real] -> T, |x, y| x.hypot(y);
+        }
     };
 }
 #[cfg(feature = "alloc")]
 pub(crate) use for_each_pair_function;
 
-for_each_pair_function!(pair_functions);
+for_each_pair_function!(pair_functions, pair_functions);
 
 #[derive(Clone, Copy)]
 pub struct Powi(pub(crate) i32);

@@ -240,7 +240,7 @@ impl<T: Entry, const N: usize, E: Tree<Item = T>, const K: usize, F: Plain + Red
         let (mask, dims, tree) = (self.0.mask(), self.0.inner.dims(), &mut self.0.inner.tree);
         // SAFETY: the duties are the same.
         unsafe {
-            tree.prepare(cx)?;
+            tree.prepare(&dims, cx)?;
             fold_axes::<_, _, K>(tree, &dims, (mask, self.1), out, cx)
         }
     }
@@ -269,7 +269,7 @@ impl<T: Field, const N: usize, E: Tree<Item = T>, const K: usize> Job
         let (tree, mean) = (&mut self.0.inner.tree, cx.temporary(&result)?);
         // SAFETY: the duties are the same. The means are written first, and broadcast to `dims`.
         unsafe {
-            tree.prepare(cx)?;
+            tree.prepare(&dims, cx)?;
             fold_axes::<_, _, K>(tree, &dims, (mask, fold::Mean), mean, cx)?;
             let mean = TensorRef::<T, N>::from_raw(mean, result.array());
             let all = TensorExpr::<T, N, _>::new(Ready(&*tree), dims.array());

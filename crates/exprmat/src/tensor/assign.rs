@@ -80,18 +80,20 @@ impl<'a, T: Entry, const N: usize> TensorMut<'a, T, N> {
         let mut operand = operand.into_tensor_expr();
         let dims = operand.check_for(self.shape())?;
         // SAFETY: the gate has passed, and nothing else reaches the entries of a mutable view.
-        unsafe { driver::write(&mut operand.tree, &dims, self.raw, false, &mut Context::default()) }
+        Context::with_stack(|cx| unsafe {
+            driver::write(&mut operand.tree, &dims, self.raw, false, cx)
+        })
     }
 
     fn combine<M: Combine<T>>(&mut self, operand: impl TensorOperand<T, N>) -> Result<(), Error> {
-        let (mut operand, cx) = (operand.into_operand(), &mut Context::default());
+        let mut operand = operand.into_operand();
         let dims = operand.check_for(self.shape())?;
         // SAFETY: the gate has passed, and the entries of a mutable view are initialised and
         // reached by nothing else.
-        unsafe {
-            operand.tree.prepare(cx)?;
+        Context::with_stack(|cx| unsafe {
+            operand.tree.prepare(&dims, cx)?;
             driver::combine::<M, _>(&operand.tree, &dims, self.raw, false, cx)
-        }
+        })
     }
 
     fn into_update<E: IntoTensor<N, Scalar = T>>(
@@ -102,7 +104,7 @@ impl<'a, T: Entry, const N: usize> TensorMut<'a, T, N> {
         let mut operand = build(unsafe { current(self.raw, self.shape()) }).into_tensor_expr();
         let dims = operand.check_for(self.shape())?;
         // SAFETY: the gate has passed, and those entries are distinct and initialised.
-        unsafe { driver::update(&mut operand.tree, &dims, self.raw, &mut Context::default()) }
+        Context::with_stack(|cx| unsafe { driver::update(&mut operand.tree, &dims, self.raw, cx) })
     }
 
     /// The plan that [`assign`](Self::assign) will use.

@@ -78,7 +78,7 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
         self.offset = self.offset.wrapping_add(change.apply(&mut self.strides));
     }
 
-    unsafe fn prepare(&mut self, cx: &mut Context) -> Result<(), Error> {
+    unsafe fn prepare(&mut self, _: &Dims, cx: &mut Context) -> Result<(), Error> {
         if self.job.dense().is_none() {
             let dims = self.job.dims();
             let out = cx.temporary(&dims)?;
@@ -152,7 +152,7 @@ pub(super) unsafe fn in_memory<T: Entry, const N: usize, E: Tree<Item = T>>(
     // SAFETY: the duties are the same, and the temporary is new.
     unsafe {
         if const { E::IS_LEAF } {
-            operand.tree.prepare(cx)?;
+            operand.tree.prepare(&operand.dims(), cx)?;
             return Ok(operand.tree.stored().expect("a leaf that is ready is in memory"));
         }
         let (dims, out) = (operand.dims(), cx.temporary(&operand.dims())?);

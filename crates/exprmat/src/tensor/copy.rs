@@ -1,5 +1,6 @@
 //! Copies stored entries between any two layouts.
 
+use core::alloc::Layout;
 use core::mem::MaybeUninit;
 
 use expr_eval::Assign;
@@ -11,7 +12,7 @@ use super::driver::planes;
 use super::layout::{Dims, Raw};
 use super::memory::Context;
 use super::narrow::{self, SHORT, STEP};
-use super::tree::{Leaf, Tree};
+use super::tree::Stored;
 use super::walk::{Plane, Walk};
 use crate::Error;
 
@@ -27,52 +28,75 @@ pub(super) unsafe fn copy<T: Entry>(
     is_fresh: bool,
     cx: &Context,
 ) -> Result<(), Error> {
-    // SAFETY: the caller vouches for `from`.
-    let leaf = unsafe { Leaf::new(from) };
-    let Some((mut walk, _)) = planes(&|f| leaf.leaves(f), dims, &out.strides).filter(|_| cx.runs())
-    else {
+    let Some((route, walk)) = cx.runs().then(|| route(from, dims, out)).flatten() else {
         return Ok(());
     };
-    let suits = |plane: &Plane| narrow::suits(plane.of(&from), plane.of(&out), plane.shape);
-    // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`. A leaf is always ready.
+    // SAFETY: the planes are disjoint parts of `out`, which is apart from `from`.
     unsafe {
-        if const { matches!(size_of::<T>(), 4 | 8) }
-            && let Some(result) = reverse_channels(from, &walk, out)
-        {
-            return result;
-        }
-        if let Some(plane) = [walk.first, walk.first.t()].into_iter().find(suits) {
-            walk.first = plane;
-            return walk.for_each_part(0, &|part| {
+        match route {
+            Route::Channels { across, count } if const { has_channels::<T>() } => {
+                reverse_channels(from, &walk, (across, count), out)
+            }
+            Route::Channels { .. } => unreachable!("the size of an entry rules this out"),
+            Route::Short => walk.for_each_part(0, &|part| {
                 narrow::copy(part.of(&from), part.of(&out), part.shape);
                 Ok(())
-            });
+            }),
+            Route::Engine => walk.for_each(0, &|plane| {
+                Ok(expr_eval::assign_raw::<Assign, _>(plane.of(&out), plane.read(&from), is_fresh)?)
+            }),
         }
-        walk.for_each(0, &|plane| {
-            Ok(expr_eval::assign_raw::<Assign, _>(plane.of(&out), leaf.plane(plane), is_fresh)?)
-        })
     }
 }
 
-/// [`copy`], with its duties, if the planes of `walk` are a few columns that lie side by side in
-/// `from`, and the next plane's follow on. That is so where an image is transposed to one plane for
-/// each channel. Many planes are then transposed at once, through the stack.
+/// How a copy is done.
+pub(super) enum Route {
+    /// `count` channels lie side by side along the axis `across` of the source, and each becomes a
+    /// plane of its own. That is so where an image is transposed.
+    Channels { across: usize, count: usize },
+    /// By the kernel for short columns.
+    Short,
+    /// Each plane is an assignment of matrices.
+    Engine,
+}
+
+const fn has_channels<T>() -> bool {
+    matches!(size_of::<T>(), 4 | 8)
+}
+
+/// The route of a copy and its planes, unless it is empty. No entry is read.
+pub(super) fn route<T: Entry>(from: Raw<T>, dims: &Dims, out: Raw<T>) -> Option<(Route, Walk)> {
+    let leaf = |f: &mut dyn FnMut(Stored<'_>)| {
+        f(Stored { strides: &from.strides, entry: Layout::new::<T>(), shared: None });
+    };
+    let (mut walk, _) = planes(&leaf, dims, &out.strides)?;
+    let Plane { axes: [down, across], shape: Shape { rows, cols: count }, .. } = walk.first;
+    if has_channels::<T>()
+        && (out.strides[down], from.strides[across]) == (1, 1)
+        && (2..=SHORT).contains(&count)
+        && rows >= STEP
+        && let Some(walk) =
+            walk.with_cols(|run| from.strides[run.axis] == count as isize && run.len >= STEP)
+    {
+        return Some((Route::Channels { across, count }, walk));
+    }
+    let suits = |plane: &Plane| narrow::suits(plane.of(&from), plane.of(&out), plane.shape);
+    let short = [walk.first, walk.first.t()].into_iter().find(suits);
+    walk.first = short.unwrap_or(walk.first);
+    Some((if short.is_some() { Route::Short } else { Route::Engine }, walk))
+}
+
+/// [`copy`], with its duties, by [`Route::Channels`]. All are transposed at once, through the stack.
 unsafe fn reverse_channels<T: Entry>(
     from: Raw<T>,
     walk: &Walk,
+    (across, channels): (usize, usize),
     out: Raw<T>,
-) -> Option<Result<(), Error>> {
+) -> Result<(), Error> {
     #[repr(align(64))]
     struct Room(#[allow(dead_code)] [u8; TILE_BYTES / 2]);
 
-    let Plane { axes: [down, across], shape: Shape { rows, cols: channels }, .. } = walk.first;
-    let suits =
-        out.strides[down] == 1 && from.strides[across] == 1 && (2..=SHORT).contains(&channels);
-    if !suits || rows < STEP {
-        return None;
-    }
-    let walk =
-        walk.with_cols(|run| from.strides[run.axis] == channels as isize && run.len >= STEP)?;
+    let rows = walk.first.shape.rows;
     let height = 256 / size_of::<T>();
     let width = size_of::<Room>() / 256 / channels;
     let transpose = |plane: &Plane| {
@@ -109,5 +133,5 @@ unsafe fn reverse_channels<T: Entry>(
         Ok(())
     };
     // SAFETY: the parts are disjoint parts of `out`.
-    Some(unsafe { walk.for_each_part(0, &transpose) })
+    unsafe { walk.for_each_part(0, &transpose) }
 }

@@ -100,7 +100,7 @@ pub(super) unsafe fn write<E: Tree>(
         if tree.write_itself(dims, out, cx)? {
             return Ok(());
         }
-        tree.prepare(cx)?;
+        tree.prepare(dims, cx)?;
         match tree.stored() {
             Some(from) if const { E::IS_LEAF } => copy(from, dims, out, is_fresh, cx),
             _ => combine::<Assign, E>(tree, dims, out, is_fresh, cx),
@@ -131,7 +131,7 @@ pub(super) unsafe fn update<E: Tree>(
     // SAFETY: every job ends before `out` is written. That is then either copied from a finished
     // value, or each plane reads only itself. No thread writes behind a shared leaf.
     unsafe {
-        tree.prepare(cx)?;
+        tree.prepare(dims, cx)?;
         if is_out_of_step(tree, &out) {
             let value = cx.temporary(dims)?;
             combine::<Assign, E>(tree, dims, value, true, cx)?;

@@ -8,6 +8,7 @@ use expr_storage::{Entry, Scalar};
 use super::change::{Change, for_each_view};
 use super::computed::{Computed, computed};
 use super::join::{Concat, Reshape};
+use super::kept::Once;
 use super::layout::Dims;
 use super::matmul::Matmul;
 use super::memory::Context;
@@ -205,11 +206,11 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
     /// [`eval`](Self::eval), with an error in place of a panic.
     fn try_eval(self) -> Result<Tensor<Self::Scalar, N>, Error> {
         let mut expr = self.into_tensor_expr();
-        let (dims, cx) = (expr.check_for(expr.shape)?, &mut Context::default());
+        let dims = expr.check_for(expr.shape)?;
         // SAFETY: the gate has passed, and all of the new memory is written.
-        unsafe {
+        Context::with_stack(|cx| unsafe {
             Tensor::written(expr.shape, |out| driver::write(&mut expr.tree, &dims, out, true, cx))
-        }
+        })
     }
 
     /// The plan that [`eval`](Self::eval) will use. Nothing is computed.
@@ -274,13 +275,13 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
         Along { inner: self.into_tensor_expr(), axes }
     }
 
-    /// Applies `f` to each entry, in any order. Under a broadcast it sees an entry many times.
+    /// Applies `f` to each entry, in any order. A broadcast does not repeat the calls.
     #[inline]
     fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(
         self,
         f: F,
-    ) -> TensorExpr<U, N, Map<U, Closure<F>, Self::Tree>> {
-        self.into_tensor_expr().apply(Closure(f))
+    ) -> Once<U, N, Map<U, Closure<F>, Self::Tree>> {
+        self.into_tensor_expr().apply(Closure(f)).once()
     }
 
     /// Applies `f` to the entries at each index of two operands, which broadcast.
@@ -289,8 +290,8 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
         self,
         other: B,
         f: F,
-    ) -> TensorExpr<U, N, Zip<U, Closure<F>, Self::Tree, B::Tree, N>> {
-        self.into_tensor_expr().pair(other.into_tensor_expr(), Closure(f))
+    ) -> Once<U, N, Zip<U, Closure<F>, Self::Tree, B::Tree, N>> {
+        self.into_tensor_expr().pair(other.into_tensor_expr(), Closure(f)).once()
     }
 
     /// Converts each entry, as `as` does.

@@ -6,8 +6,9 @@ use expr_core::op::{Conj, Pair};
 use expr_eval::math::Function;
 use expr_storage::{Absolute, Entry, Field, Real, Scalar};
 
+use super::kept::Once;
 use super::ops::{Mapped, Paired};
-use super::tree::{Builtin, Filled, Kernel, Leaf, Zip};
+use super::tree::{Builtin, Filled, Kernel, Leaf, Map, Zip};
 use super::{Tensor, TensorExpr, TensorOperand, TensorOps};
 use crate::array::functions::{
     self as table, for_each_function, for_each_kernel, for_each_pair_function,
@@ -27,14 +28,24 @@ macro_rules! functions {
     )*};
 }
 
+macro_rules! costly_functions {
+    ($($(#[$doc:meta])* $name:ident $op:ident: [$($bound:tt)*] -> $out:ty, |$_x:ident| $_body:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline]
+        fn $name(self) -> Once<$out, N, Map<$out, Builtin<table::$op>, Self::Tree>> where T: $($bound)* {
+            self.into_tensor_expr().apply(Builtin(table::$op)).once()
+        }
+    )*};
+}
+
 macro_rules! kernels {
     ($($(#[$doc:meta])* $name:ident $function:ident: $bound:ident;)*) => {$(
         $(#[$doc])*
         #[inline]
-        fn $name(self) -> TensorExpr<T, N, Kernel<Self::Tree>> where T: $bound {
+        fn $name(self) -> Once<T, N, Kernel<Self::Tree>> where T: $bound {
             let expr = self.into_tensor_expr();
             let shape = expr.shape();
-            TensorExpr::new(Kernel { function: Function::$function, inner: expr.tree }, shape)
+            TensorExpr::new(Kernel { function: Function::$function, inner: expr.tree }, shape).once()
         }
     )*};
 }
@@ -45,6 +56,16 @@ macro_rules! pair_functions {
         #[inline]
         fn $name<B: TensorOperand<T, N>>(self, other: B) -> Paired<$out, N, table::$op, Self::Tree, B::Operand> where T: $($bound)* {
             self.into_tensor_expr().pair(other.into_operand(), Builtin(table::$op))
+        }
+    )*};
+}
+
+macro_rules! costly_pair_functions {
+    ($($(#[$doc:meta])* $name:ident $op:ident: [$($bound:tt)*] -> $out:ty, |$_x:ident, $_y:ident| $_body:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline]
+        fn $name<B: TensorOperand<T, N>>(self, other: B) -> Once<$out, N, Zip<$out, Builtin<table::$op>, Self::Tree, B::Operand, N>> where T: $($bound)* {
+            self.into_tensor_expr().pair(other.into_operand(), Builtin(table::$op)).once()
         }
     )*};
 }
@@ -61,17 +82,17 @@ macro_rules! pair_functions {
 /// ```
 #[allow(clippy::wrong_self_convention)]
 pub trait TensorFunctions<T: Entry, const N: usize>: TensorOps<N, Scalar = T> {
-    for_each_function!(functions);
+    for_each_function!(functions, costly_functions);
     for_each_kernel!(kernels);
-    for_each_pair_function!(pair_functions);
+    for_each_pair_function!(pair_functions, costly_pair_functions);
 
     /// Each entry to an integer power.
     #[inline]
-    fn powi(self, power: i32) -> Mapped<T, N, table::Powi, Self::Tree>
+    fn powi(self, power: i32) -> Once<T, N, Map<T, Builtin<table::Powi>, Self::Tree>>
     where
         T: Real,
     {
-        self.into_tensor_expr().apply(Builtin(table::Powi(power)))
+        self.into_tensor_expr().apply(Builtin(table::Powi(power))).once()
     }
 
     /// The complex conjugate of each entry.

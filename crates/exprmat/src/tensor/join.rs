@@ -99,8 +99,8 @@ impl<T: Entry, const N: usize, A: Tree<Item = T>, B: Tree<Item = T>> Job
         let rest = out.from(self.axis, first[self.axis]);
         // SAFETY: the gate has passed, and the two parts make up `out`.
         unsafe {
-            self.first.tree.prepare(cx)?;
-            self.second.tree.prepare(cx)?;
+            self.first.tree.prepare(&first, cx)?;
+            self.second.tree.prepare(&second, cx)?;
             combine::<Assign, A>(&self.first.tree, &first, out, false, cx)?;
             combine::<Assign, B>(&self.second.tree, &second, rest, false, cx)
         }

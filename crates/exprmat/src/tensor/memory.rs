@@ -1,6 +1,8 @@
 //! The one allocation behind a tensor, and the temporaries of a statement.
 
 use alloc::vec::Vec;
+use core::mem::MaybeUninit;
+use core::ops::Range;
 use core::{ptr, slice};
 
 use expr_eval::memory::LINE;
@@ -88,6 +90,8 @@ impl<T: Copy> Memory<T> {
 #[derive(Default)]
 pub struct Context {
     temporaries: Vec<Vec<u8>>,
+    /// The free bytes of the stack's room, which small temporaries take first.
+    stack: Option<Range<*mut u8>>,
     /// Set for `explain`, which takes the same path but allocates and computes no entries.
     pub record: Option<Vec<Step>>,
 }
@@ -95,19 +99,22 @@ pub struct Context {
 /// Something that a statement does besides its entrywise pass.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
-    Temporary {
-        dims: Dims,
-        bytes: usize,
-    },
-    Job {
-        name: &'static str,
-        dims: Dims,
-    },
-    /// The planes of the pass are narrow, and go in bands.
-    Bands,
+    Temporary { dims: Dims, bytes: usize },
+    Job { name: &'static str, dims: Dims },
 }
 
 impl Context {
+    /// Calls `f` with a context that has room on the stack.
+    #[inline]
+    pub fn with_stack<R>(f: impl FnOnce(&mut Self) -> R) -> R {
+        #[repr(align(64))]
+        struct Room(#[allow(dead_code)] [u8; 4096]);
+
+        let mut room = MaybeUninit::<Room>::uninit();
+        let first = room.as_mut_ptr();
+        f(&mut Self { stack: Some(first.cast()..first.wrapping_add(1).cast()), ..Self::default() })
+    }
+
     /// Whether entries are to be computed.
     #[inline]
     pub fn runs(&self) -> bool {
@@ -129,6 +136,14 @@ impl Context {
             return Ok(Raw::dense(ptr::dangling(), dims));
         }
         let (mut room, align) = (Vec::<u8>::new(), align_of::<T>().max(LINE));
+        if let Some(free) = &mut self.stack {
+            let gap = free.start.addr().wrapping_neg() % align;
+            if gap.saturating_add(bytes) <= free.end.addr() - free.start.addr() {
+                let first = free.start.wrapping_add(gap);
+                free.start = first.wrapping_add(bytes);
+                return Ok(Raw::dense(first.cast(), dims));
+            }
+        }
         if room
             .try_reserve_exact(bytes.saturating_add(align))
             .and(self.temporaries.try_reserve(1))

@@ -1,7 +1,8 @@
 //! Arrays with any number of axes, on the same engine as matrices.
 //!
 //! Operators work entry by entry and build a lazy expression. Operands have equal ranks, and an axis
-//! of length 1 broadcasts. Any entrywise expression is one pass with no allocation.
+//! of length 1 broadcasts. An entrywise expression is one pass with no allocation, except that a
+//! costly function under a broadcast is computed first.
 //!
 //! ```
 //! use exprmat::tensor::*;
@@ -41,6 +42,7 @@ mod fold;
 mod fold_lines;
 mod functions;
 mod join;
+mod kept;
 pub(crate) mod layout;
 mod lines;
 mod matmul;

@@ -62,6 +62,8 @@ pub struct Stage {
     width: usize,
     /// Whether the memory still holds the copies for a band before this one.
     is_warm: bool,
+    /// Whether the band is only planned, so that nothing is copied.
+    is_dry: bool,
     next: Cell<*mut u8>,
 }
 
@@ -95,7 +97,7 @@ impl Stage {
         let end = first.wrapping_add(self.shape.rows * self.width);
         self.next.set(end.cast::<u8>().map_addr(|end| end.next_multiple_of(LINE)));
         // An operand with one column is the same in every band.
-        if !self.is_warm || across != 0 {
+        if !self.is_dry && (!self.is_warm || across != 0) {
             let to = self.form.layout(first, self.shape.rows, self.width);
             // SAFETY: `Bands::new` has left room for this leaf. It is aligned, since each copy before
             // it takes whole cache lines.
@@ -154,11 +156,33 @@ impl Bands {
 
     /// Calls `f` with each band of `cols` of `plane`. For [`Form::Folded`], their number must be a
     /// multiple of [`STEP`]. What `f` reads through a band lasts until it returns.
-    #[inline(never)]
+    #[inline]
     pub fn for_each(
         self,
         plane: &Plane,
         cols: Range<usize>,
+        f: &mut dyn FnMut(&Plane) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.visit(plane, cols, false, f)
+    }
+
+    /// Calls `f` with the first band of `plane`, to plan it. No entry may be read through it.
+    #[inline]
+    pub fn rehearse<R>(self, plane: &Plane, mut f: impl FnMut(&Plane) -> R) -> R {
+        let mut result = None;
+        let _ = self.visit(plane, 0..plane.shape.cols, true, &mut |band| {
+            result = Some(f(band));
+            Ok(())
+        });
+        result.expect("there is a band")
+    }
+
+    #[inline(never)]
+    fn visit(
+        self,
+        plane: &Plane,
+        cols: Range<usize>,
+        is_dry: bool,
         f: &mut dyn FnMut(&Plane) -> Result<(), Error>,
     ) -> Result<(), Error> {
         #[repr(align(64))]
@@ -182,11 +206,12 @@ impl Bands {
                 }
                 _ => copied,
             };
-            let stage = Stage { form, shape: copied, width, is_warm, next: Cell::new(first) };
+            let stage =
+                Stage { form, shape: copied, width, is_warm, is_dry, next: Cell::new(first) };
             let mut band = plane.columns(start..start + count);
             (band.shape, band.stage) = (shape, Some(&stage));
             f(&band)?;
-            start += count;
+            start = if is_dry { cols.end } else { start + count };
         }
         Ok(())
     }

@@ -5,11 +5,13 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use expr_eval::Statement;
-use expr_storage::{Dyn, Entry};
+use expr_storage::{Dyn, Entry, Shape};
 
+use super::copy::{Route, route};
 use super::layout::{Dims, Raw};
 use super::memory::{Context, Step};
 use super::tree::Tree;
+use super::walk::Plane;
 use super::{TensorExpr, driver};
 use crate::{Error, Plan};
 
@@ -28,7 +30,17 @@ use crate::{Error, Plan};
 pub struct TensorPlan {
     dims: Result<Dims, String>,
     steps: Vec<Step>,
-    pass: Option<(usize, Plan)>,
+    pass: Option<Pass>,
+}
+
+/// The entrywise pass.
+#[derive(Clone, Debug)]
+struct Pass {
+    planes: usize,
+    /// The shape of a plane, if it goes in bands.
+    narrow: Option<Shape>,
+    /// The plan for the first plane, or for its first band.
+    plan: Plan,
 }
 
 /// Takes the path of a statement with a context that does not run, and plans its first plane.
@@ -37,33 +49,52 @@ fn rehearse<E: Tree>(
     dims: &Dims,
     (out, is_update): (Option<Raw<E::Item>>, bool),
     cx: &mut Context,
-) -> Result<Option<(usize, Plan)>, Error> {
+) -> Result<Option<Pass>, Error> {
     let fresh = Raw::dense(core::ptr::dangling(), dims);
     // SAFETY: the caller has passed the gate, and no entry is read or written.
     unsafe {
         if !is_update && tree.write_itself(dims, out.unwrap_or(fresh), cx)? {
             return Ok(None);
         }
-        tree.prepare(cx)?;
+        tree.prepare(dims, cx)?;
         let is_out_of_step = is_update && out.is_some_and(|out| driver::is_out_of_step(tree, &out));
         if is_out_of_step {
             cx.temporary::<E::Item>(dims)?;
         }
         let out = out.filter(|_| !is_out_of_step);
-        Ok(driver::planes(&|f| tree.leaves(f), dims, &out.unwrap_or(fresh).strides).map(
-            |(walk, bands)| {
-                if bands.is_some() {
-                    cx.note(Step::Bands);
+        let (tree, to) = (&*tree, out.unwrap_or(fresh));
+        let found = match tree.stored() {
+            Some(from) if E::IS_LEAF && !is_update => match route(from, dims, to) {
+                Some((Route::Engine, walk)) => Some((walk, None)),
+                Some((kernel, _)) => {
+                    let name = match kernel {
+                        Route::Short => "copy by the kernel for short columns",
+                        _ => "transpose of all channels at once, through the stack",
+                    };
+                    cx.note(Step::Job { name, dims: *dims });
+                    None
                 }
-                let plane = &walk.first;
-                let statement = match out {
-                    None => Statement::Evaluate(plane.of(&fresh)),
-                    Some(out) if is_update => Statement::Update(plane.of(&out), plane.shape),
-                    Some(out) => Statement::Assign(plane.of(&out), plane.shape),
-                };
-                (walk.planes(), expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement))
+                None => None,
             },
-        ))
+            _ => driver::planes(&|f| tree.leaves(f), dims, &to.strides),
+        };
+        let plan = |plane: &Plane| {
+            let to = plane.of_destination(&to);
+            let statement = match out {
+                None => Statement::Evaluate(to),
+                Some(_) if is_update => Statement::Update(to, plane.shape),
+                Some(_) => Statement::Assign(to, plane.shape),
+            };
+            expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement)
+        };
+        Ok(found.map(|(walk, bands)| Pass {
+            planes: walk.planes(),
+            narrow: bands.map(|_| walk.first.shape),
+            plan: match bands {
+                Some(bands) => bands.rehearse(&walk.first, plan),
+                None => plan(&walk.first),
+            },
+        }))
     }
 }
 
@@ -87,16 +118,16 @@ impl TensorPlan {
     }
 
     /// The number of matrices that the entrywise pass is cut into. It is 0 if there is no such pass,
-    /// as when a fold or a product writes the destination itself.
+    /// as when a fold, a product or a copy with its own kernel writes the destination itself.
     #[inline]
     pub fn planes(&self) -> usize {
-        self.pass.as_ref().map_or(0, |pass| pass.0)
+        self.pass.as_ref().map_or(0, |pass| pass.planes)
     }
 
-    /// The plan for each of those matrices.
+    /// The plan for each of those matrices. Short columns go in bands, and it is then that for the first band.
     #[inline]
     pub fn plane(&self) -> Option<&Plan> {
-        self.pass.as_ref().map(|pass| &pass.1)
+        self.pass.as_ref().map(|pass| &pass.plan)
     }
 
     #[inline]
@@ -131,14 +162,16 @@ impl fmt::Display for TensorPlan {
             match step {
                 Step::Temporary { dims, bytes } => write!(f, "\n  temporary {dims}, {bytes} bytes"),
                 Step::Job { name, dims } => write!(f, "\n  {name}, giving {dims}"),
-                Step::Bands => f.write_str("\n  short columns: operands are gathered on the stack, and each band is one run"),
             }?;
         }
-        match &self.pass {
-            Some((1, plan)) => write!(f, "\n  1 plane of {plan}"),
-            Some((planes, plan)) => write!(f, "\n  {planes} planes of {plan}"),
-            None if self.steps.is_empty() => f.write_str(" nothing to compute"),
-            None => Ok(()),
+        let Some(Pass { planes, narrow, plan }) = &self.pass else {
+            return f.write_str(if self.steps.is_empty() { " nothing to compute" } else { "" });
+        };
+        write!(f, "\n  {planes} plane{} of ", if *planes == 1 { "" } else { "s" })?;
+        if let Some(Shape { rows, cols }) = narrow {
+            write!(f, "{rows}x{cols}, in bands whose operands are gathered on the stack")?;
+            f.write_str("\n  the first band is ")?;
         }
+        write!(f, "{plan}")
     }
 }

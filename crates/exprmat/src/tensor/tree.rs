@@ -31,8 +31,8 @@ pub type Leaves<'a> = &'a dyn Fn(&mut dyn FnMut(Stored<'_>));
 
 /// A tensor that is described but not computed.
 ///
-/// A tree is *ready* for a shape once `check` and `prepare` have passed, if that is its wrapper's
-/// shape or one that it broadcasts to, and for as long as the context lives. It is public only in
+/// A tree is *ready* for a shape once `check` has passed, and `prepare` for that shape, and for as
+/// long as the context lives. It is public only in
 /// name, which seals it.
 pub trait Tree {
     type Item: Entry;
@@ -51,13 +51,14 @@ pub trait Tree {
     /// Shows what `change` does.
     fn change(&mut self, change: &Change);
 
-    /// Computes all that is not entrywise into temporaries.
+    /// Computes into temporaries all that is not entrywise, and each costly function that `dims` repeats.
     ///
     /// # Safety
     ///
     /// `check` must have passed, and this must be the first call of this or of `write_itself`.
+    /// The wrapper's shape must broadcast to `dims`, but for axes along which no leaf moves.
     #[inline]
-    unsafe fn prepare(&mut self, _cx: &mut Context) -> Result<(), Error> {
+    unsafe fn prepare(&mut self, _dims: &Dims, _cx: &mut Context) -> Result<(), Error> {
         Ok(())
     }
 
@@ -227,9 +228,9 @@ macro_rules! visit {
         }
 
         #[inline]
-        unsafe fn prepare(&mut self, cx: &mut Context) -> Result<(), Error> {
+        unsafe fn prepare(&mut self, dims: &Dims, cx: &mut Context) -> Result<(), Error> {
             // SAFETY: the duties are the same.
-            unsafe { $(self.$operand.prepare(cx)?;)* }
+            unsafe { $(self.$operand.prepare(dims, cx)?;)* }
             Ok(())
         }
 

@@ -25,11 +25,13 @@ fn when_ready<const N: usize, E: IntoTensor<N>, R>(
     operand: E,
     f: impl FnOnce(&E::Tree, &Dims) -> Result<R, Error>,
 ) -> Result<R, Error> {
-    let (mut expr, mut cx) = (operand.into_tensor_expr(), Context::default());
-    expr.tree.check()?;
-    // SAFETY: the gate has passed, and the tree is ours.
-    unsafe { expr.tree.prepare(&mut cx) }?;
-    f(&expr.tree, &expr.dims())
+    let mut expr = operand.into_tensor_expr();
+    let dims = expr.tree.check().map(|()| expr.dims())?;
+    Context::with_stack(|cx| {
+        // SAFETY: the gate has passed, and the tree is ours.
+        unsafe { expr.tree.prepare(&dims, cx) }?;
+        f(&expr.tree, &dims)
+    })
 }
 
 fn reduce<const N: usize, E: IntoTensor<N>, F: Plain + Reduction<E::Scalar>>(
