@@ -75,3 +75,16 @@ fn a_column_meets_a_row() {
         matrix![true, true; true, true; false, false]
     );
 }
+
+#[test]
+fn a_complex_logarithm_keeps_its_digits_on_the_unit_circle() {
+    // With 30 bits in each part, the squares add up exactly as integers.
+    let unit = (1_i64 << 30) as f64;
+    for k in 1..200 {
+        let (sin, cos) = (f64::from(k) * std::f64::consts::PI / 400.0).sin_cos();
+        let [x, y] = [cos, sin].map(|part| (part * unit) as i64);
+        let wanted = ((x * x + y * y - (1 << 60)) as f64 / (unit * unit)).ln_1p() / 2.0;
+        let z = Tensor::from(vec![Complex::new(x as f64 / unit, y as f64 / unit)]);
+        assert!((z.ln().eval()[[0]].re - wanted).abs() <= 1e-15 * wanted.abs());
+    }
+}

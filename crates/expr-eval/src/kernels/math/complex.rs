@@ -56,13 +56,21 @@ pub(super) fn ln<T: Field>(z: T) -> T {
     let (two, size) = (one + one, z.modulus());
     let re = if size > two.recip() && size < two {
         // The logarithm is near zero here, so a rounded modulus would lose its digits.
-        ((large - one) * (large + one) + small * small).ln_1p() / two
+        squares_less_one(large, small).ln_1p() / two
     } else if size.is_normal() || !z.has_finite_parts() || size.is_zero() {
         size.ln()
     } else {
         large.ln() + (small / large).powi(2).ln_1p() / two
     };
     T::from_parts(re, y.atan2(x))
+}
+
+/// `large² + small² - 1`, which keeps its digits where the terms cancel.
+fn squares_less_one<T: Real>(large: T, small: T) -> T {
+    let (p, q, half) = (large * large, small * small, (T::one() + T::one()).recip());
+    // Near the unit circle, each of these differences is exact.
+    let sum = if p < half { (p - half) + (q - half) } else { (p - T::one()) + q };
+    sum + (large.mul_add(large, -p) + small.mul_add(small, -q))
 }
 
 /// The principal square root, which for a real type is its own.
