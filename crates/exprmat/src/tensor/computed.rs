@@ -9,6 +9,7 @@ use expr_storage::{Entry, View};
 
 use super::change::Change;
 use super::driver::write;
+use super::kept::Mode;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::{Context, Step};
 use super::tree::{Stored, Tree};
@@ -63,7 +64,7 @@ pub(super) fn computed<J: Job, const N: usize>(
 
 impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
     type Item = T;
-    type Plane<'p>
+    type Plane<'p, M: Mode>
         = View<'p, T>
     where
         Self: 'p;
@@ -120,7 +121,7 @@ impl<T: Entry, J: Job<Item = T>> Tree for Computed<T, J> {
     }
 
     #[inline]
-    unsafe fn plane(&self, plane: &Plane) -> View<'_, T> {
+    unsafe fn plane<M: Mode>(&self, plane: &Plane) -> View<'_, T> {
         let raw = self.stored().expect("a job that is ready has a result");
         // SAFETY: the plane lies in that result, which nothing writes any more.
         unsafe { plane.read(&raw) }

@@ -5,6 +5,7 @@ use expr_eval::{Assign, Combine};
 use expr_storage::{Dyn, ViewMut};
 
 use super::copy::copy;
+use super::kept::with_plane;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
 use super::narrow::Bands;
@@ -73,11 +74,8 @@ pub(super) unsafe fn combine<M: Combine<E::Item>, E: Tree>(
     // `Sync`, and whose leaves nothing writes meanwhile.
     unsafe {
         for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
-            Ok(expr_eval::assign_raw::<M, _>(
-                plane.of_destination(&out),
-                tree.plane(plane),
-                is_fresh,
-            )?)
+            let out = plane.of_destination(&out);
+            with_plane!(tree, plane, |node| Ok(expr_eval::assign_raw::<M, _>(out, node, is_fresh)?))
         })
     }
 }
@@ -140,7 +138,10 @@ pub(super) unsafe fn update<E: Tree>(
         alone(|| {
             for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
                 let out = ViewMut::from_raw(plane.of_destination(&out), plane.shape);
-                expr_eval::update::<Dyn, Dyn, _, Error>(out, |_| tree.plane(plane))
+                with_plane!(tree, plane, |node| expr_eval::update::<Dyn, Dyn, _, Error>(
+                    out,
+                    |_| node
+                ))
             })
         })
     }

@@ -8,7 +8,7 @@ use expr_storage::{Entry, Scalar};
 use super::change::{Change, for_each_view};
 use super::computed::{Computed, computed};
 use super::join::{Concat, Reshape};
-use super::kept::Once;
+use super::kept::{Fused, Once};
 use super::layout::Dims;
 use super::matmul::Matmul;
 use super::memory::Context;
@@ -280,7 +280,7 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
     fn map<U: Entry, F: Fn(Self::Scalar) -> U + Sync>(
         self,
         f: F,
-    ) -> Once<U, N, Map<U, Closure<F>, Self::Tree>> {
+    ) -> Once<U, N, Map<U, Closure<F>, Self::Tree>, Fused> {
         self.into_tensor_expr().apply(Closure(f)).once()
     }
 
@@ -290,7 +290,7 @@ pub trait TensorOps<const N: usize>: IntoTensor<N> {
         self,
         other: B,
         f: F,
-    ) -> Once<U, N, Zip<U, Closure<F>, Self::Tree, B::Tree, N>> {
+    ) -> Once<U, N, Zip<U, Closure<F>, Self::Tree, B::Tree, N>, Fused> {
         self.into_tensor_expr().pair(other.into_tensor_expr(), Closure(f)).once()
     }
 

@@ -10,6 +10,7 @@ use expr_storage::Dyn;
 use super::copy::copy;
 use super::driver::combine;
 use super::fold_lines::fold_lines;
+use super::kept::with_plane;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
 use super::narrow::{Bands, Form};
@@ -62,8 +63,10 @@ unsafe fn fold_plane<E: Tree, F: Plain + Reduction<E::Item>>(
     plane: &Plane,
 ) -> Result<F::Acc, Error> {
     // SAFETY: the duties are the same.
-    let node = unsafe { tree.plane(plane) };
-    Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Partial(op))?.expect("a plane has entries"))
+    let state = unsafe {
+        with_plane!(tree, plane, |node| expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Partial(op)))
+    };
+    Ok(state?.expect("a plane has entries"))
 }
 
 /// Folds the entries along `runs` from `origin`, of which there is at least one.

@@ -11,6 +11,7 @@ use expr_eval::simd::vectorized;
 use expr_storage::{Dyn, Entry, Strided};
 
 use super::fold::kept;
+use super::kept::with_plane;
 use super::layout::{Dims, Raw};
 use super::memory::Context;
 use super::narrow::{Bands, Form, SHORT, STEP};
@@ -111,8 +112,10 @@ unsafe fn fold_columns<E: Tree, F: Plain + Reduction<E::Item>>(
 ) -> Result<(), Error> {
     // SAFETY: the duties are the same.
     unsafe {
-        let lines = Lines::<Dyn, Dyn, _, _>::new(op, tree.plane(plane));
-        Ok(expr_eval::assign_raw::<Assign, _>(out, lines, false)?)
+        with_plane!(tree, plane, |node| {
+            let lines = Lines::<Dyn, Dyn, _, _>::new(op, node);
+            Ok(expr_eval::assign_raw::<Assign, _>(out, lines, false)?)
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::{ptr, slice};
 
-use expr_eval::memory::LINE;
+use expr_eval::memory::{LINE, TILE_BYTES};
 use expr_storage::{Entry, prefer_huge_pages};
 
 use super::layout::{Dims, Raw, refuse};
@@ -108,7 +108,7 @@ impl Context {
     #[inline]
     pub fn with_stack<R>(f: impl FnOnce(&mut Self) -> R) -> R {
         #[repr(align(64))]
-        struct Room(#[allow(dead_code)] [u8; 4096]);
+        struct Room(#[allow(dead_code)] [u8; TILE_BYTES / 8]);
 
         let mut room = MaybeUninit::<Room>::uninit();
         let first = room.as_mut_ptr();

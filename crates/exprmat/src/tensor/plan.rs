@@ -8,6 +8,7 @@ use expr_eval::Statement;
 use expr_storage::{Dyn, Entry, Shape};
 
 use super::copy::{Route, route};
+use super::kept::with_plane;
 use super::layout::{Dims, Raw};
 use super::memory::{Context, Step};
 use super::tree::Tree;
@@ -85,7 +86,7 @@ fn rehearse<E: Tree>(
                 Some(_) if is_update => Statement::Update(to, plane.shape),
                 Some(_) => Statement::Assign(to, plane.shape),
             };
-            expr_eval::explain::<Dyn, Dyn, _>(tree.plane(plane), statement)
+            with_plane!(tree, plane, |node| expr_eval::explain::<Dyn, Dyn, _>(node, statement))
         };
         Ok(found.map(|(walk, bands)| Pass {
             planes: walk.planes(),

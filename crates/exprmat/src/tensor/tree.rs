@@ -13,6 +13,7 @@ use expr_eval::math::Function;
 use expr_storage::{Entry, Field, SharedView, View};
 
 use super::change::Change;
+use super::kept::Mode;
 use super::layout::{Dims, Raw, Strides, refuse};
 use super::memory::Context;
 use super::walk::Plane;
@@ -36,7 +37,7 @@ pub type Leaves<'a> = &'a dyn Fn(&mut dyn FnMut(Stored<'_>));
 /// name, which seals it.
 pub trait Tree {
     type Item: Entry;
-    type Plane<'p>: Eval<Item = Self::Item>
+    type Plane<'p, M: Mode>: Eval<Item = Self::Item>
     where
         Self: 'p;
     /// Whether [`stored`](Self::stored) gives the entries once the tree is ready.
@@ -80,6 +81,12 @@ pub trait Tree {
     /// Calls `f` with each leaf, in the order in which [`plane`](Self::plane) reads them.
     fn leaves(&self, f: &mut dyn FnMut(Stored<'_>));
 
+    /// Whether a closure has been computed ahead, so that planes must be [`Staged`](super::kept::Staged).
+    #[inline]
+    fn keeps(&self) -> bool {
+        false
+    }
+
     /// The entries, if the tree is one leaf and they are in memory by now.
     #[inline]
     fn stored(&self) -> Option<Raw<Self::Item>> {
@@ -98,7 +105,7 @@ pub trait Tree {
     ///
     /// The tree must be ready for a shape that holds the plane, unless no entry is ever read. A band
     /// must have been made for the leaves of this tree, and serves one call.
-    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_>;
+    unsafe fn plane<M: Mode>(&self, plane: &Plane) -> Self::Plane<'_, M>;
 }
 
 /// Borrowed entries.
@@ -135,7 +142,7 @@ macro_rules! leaf {
 
         impl<T: Entry> Tree for $type<'_, T> {
             type Item = T;
-            type Plane<'p>
+            type Plane<'p, M: Mode>
                 = $plane<'p, T>
             where
                 Self: 'p;
@@ -158,7 +165,7 @@ macro_rules! leaf {
             }
 
             #[inline]
-            unsafe fn plane(&self, plane: &Plane) -> $plane<'_, T> {
+            unsafe fn plane<M: Mode>(&self, plane: &Plane) -> $plane<'_, T> {
                 // SAFETY: the plane lies among the borrowed entries.
                 $convert(unsafe { plane.read(&self.raw) })
             }
@@ -175,14 +182,14 @@ pub struct Filled<T>(pub(super) T);
 
 impl<T: Entry> Tree for Filled<T> {
     type Item = T;
-    type Plane<'p> = Generate<Constant<T>>;
+    type Plane<'p, M: Mode> = Generate<Constant<T>>;
 
     fn change(&mut self, _: &Change) {}
 
     fn leaves(&self, _: &mut dyn FnMut(Stored<'_>)) {}
 
     #[inline]
-    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+    unsafe fn plane<M: Mode>(&self, plane: &Plane) -> Self::Plane<'_, M> {
         Generate { op: Constant(self.0), shape: plane.shape }
     }
 }
@@ -192,8 +199,8 @@ pub struct Ready<'a, E>(pub(super) &'a E);
 
 impl<E: Tree> Tree for Ready<'_, E> {
     type Item = E::Item;
-    type Plane<'p>
-        = E::Plane<'p>
+    type Plane<'p, M: Mode>
+        = E::Plane<'p, M>
     where
         Self: 'p;
 
@@ -206,9 +213,14 @@ impl<E: Tree> Tree for Ready<'_, E> {
     }
 
     #[inline]
-    unsafe fn plane(&self, plane: &Plane) -> E::Plane<'_> {
+    fn keeps(&self) -> bool {
+        self.0.keeps()
+    }
+
+    #[inline]
+    unsafe fn plane<M: Mode>(&self, plane: &Plane) -> E::Plane<'_, M> {
         // SAFETY: the duties are the same.
-        unsafe { self.0.plane(plane) }
+        unsafe { self.0.plane::<M>(plane) }
     }
 }
 
@@ -237,6 +249,11 @@ macro_rules! visit {
         #[inline]
         fn leaves(&self, f: &mut dyn FnMut(Stored<'_>)) {
             $(self.$operand.leaves(f);)*
+        }
+
+        #[inline]
+        fn keeps(&self) -> bool {
+            $(self.$operand.keeps())||*
         }
     };
 }
@@ -281,27 +298,27 @@ macro_rules! entrywise {
     ($held:ty => $lent:ty, [$($unary:tt)*], [$($binary:tt)*], |$op:ident| $lend:expr) => {
         impl<U: Entry, A: Tree, F: $($unary)*> Tree for Map<U, $held, A> {
             type Item = U;
-            type Plane<'p> = node::Map<U, $lent, A::Plane<'p>> where Self: 'p;
+            type Plane<'p, M: Mode> = node::Map<U, $lent, A::Plane<'p, M>> where Self: 'p;
             visit!(inner;);
 
             #[inline]
-            unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+            unsafe fn plane<M: Mode>(&self, plane: &Plane) -> Self::Plane<'_, M> {
                 let $op = &self.op.0;
                 // SAFETY: the duties are the same.
-                node::Map::new($lend, unsafe { self.inner.plane(plane) })
+                node::Map::new($lend, unsafe { self.inner.plane::<M>(plane) })
             }
         }
 
         impl<U: Entry, A: Tree, B: Tree, F: $($binary)*, const N: usize> Tree for Zip<U, $held, A, B, N> {
             type Item = U;
-            type Plane<'p> = node::Zip<U, $lent, A::Plane<'p>, B::Plane<'p>> where Self: 'p;
+            type Plane<'p, M: Mode> = node::Zip<U, $lent, A::Plane<'p, M>, B::Plane<'p, M>> where Self: 'p;
             visit!(left right; check_pair);
 
             #[inline]
-            unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+            unsafe fn plane<M: Mode>(&self, plane: &Plane) -> Self::Plane<'_, M> {
                 let $op = &self.op.0;
                 // SAFETY: each operand broadcasts to the shape of this node, as `check` found.
-                unsafe { node::Zip::new($lend, self.left.plane(plane), self.right.plane(plane)) }
+                unsafe { node::Zip::new($lend, self.left.plane::<M>(plane), self.right.plane::<M>(plane)) }
             }
         }
     };
@@ -319,15 +336,15 @@ pub struct Kernel<A> {
 
 impl<A: Tree<Item: Field>> Tree for Kernel<A> {
     type Item = A::Item;
-    type Plane<'p>
-        = node::InPlace<Function, A::Plane<'p>>
+    type Plane<'p, M: Mode>
+        = node::InPlace<Function, A::Plane<'p, M>>
     where
         Self: 'p;
     visit!(inner;);
 
     #[inline]
-    unsafe fn plane(&self, plane: &Plane) -> Self::Plane<'_> {
+    unsafe fn plane<M: Mode>(&self, plane: &Plane) -> Self::Plane<'_, M> {
         // SAFETY: the duties are the same.
-        node::InPlace { function: self.function, inner: unsafe { self.inner.plane(plane) } }
+        node::InPlace { function: self.function, inner: unsafe { self.inner.plane::<M>(plane) } }
     }
 }

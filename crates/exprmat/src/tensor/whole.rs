@@ -8,6 +8,7 @@ use expr_storage::{Dyn, Entry, Field, Real, Scalar};
 use num_traits::Float;
 
 use super::fold::{fold_whole, runs};
+use super::kept::Staged;
 use super::layout::Dims;
 use super::memory::Context;
 use super::tree::{Builtin, Ready, Tree};
@@ -71,7 +72,7 @@ fn position<const N: usize, E: IntoTensor<N, Scalar: Scalar + PartialOrd>, const
         let shape = walk.first.shape;
         for k in 0..walk.planes() {
             // SAFETY: the tree is ready, and the walk covers its shape.
-            let node = walk.at(k, |plane| unsafe { tree.plane(plane) });
+            let node = walk.at(k, |plane| unsafe { tree.plane::<Staged>(plane) });
             let place = expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Position::<MAX>)?.unwrap_or(0);
             let Some(value) =
                 expr_eval::evaluate_one(&node, place % shape.rows, place / shape.rows)?
@@ -153,7 +154,7 @@ pub trait TensorFolds<const N: usize>: TensorOps<N> {
                 let walk = Walk::in_order(runs(tree, dims, !0, false));
                 (0..if dims.count() == 0 { 0 } else { walk.planes() }).try_fold(init, |acc, k| {
                     // SAFETY: the tree is ready, and the walk covers its shape.
-                    let node = walk.at(k, |plane| unsafe { tree.plane(plane) });
+                    let node = walk.at(k, |plane| unsafe { tree.plane::<Staged>(plane) });
                     Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Closure((acc, &f)))?.unwrap_or(acc))
                 })
             })
