@@ -129,6 +129,28 @@ fn a_short_last_axis_is_right() {
 }
 
 #[test]
+fn short_planes_that_share_a_band_each_get_their_own_column() {
+    seeded(8, |rng| {
+        let shape = [rng.usize(1..3), rng.usize(2..120), rng.usize(30..130), rng.usize(2..=4)];
+        let (t, gains) = (counting(shape), counting([shape[0], shape[1], 1, shape[3]]));
+        let gains = match rng.u8(..4) {
+            0 => gains.reverse(1).reverse(3),
+            1 => gains.slice((..1, .., .., ..)),
+            2 => gains.slice((.., .., .., ..1)),
+            _ => gains.view(),
+        };
+        let spread = gains.broadcast_to(shape);
+        let wanted = Tensor::from_fn(shape, |index| t[index] * spread[index]);
+        assert!((&t * gains).eval() == wanted);
+        assert!(exprmat::parallel(|| (&t * gains).eval()) == wanted);
+        assert!(spread.eval().iter().eq(spread.iter()));
+        let mut out = t.clone();
+        out.update(|old| old * gains);
+        assert!(out == wanted);
+    });
+}
+
+#[test]
 fn an_image_is_permuted_in_every_way() {
     seeded(12, |rng| {
         let shape = [rng.usize(1..3), rng.usize(16..80), rng.usize(16..40), rng.usize(2..=4)];

@@ -8,7 +8,7 @@ use expr_eval::cpu::Level;
 use expr_eval::memory::TILE_BYTES;
 use expr_storage::{Entry, Shape, Strided};
 
-use super::driver::planes;
+use super::driver;
 use super::layout::{Dims, Raw};
 use super::memory::Context;
 use super::narrow::{self, SHORT, STEP};
@@ -69,7 +69,7 @@ pub(super) fn route<T: Entry>(from: Raw<T>, dims: &Dims, out: Raw<T>) -> Option<
     let leaf = |f: &mut dyn FnMut(Stored<'_>)| {
         f(Stored { strides: &from.strides, entry: Layout::new::<T>(), shared: None });
     };
-    let (mut walk, _) = planes(&leaf, dims, &out.strides)?;
+    let mut walk = driver::walk(&leaf, dims, &out.strides)?;
     let Plane { axes: [down, across], shape: Shape { rows, cols: count }, .. } = walk.first;
     if has_channels::<T>()
         && (out.strides[down], from.strides[across]) == (1, 1)

@@ -13,23 +13,30 @@ use super::tree::{Leaves, Tree};
 use super::walk::{Operands, Plane, Runs, Walk};
 use crate::Error;
 
-/// The planes for writing `leaves` to a destination with the strides `out`, unless it is empty, and
-/// their bands if they are narrow.
-pub(super) fn planes(
-    leaves: Leaves<'_>,
-    dims: &Dims,
-    out: &Strides,
-) -> Option<(Walk, Option<Bands>)> {
+/// The planes for writing `leaves` to a destination with the strides `out`, unless it is empty.
+pub(super) fn walk(leaves: Leaves<'_>, dims: &Dims, out: &Strides) -> Option<Walk> {
     let operands: Operands<'_> = &|f| leaves(&mut |leaf| f(leaf.strides));
     let with_out = |f: &mut dyn FnMut(&Strides)| {
         f(out);
         operands(f);
     };
     let runs = (dims.count() > 0).then(|| Runs::new(dims, !0, Some(out), &with_out))?;
-    let walk = Walk::for_speed(runs, operands);
+    Some(Walk::for_speed(runs, operands))
+}
+
+/// The same, and their bands if they are narrow. They must then be read through those.
+pub(super) fn planes(
+    leaves: Leaves<'_>,
+    dims: &Dims,
+    out: &Strides,
+) -> Option<(Walk, Option<Bands>)> {
+    let mut walk = walk(leaves, dims, out)?;
     let Plane { axes: [down, across], shape, .. } = walk.first;
     let is_run = out[down] == 1 && out[across] == shape.rows as isize;
-    let bands = is_run.then(|| Bands::for_pass(&walk.first, leaves)).flatten();
+    let mut bands = is_run.then(|| Bands::for_pass(&walk.first, leaves)).flatten();
+    if let Some(bands) = &mut bands {
+        bands.join(&mut walk, out, leaves);
+    }
     Some((walk, bands))
 }
 

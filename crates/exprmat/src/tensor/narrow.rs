@@ -11,8 +11,9 @@ use expr_eval::memory::{LINE, TILE_BYTES};
 use expr_eval::simd::vectorized;
 use expr_storage::{Entry, Shape, Strided};
 
+use super::layout::{MAX_RANK, Strides};
 use super::tree::Leaves;
-use super::walk::{Plane, by_halves};
+use super::walk::{Plane, Walk, by_halves};
 use crate::Error;
 
 /// The longest columns that have kernels of their own.
@@ -54,12 +55,23 @@ impl Form {
     }
 }
 
+/// Planes that lie end to end and are walked as one. A leaf that is copied has one column in each.
+#[derive(Clone, Copy)]
+struct Joined {
+    /// The axis that counts the planes.
+    axis: usize,
+    /// The columns of each.
+    cols: usize,
+}
+
 /// The working memory of one band.
 pub struct Stage {
     form: Form,
     shape: Shape,
     /// The most columns that a band has.
     width: usize,
+    /// How planes are joined, if they are, and the number of the band's first.
+    joined: Option<(Joined, usize)>,
     /// Whether the memory still holds the copies for a band before this one.
     is_warm: bool,
     /// Whether the band is only planned, so that nothing is copied.
@@ -68,19 +80,19 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// The band that starts at `from`, in the stage's form.
+    /// The band that starts at `from`, in the stage's form, of a leaf with these `strides`.
     ///
     /// # Safety
     ///
     /// `from` must be readable over the band. This must be called once for each leaf that the bands
     /// were made for, and in their order.
     #[inline(always)]
-    pub unsafe fn read<T: Entry>(&self, mut from: Strided<T>) -> Strided<T> {
+    pub unsafe fn read<T: Entry>(&self, mut from: Strided<T>, strides: &Strides) -> Strided<T> {
         let (rows, width) = (self.shape.rows, self.width);
         let stays = self.form.suits((from.row_stride, from.col_stride), rows);
         if !stays {
             // SAFETY: the duties are the same.
-            let first = unsafe { self.gather(from.ptr, from.row_stride, from.col_stride) };
+            let first = unsafe { self.gather(from.ptr, from.row_stride, from.col_stride, strides) };
             from = self.form.layout(first, rows, width);
         }
         match self.form {
@@ -92,12 +104,31 @@ impl Stage {
 
     /// Copies the band of a leaf, with the duties of [`read`](Self::read), and gives its new place.
     #[inline(never)]
-    unsafe fn gather<T: Entry>(&self, from: *mut T, down: isize, across: isize) -> *mut T {
+    unsafe fn gather<T: Entry>(
+        &self,
+        from: *mut T,
+        down: isize,
+        across: isize,
+        strides: &Strides,
+    ) -> *mut T {
         let first = self.next.get().cast::<T>();
         let end = first.wrapping_add(self.shape.rows * self.width);
         self.next.set(end.cast::<u8>().map_addr(|end| end.next_multiple_of(LINE)));
-        // An operand with one column is the same in every band.
-        if !self.is_dry && (!self.is_warm || across != 0) {
+        if self.is_dry {
+            return first;
+        } else if let Some((Joined { axis, cols }, plane)) = self.joined {
+            let gap = strides[axis % MAX_RANK];
+            let columns = Strided::new(from, down, gap).from(0, plane);
+            // SAFETY: the band is whole planes, each with one column of this leaf. The room is as below.
+            unsafe {
+                match self.shape.rows {
+                    2 => repeat_each::<T, 2>(columns, first, self.shape.cols, cols),
+                    3 => repeat_each::<T, 3>(columns, first, self.shape.cols, cols),
+                    _ => repeat_each::<T, SHORT>(columns, first, self.shape.cols, cols),
+                }
+            }
+        } else if !self.is_warm || across != 0 {
+            // An operand with one column is the same in every band, and is copied for the first.
             let to = self.form.layout(first, self.shape.rows, self.width);
             // SAFETY: `Bands::new` has left room for this leaf. It is aligned, since each copy before
             // it takes whole cache lines.
@@ -111,8 +142,10 @@ impl Stage {
 #[derive(Clone, Copy)]
 pub struct Bands {
     form: Form,
-    /// The most columns in a band: a multiple of [`STEP`], or `usize::MAX` if nothing is copied.
+    /// The most columns in a band: a multiple of [`STEP`], or of the columns of each joined plane. It is
+    /// `usize::MAX` if nothing is copied.
     width: usize,
+    joined: Option<Joined>,
 }
 
 impl Bands {
@@ -137,7 +170,11 @@ impl Bands {
             }
         });
         let width = room.checked_div(bytes).map_or(usize::MAX, |width| width / STEP * STEP);
-        (fits && width > 0 && (bytes > 0 || form == Form::Folded)).then_some(Self { form, width })
+        (fits && width > 0 && (bytes > 0 || form == Form::Folded)).then_some(Self {
+            form,
+            width,
+            joined: None,
+        })
     }
 
     /// The bands for an entrywise pass whose destination is one run, if they are worth having.
@@ -152,6 +189,27 @@ impl Bands {
         tiled
             .filter(|bands| cols >= 4 * bands.width)
             .or_else(|| Self::new(plane, Form::Run, leaves))
+    }
+
+    /// Joins the planes of `walk`, so that a band holds several, if they lie end to end in `out` and in
+    /// each leaf that does not have one column.
+    pub fn join(&mut self, walk: &mut Walk, out: &Strides, leaves: Leaves<'_>) {
+        let (Shape { rows, cols }, [down, across]) = (walk.first.shape, walk.first.axes);
+        let Some(axis) =
+            walk.next_axis().filter(|_| self.form == Form::Run && self.width / 2 >= cols)
+        else {
+            return;
+        };
+        let continues = |strides: &Strides| {
+            Form::Run.suits((strides[down], strides[across]), rows)
+                && strides[axis] == (rows * cols) as isize
+        };
+        let mut fits = continues(out);
+        leaves(&mut |leaf| fits &= leaf.strides[across] == 0 || continues(leaf.strides));
+        if fits {
+            walk.join_next_axis();
+            (self.width, self.joined) = (self.width / cols * cols, Some(Joined { axis, cols }));
+        }
     }
 
     /// Calls `f` with each band of `cols` of `plane`. For [`Form::Folded`], their number must be a
@@ -188,7 +246,7 @@ impl Bands {
         #[repr(align(64))]
         struct Room(#[allow(dead_code)] [u8; BYTES]);
 
-        let (mut room, Self { form, width }) = (MaybeUninit::<Room>::uninit(), self);
+        let (mut room, Self { form, width, joined }) = (MaybeUninit::<Room>::uninit(), self);
         let (first, rows, mut start) = (room.as_mut_ptr().cast(), plane.shape.rows, cols.start);
         while start < cols.end {
             let (left, is_warm) = (cols.end - start, start > cols.start);
@@ -206,8 +264,16 @@ impl Bands {
                 }
                 _ => copied,
             };
-            let stage =
-                Stage { form, shape: copied, width, is_warm, is_dry, next: Cell::new(first) };
+            let joined = joined.map(|joined| (joined, start / joined.cols));
+            let stage = Stage {
+                form,
+                shape: copied,
+                width,
+                joined,
+                is_warm,
+                is_dry,
+                next: Cell::new(first),
+            };
             let mut band = plane.columns(start..start + count);
             (band.shape, band.stage) = (shape, Some(&stage));
             f(&band)?;
@@ -246,6 +312,34 @@ impl Bands {
         // SAFETY: the duties are the same.
         unsafe { by_halves(cols.div_ceil(width), (plane.shape.rows * width, 0), &in_turn, merge) }
     }
+}
+
+/// Writes `cols` columns of `ROWS` entries as one run, in which each column of `from` comes `times` times.
+///
+/// # Safety
+///
+/// `times` must divide `cols`. Those columns must be readable, and the run writable and apart from them.
+#[inline]
+unsafe fn repeat_each<T: Entry, const ROWS: usize>(
+    from: Strided<T>,
+    to: *mut T,
+    cols: usize,
+    times: usize,
+) {
+    // SAFETY: the duties are the same.
+    vectorized(
+        #[inline(always)]
+        move |_| unsafe {
+            let (mut start, mut k) = (0, 0);
+            while start < cols {
+                let column: [T; ROWS] = core::array::from_fn(|i| *from.at(i, k));
+                for j in start..start + times {
+                    (0..ROWS).for_each(|i| to.add(j * ROWS + i).write(column[i]));
+                }
+                (start, k) = (start + times, k + 1);
+            }
+        },
+    )
 }
 
 /// Whether [`copy`] beats the engine's copy, for which short columns are a rare case.

@@ -101,7 +101,7 @@ impl Plane<'_> {
         // SAFETY: the duties are the same, and a stage gives entries with the band's shape.
         unsafe {
             if let Some(stage) = self.stage {
-                from = stage.read(from);
+                from = stage.read(from, &raw.strides);
             }
             View::from_raw(from, self.shape)
         }
@@ -283,6 +283,18 @@ impl Walk {
         let (mut outer, k) = (self.outer, self.outer.iter().position(suits)?);
         let rows = Run { axis: self.first.axes[0], len: self.first.shape.rows, mask: 0 };
         Some(Self::new(rows, outer.take(k), outer))
+    }
+
+    /// The fastest of the axes that count the planes.
+    #[inline]
+    pub fn next_axis(&self) -> Option<usize> {
+        self.outer.first().map(|run| run.axis)
+    }
+
+    /// Makes one plane of all those along that axis, for bands that know where their columns lie.
+    #[inline]
+    pub fn join_next_axis(&mut self) {
+        self.first.shape.cols *= self.outer.take(0).len;
     }
 
     /// The number of planes.
