@@ -5,6 +5,7 @@ use expr_eval::{Assign, Combine};
 use expr_storage::{Dyn, ViewMut};
 
 use super::copy::copy;
+use super::kept::with_plane;
 use super::layout::{Dims, Raw, Strides};
 use super::memory::Context;
 use super::narrow::Bands;
@@ -12,23 +13,30 @@ use super::tree::{Leaves, Tree};
 use super::walk::{Operands, Plane, Runs, Walk};
 use crate::Error;
 
-/// The planes for writing `leaves` to a destination with the strides `out`, unless it is empty, and
-/// their bands if they are narrow.
-pub(super) fn planes(
-    leaves: Leaves<'_>,
-    dims: &Dims,
-    out: &Strides,
-) -> Option<(Walk, Option<Bands>)> {
+/// The planes for writing `leaves` to a destination with the strides `out`, unless it is empty.
+pub(super) fn walk(leaves: Leaves<'_>, dims: &Dims, out: &Strides) -> Option<Walk> {
     let operands: Operands<'_> = &|f| leaves(&mut |leaf| f(leaf.strides));
     let with_out = |f: &mut dyn FnMut(&Strides)| {
         f(out);
         operands(f);
     };
     let runs = (dims.count() > 0).then(|| Runs::new(dims, !0, Some(out), &with_out))?;
-    let walk = Walk::for_speed(runs, operands);
+    Some(Walk::for_speed(runs, operands))
+}
+
+/// The same, and their bands if they are narrow. They must then be read through those.
+pub(super) fn planes(
+    leaves: Leaves<'_>,
+    dims: &Dims,
+    out: &Strides,
+) -> Option<(Walk, Option<Bands>)> {
+    let mut walk = walk(leaves, dims, out)?;
     let Plane { axes: [down, across], shape, .. } = walk.first;
     let is_run = out[down] == 1 && out[across] == shape.rows as isize;
-    let bands = is_run.then(|| Bands::for_pass(&walk.first, leaves)).flatten();
+    let mut bands = is_run.then(|| Bands::for_pass(&walk.first, leaves)).flatten();
+    if let Some(bands) = &mut bands {
+        bands.join(&mut walk, out, leaves);
+    }
     Some((walk, bands))
 }
 
@@ -73,11 +81,8 @@ pub(super) unsafe fn combine<M: Combine<E::Item>, E: Tree>(
     // `Sync`, and whose leaves nothing writes meanwhile.
     unsafe {
         for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
-            Ok(expr_eval::assign_raw::<M, _>(
-                plane.of_destination(&out),
-                tree.plane(plane),
-                is_fresh,
-            )?)
+            let out = plane.of_destination(&out);
+            with_plane!(tree, plane, |node| Ok(expr_eval::assign_raw::<M, _>(out, node, is_fresh)?))
         })
     }
 }
@@ -100,7 +105,7 @@ pub(super) unsafe fn write<E: Tree>(
         if tree.write_itself(dims, out, cx)? {
             return Ok(());
         }
-        tree.prepare(cx)?;
+        tree.prepare(dims, cx)?;
         match tree.stored() {
             Some(from) if const { E::IS_LEAF } => copy(from, dims, out, is_fresh, cx),
             _ => combine::<Assign, E>(tree, dims, out, is_fresh, cx),
@@ -131,7 +136,7 @@ pub(super) unsafe fn update<E: Tree>(
     // SAFETY: every job ends before `out` is written. That is then either copied from a finished
     // value, or each plane reads only itself. No thread writes behind a shared leaf.
     unsafe {
-        tree.prepare(cx)?;
+        tree.prepare(dims, cx)?;
         if is_out_of_step(tree, &out) {
             let value = cx.temporary(dims)?;
             combine::<Assign, E>(tree, dims, value, true, cx)?;
@@ -140,7 +145,10 @@ pub(super) unsafe fn update<E: Tree>(
         alone(|| {
             for_each(&|f| tree.leaves(f), (dims, &out.strides), cx, &|plane| {
                 let out = ViewMut::from_raw(plane.of_destination(&out), plane.shape);
-                expr_eval::update::<Dyn, Dyn, _, Error>(out, |_| tree.plane(plane))
+                with_plane!(tree, plane, |node| expr_eval::update::<Dyn, Dyn, _, Error>(
+                    out,
+                    |_| node
+                ))
             })
         })
     }

@@ -8,6 +8,7 @@ use expr_storage::{Dyn, Entry, Field, Real, Scalar};
 use num_traits::Float;
 
 use super::fold::{fold_whole, runs};
+use super::kept::Staged;
 use super::layout::Dims;
 use super::memory::Context;
 use super::tree::{Builtin, Ready, Tree};
@@ -25,11 +26,13 @@ fn when_ready<const N: usize, E: IntoTensor<N>, R>(
     operand: E,
     f: impl FnOnce(&E::Tree, &Dims) -> Result<R, Error>,
 ) -> Result<R, Error> {
-    let (mut expr, mut cx) = (operand.into_tensor_expr(), Context::default());
-    expr.tree.check()?;
-    // SAFETY: the gate has passed, and the tree is ours.
-    unsafe { expr.tree.prepare(&mut cx) }?;
-    f(&expr.tree, &expr.dims())
+    let mut expr = operand.into_tensor_expr();
+    let dims = expr.tree.check().map(|()| expr.dims())?;
+    Context::with_stack(|cx| {
+        // SAFETY: the gate has passed, and the tree is ours.
+        unsafe { expr.tree.prepare(&dims, cx) }?;
+        f(&expr.tree, &dims)
+    })
 }
 
 fn reduce<const N: usize, E: IntoTensor<N>, F: Plain + Reduction<E::Scalar>>(
@@ -69,7 +72,7 @@ fn position<const N: usize, E: IntoTensor<N, Scalar: Scalar + PartialOrd>, const
         let shape = walk.first.shape;
         for k in 0..walk.planes() {
             // SAFETY: the tree is ready, and the walk covers its shape.
-            let node = walk.at(k, |plane| unsafe { tree.plane(plane) });
+            let node = walk.at(k, |plane| unsafe { tree.plane::<Staged>(plane) });
             let place = expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Position::<MAX>)?.unwrap_or(0);
             let Some(value) =
                 expr_eval::evaluate_one(&node, place % shape.rows, place / shape.rows)?
@@ -151,7 +154,7 @@ pub trait TensorFolds<const N: usize>: TensorOps<N> {
                 let walk = Walk::in_order(runs(tree, dims, !0, false));
                 (0..if dims.count() == 0 { 0 } else { walk.planes() }).try_fold(init, |acc, k| {
                     // SAFETY: the tree is ready, and the walk covers its shape.
-                    let node = walk.at(k, |plane| unsafe { tree.plane(plane) });
+                    let node = walk.at(k, |plane| unsafe { tree.plane::<Staged>(plane) });
                     Ok(expr_eval::reduce::<Dyn, Dyn, _, _>(&node, &Closure((acc, &f)))?.unwrap_or(acc))
                 })
             })
