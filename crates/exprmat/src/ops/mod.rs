@@ -14,7 +14,7 @@ use expr_storage::{Buffer, Dim, DimTriangle, Order, Real, SameDim, Scalar, View}
 use factor::Divisor;
 pub(crate) use factor::Factor;
 use num_complex::Complex;
-use term::SameEntry;
+use term::TermOf;
 pub(crate) use term::{Term, term};
 
 use crate::lazy::{Both, node};
@@ -49,8 +49,8 @@ pub(crate) use for_each_operand;
 
 macro_rules! sum_operator {
     ($trait:ident::$name:ident [$($life:tt)*] [$($generics:tt)*] $type:ty, $r:ty, $c:ty, $node:ty, |$this:ident| $tree:expr) => {
-        impl<$($life)* T: Scalar, E: Term<TermMode: IsMatrix>, $($generics)*> $trait<E> for $type
-        where (): SameEntry<T, E::TermScalar>, $r: SameDim<E::TermRows>, $c: SameDim<E::TermCols> {
+        impl<$($life)* T: Scalar, E: Term<TermMode: IsMatrix> + TermOf<T>, $($generics)*> $trait<E> for $type
+        where $r: SameDim<E::TermRows>, $c: SameDim<E::TermCols> {
             type Output = Lazy<T, Both<$r, E::TermRows>, Both<$c, E::TermCols>, Zip<T, op::$trait, $node, E::TermTree>>;
 
             #[cfg_attr(not(debug_assertions), inline(always))]

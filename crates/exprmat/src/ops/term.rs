@@ -51,3 +51,9 @@ pub trait SameEntry<T, U> {}
 
 #[diagnostic::do_not_recommend]
 impl<T> SameEntry<T, T> for () {}
+
+/// A term with entries of `T`. As a bound on the term, it makes the compiler look up the term's own
+/// entries before it compares them, and so report [`SameEntry`].
+pub trait TermOf<T> {}
+
+impl<T, E: Term> TermOf<T> for E where (): SameEntry<T, E::TermScalar> {}
