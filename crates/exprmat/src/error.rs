@@ -120,7 +120,22 @@ impl Error {
     #[cfg(feature = "alloc")]
     #[cold]
     pub(crate) fn formatted(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
-        Self(Repr::Formatted(kind, alloc::fmt::format(message)))
+        /// Fails where a `String` would abort.
+        struct Text(alloc::string::String);
+
+        impl fmt::Write for Text {
+            fn write_str(&mut self, piece: &str) -> fmt::Result {
+                self.0.try_reserve(piece.len()).map_err(|_| fmt::Error)?;
+                self.0.push_str(piece);
+                Ok(())
+            }
+        }
+
+        let mut text = Text(Default::default());
+        match fmt::write(&mut text, message) {
+            Ok(()) => Self(Repr::Formatted(kind, text.0)),
+            Err(_) => Self::plain(kind, "out of memory"),
+        }
     }
 
     /// An error with a fixed message.
