@@ -12,5 +12,8 @@ show cargo clippy --manifest-path benches/peers/Cargo.toml --package driver --pa
     --all-targets -- -D warnings
 show cargo clippy --manifest-path benches/peers/ours/Cargo.toml -- -D warnings
 for manifest in benches/peers/suites/*/Cargo.toml; do
-    show cargo clippy --locked --manifest-path "$manifest" --package cases --package ours -- -D warnings
+    packages=(--locked --manifest-path "$manifest" --package cases --package ours)
+    # The suites name their packages alike, and cargo would take one's build for another's.
+    cargo clean --quiet "${packages[@]}"
+    show cargo clippy "${packages[@]}" -- -D warnings
 done
